@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from h2opt.study.base import FILE_KEYS
 from h2opt.study.overrides import rivals_of
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import dump_yaml
@@ -17,7 +18,6 @@ STUDY_FILE = "study.yaml"
 ABSENT: Any = object()
 """A key that is left out, and so takes the catalog's value. None is different: it clears that value."""
 
-_FILE_KEYS = ("file", "weather", "catalog", "table", "store", "borders", "premium_table")
 _UNFIT = re.compile(r'[<>:"|?*{}]')
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
@@ -52,7 +52,7 @@ def rename_files(tree: Any, rename: Callable[[str], str], key: str = "") -> Any:
         return {name: rename_files(value, rename, name) for name, value in tree.items()}
     if isinstance(tree, list):
         return [rename_files(value, rename, key) for value in tree]
-    return rename(tree) if isinstance(tree, str) and str(key).rpartition(".")[2] in _FILE_KEYS else tree
+    return rename(tree) if isinstance(tree, str) and str(key).rpartition(".")[2] in FILE_KEYS else tree
 
 
 def named_files(tree: Any) -> list[str]:

@@ -40,7 +40,7 @@ def load_study(source: StudySource, overrides: Mapping[str, Any] | None = None, 
     except StudyError as error:
         faults = Faults()
         faults.found += error.faults
-        for key, keys in _series_in(error.origin.tree):
+        for key, keys in _series_in(error.origin.merged):
             try:
                 series = SeriesFile.model_validate(keys, context=error.origin.files)
             except ValidationError:

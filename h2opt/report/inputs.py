@@ -26,7 +26,8 @@ def pairs_sheet(title: str, tree: Any) -> Sheet:
 
 def _component_table(components: Mapping[str, Mapping[str, Any]]) -> Table:
     rows = []
-    for name, keys in components.items():
+    for name, given in components.items():
+        keys = {key: value for key, value in given.items() if value is not None}
         costs = {key: value for key, value in keys.items() if key.startswith(_COST_KEYS) or "price" in key}
         others = {key: value for key, value in keys.items() if key not in costs and key != "type"}
         rows.append([name, in_words(costs), in_words(others)])

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
+from h2opt.study.base import FILE_KEYS
+
 _UNITS = {
     **{word: word for word in ("kg", "t", "l", "m", "km", "h", "s", "bar", "year", "years", "day", "days")},
     "w": "W", "kw": "kW", "mw": "MW", "kwh": "kWh", "m2": "m²", "m3": "m³", "km2": "km²", "deg": "°", "c": "°C",
@@ -19,7 +21,6 @@ _NAMES = {
     "soc": "level",
     "pv": "PV",
 }
-_FILE_KEYS = ("file", "weather", "catalog", "table", "store", "borders", "premium_table")
 # The keys within these are the user's own names, and stay as they are.
 _NAMED = ("appliances", "feed_in_per_kwh", "exchange_rates", "sensitivity", "overrides")
 
@@ -35,7 +36,7 @@ def flatten(tree: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 def without_folder(key: str, value: Any) -> Any:
     """A file's name alone, as a report is handed to others."""
-    if isinstance(value, str) and key.rstrip(".0123456789").rpartition(".")[2] in _FILE_KEYS:
+    if isinstance(value, str) and key.rstrip(".0123456789").rpartition(".")[2] in FILE_KEYS:
         return next((path.name for path in (PurePosixPath(value), PureWindowsPath(value)) if path.is_absolute()), value)
     return value
 

@@ -20,6 +20,8 @@ from pydantic import (
 from h2opt.errors import suggest
 
 SITE_MARK = "{site}"
+FILE_KEYS = ("file", "weather", "catalog", "table", "store", "borders", "premium_table")
+"""The keys whose text may name a file."""
 
 
 @dataclass(frozen=True)

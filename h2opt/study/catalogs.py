@@ -2,18 +2,19 @@
 
 import copy
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from h2opt.catalog import catalog_files
 from h2opt.errors import Faults, InputError, suggest
-from h2opt.study.base import Files, resolve_file
+from h2opt.study.base import FILE_KEYS, Files, resolve_file
 from h2opt.study.components import TYPES
 from h2opt.study.overrides import rivals_of
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import read_yaml
+from h2opt.text import file_version
 
 _CATALOG_KEYS = ("description", "source", "currency", "currency_year", "finance", "components")
 _MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in)_per_")
@@ -28,8 +29,20 @@ class Catalog:
     components: dict[str, Tree]
 
 
+def _beside(tree: Any, folder: Path) -> Any:
+    """A copy of a catalog's keys in which relative file names start at its own folder."""
+    if not isinstance(tree, dict):
+        return tree
+    return {
+        key: str(folder / Path(value).expanduser())
+        if key in FILE_KEYS and isinstance(value, str)
+        else _beside(value, folder)
+        for key, value in tree.items()
+    }
+
+
 @lru_cache(maxsize=32)
-def _read_catalog(path: Path, name: str, _modified: tuple[int, int]) -> Catalog:
+def _read_catalog(path: Path, name: str, _version: tuple[int, ...]) -> Catalog:
     tree, faults, _ = read_yaml(path)
     if not isinstance(tree, dict):
         raise InputError(f"{path.name}: a catalog is a set of keys. Give it currency and components.")
@@ -49,15 +62,18 @@ def _read_catalog(path: Path, name: str, _modified: tuple[int, int]) -> Catalog:
 def _find_catalog(name: Any, files: Files) -> Catalog:
     known = catalog_files()
     if isinstance(name, str) and name in known:
-        return _read_catalog(known[name], name, (0, 0))
+        return _read_catalog(known[name], name, ())
     if not isinstance(name, str) or not name.lower().endswith((".yaml", ".yml", ".json")):
         raise InputError(f'there is no catalog "{name}", and your own would end in .yaml. {suggest(str(name), known)}')
     try:
         path = Path(resolve_file(name, files))
-        status = path.stat()
-    except (ValueError, OSError) as error:
+    except ValueError as error:
         raise InputError(str(error)) from error
-    return _read_catalog(path, str(path), (status.st_mtime_ns, status.st_size))
+    catalog = _read_catalog(path, str(path), file_version(path))
+    if path.parent == files.folder.resolve():
+        return catalog
+    finance, components = (_beside(tree, path.parent) for tree in (catalog.finance, catalog.components))
+    return replace(catalog, finance=finance, components=components)
 
 
 def _convert(tree: Any, factor: float, is_money: bool = False) -> Any:
@@ -94,8 +110,9 @@ def _lay_over(defaults: Tree, own: Tree) -> Tree:
         dropped.add("duration_h")  # two fixed sizes settle the duration
     merged = {key: value for key, value in defaults.items() if key not in dropped}
     for key, value in own.items():
-        both_sections = isinstance(value, dict) and isinstance(merged.get(key), dict)
-        merged[key] = merged[key] | value if both_sections else value
+        # What the catalog says of its own file, such as its unit, does not hold for another.
+        amends = isinstance(value, dict) and isinstance(merged.get(key), dict) and "file" not in value
+        merged[key] = merged[key] | value if amends else value
     return merged
 
 
@@ -104,10 +121,18 @@ def _entry_for(name: str, own: Tree, catalogs: list[Catalog]) -> tuple[Catalog, 
     for key in (name, kind):
         for catalog in catalogs:
             if key is not None and key in catalog.components:
-                entry = {"type": key} | catalog.components[key]
+                entry = {"type": key if key in TYPES or kind not in TYPES else kind} | catalog.components[key]
                 if kind in (None, key, entry["type"]):  # a namesake of another type is no starting point
                     return catalog, entry
     return None
+
+
+def _with_cleared(merged: Tree, other: Tree) -> Tree:
+    """With a null for each key that only the other has."""
+    both = [key for key, value in other.items() if isinstance(value, dict) and isinstance(merged.get(key), dict)]
+    own_keys = (key for key in both if "file" not in merged[key])
+    nulls = {key: None for key in other if key not in merged}
+    return merged | nulls | {key: _with_cleared(merged[key], other[key]) for key in own_keys}
 
 
 def _merge_component(name: str, own: Any, catalogs: list[Catalog], finance: Tree, warnings: list[str]) -> Any:
@@ -123,13 +148,17 @@ def _merge_component(name: str, own: Any, catalogs: list[Catalog], finance: Tree
             )
         return own | {"type": own.get("type") or name}
     catalog, entry = found
+    if "type" not in catalog.components.get(name, entry) and entry["type"] not in TYPES:
+        raise InputError(f"{Path(catalog.name).name} does not say what {name} is. Add type, there or here.")
     merged = _lay_over(_in_currency(entry, catalog, finance), own) | {"type": entry["type"]}
     if own.get("initial_soc") is None and "initial_soc" in entry:
         start, low, high = merged["initial_soc"], merged.get("soc_min") or 0, merged.get("soc_max") or 1
         if all(isinstance(level, int | float) for level in (start, low, high)) and not low <= start <= high:
             merged["initial_soc"] = min(max(start, low), high)
             warnings.append(f"{name}: the catalog's start level is outside your limits, so it is moved to the nearest.")
-    return merged
+    # Saved with its plain type, as `wind` for `wind_strong`, it would start from that type's entry when run again.
+    later = _entry_for(name, merged, catalogs)
+    return _with_cleared(merged, later[1]) if later and later != found else merged
 
 
 def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tuple[Tree, list[str]]:

@@ -55,6 +55,16 @@ class Finance(Section):
     currency: str | None = None
     """The code of the one currency of all money in the study; by default the first catalog's."""
     exchange_rates: dict[str, Positive] = Field(default_factory=dict)
-    """What one unit of a catalog's currency is in the study's, such as `{EUR: 1.14}`."""
+    """What one unit of the currency of a catalog or of a file of prices is in the study's, such as `{EUR: 1.14}`."""
     co2_price_per_t: Amount = 0
     """Paid on the CO2 of fuel and imports."""
+
+    @model_validator(mode="after")
+    def _rates_are_foreign(self) -> Self:
+        for code, rate in self.exchange_rates.items():
+            if code.strip().upper() == (self.currency or "").strip().upper() and rate != 1:
+                raise ValueError(
+                    f"exchange_rates gives {rate:g} for one {code}, but the study is in {code} itself. Set currency "
+                    "to the one that you want the results in."
+                )
+        return self

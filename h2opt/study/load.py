@@ -55,9 +55,9 @@ def _validate(origin: Origin, earlier_faults: list[str]) -> Study:
             faults.found += [f"{origin.label}, {conflict}" for conflict in find_conflicts(study)]
     if faults.found:
         failure = StudyError(*faults.found)
-        failure.origin = replace(origin, tree=merged)
+        failure.origin = replace(origin, merged=merged)
         raise failure
-    study._origin = replace(origin, warnings=tuple(dict.fromkeys((*origin.warnings, *warnings))))
+    study._origin = replace(origin, warnings=tuple(dict.fromkeys((*origin.warnings, *warnings))), merged=merged)
     return study
 
 
@@ -85,7 +85,7 @@ def read_study(source: StudySource, overrides: Mapping[str, Any] | None = None, 
 
 
 def _keep_cleared(resolved: Any, written: Any) -> None:
-    """Copy the keys that the user cleared, which would otherwise come back from the catalog."""
+    """Copy the keys that are cleared, which would otherwise come back from the catalog."""
     if isinstance(resolved, dict) and isinstance(written, dict):
         for key, value in written.items():
             if value is None:
@@ -97,7 +97,7 @@ def _keep_cleared(resolved: Any, written: Any) -> None:
 def resolved_tree(study: Study) -> Tree:
     """The study with every catalog value written out and every path absolute. It loads as the same study."""
     tree: Tree = study.model_dump(mode="json", exclude_unset=True)
-    _keep_cleared(tree, origin_of(study).tree)
+    _keep_cleared(tree, origin_of(study).merged)
     return tree
 
 
@@ -107,5 +107,5 @@ def restore_study(tree: Tree, label: str) -> Study:
         study = Study.model_validate(tree)
     except ValidationError as error:
         raise InputError(*describe_faults(error, label)) from error
-    study._origin = Origin(label, tree, Files(Path.cwd()))
+    study._origin = Origin(label, tree, Files(Path.cwd()), merged=tree)
     return study

@@ -28,6 +28,7 @@ class Origin:
     tree: Tree
     files: Files
     warnings: tuple[str, ...] = ()
+    merged: Tree | None = None  # the tree laid over its catalogs
 
 
 class Study(Section):

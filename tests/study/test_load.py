@@ -191,3 +191,51 @@ def test_assignments_are_yaml_and_names_may_hold_dots(write):
 def test_yaml_keeps_text_as_text():
     value, faults = parse_yaml("{NO: no, 2030: 007, at: 18:30, on: 2020-01-01, n: 1_000}", "")
     assert (value, faults) == ({"NO": "no", "2030": "007", "at": "18:30", "on": "2020-01-01", "n": 1000}, [])
+
+
+def own_catalog(write, name="mine.yaml", **components):
+    return write(yaml.safe_dump({"currency": "EUR", "finance": {"wacc": 0}, "components": components}), name)
+
+
+ALKALINE = {"capex_per_kw": 500, "lifetime_years": 20, "efficiency": 0.6}
+
+
+def test_an_entry_without_a_type_takes_the_studys(write):
+    own_catalog(write, alkaline=ALKALINE)
+    overrides = {"catalog": ["mine.yaml", "hydrogen-2020"], "components.alkaline": {"type": "electrolyser"}}
+    parts = h2opt.load_study(write(PLANT), overrides).components
+    assert (parts["alkaline"].capex_per_kw, parts["electrolyser"].capex_per_kw) == (500, 1420)
+    (fault,) = faults_of(write(PLANT), overrides | {"components.alkaline": {}})
+    assert "mine.yaml does not say what alkaline is" in fault
+
+
+def test_a_resolved_study_takes_nothing_from_the_entry_of_its_resolved_type(write):
+    stack = {"capex_share": 0.3, "lifetime_years": 8}
+    pem = ALKALINE | {"opex_per_kw_year": 40, "stack": stack | {"efficiency_loss": 0.1}, "water": {"l_per_kg": 9}}
+    own_catalog(write, electrolyser=pem, alkaline=ALKALINE | {"type": "electrolyser", "stack": stack})
+    overrides = {"catalog": ["mine.yaml", "hydrogen-2020"], "components.second": {"type": "alkaline"}}
+    study = h2opt.load_study(write(PLANT), overrides)
+    again = h2opt.load_study(write(dump_yaml(resolved_tree(study)), "again.yaml"))
+    assert again.components == study.components
+    assert (again.components["second"].opex_per_kw_year, again.components["electrolyser"].opex_per_kw_year) == (0, 40)
+
+
+def test_a_catalogs_files_lie_beside_it_and_the_studys_file_inherits_nothing_from_them(write, tmp_path):
+    (tmp_path / "costs").mkdir()
+    for name in ("costs/sun.csv", "sun.csv"):
+        write("pv\n0.5\n", name)
+    profile = {"file": "sun.csv", "unit": "%"}
+    own_catalog(write, "costs/mine.yaml", roof={"type": "pv", "capex_per_kw": 0, "profile": profile})
+
+    def roof(own):
+        overrides = {"catalog": ["costs/mine.yaml", "hydrogen-2020"], "components.roof": own}
+        profile = h2opt.load_study(write(PLANT), overrides).components["roof"].profile
+        return profile.file, profile.unit
+
+    assert roof({"profile": {"scale": 0.9}}) == (str(tmp_path / "costs" / "sun.csv"), "%")
+    assert roof({"profile": {"file": "sun.csv"}}) == (str(tmp_path / "sun.csv"), None)
+
+
+def test_a_rate_for_the_studys_own_currency_is_refused(write):
+    (fault,) = faults_of(write(PLANT), {"finance.exchange_rates.EUR": 1.14})
+    assert "the study is in EUR itself" in fault
