@@ -28,6 +28,8 @@ class Trace:
     """The zone of the clock that a trace without dates follows; by default the site's."""
     repeats: bool = False
     """Whether it is meant to be repeated to fill the period, so that this needs no warning."""
+    currency: str | None = None
+    """The code of the currency that a file of prices names."""
 
     @property
     def step_s(self) -> int:

@@ -1,6 +1,7 @@
 """Joins a study's costs and limits with its inputs. It reads no file, so it is cheap to repeat."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -57,6 +58,13 @@ def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str,
     return demands
 
 
+def _overruled(study: Study) -> Iterator[str]:
+    for carrier, rate, total in (("electricity", "kw", "kwh_per_year"), ("hydrogen", "kg_per_h", "kg_per_year")):
+        keys = getattr(study.demand, carrier)
+        if keys and isinstance(getattr(keys, rate), float) and getattr(keys, total):
+            yield f"demand.{carrier}.{rate} has no effect: {total} sets the level of a constant demand."
+
+
 def _limits(builder: Builder, components: list[Component]) -> Limits:
     keys = builder.study.limits
     days = keys.battery_autonomy_days
@@ -67,6 +75,8 @@ def _limits(builder: Builder, components: list[Component]) -> Limits:
         builder.warnings.append(f"Days of autonomy are estimated as {days:.2f}, from {dark_h:,.0f} hours without PV.")
     if keys.max_co2_kg_per_kg is not None and builder.study.demand.electricity:
         builder.warnings.append("limits.max_co2_kg_per_kg counts all CO2 against the hydrogen, that of the load too.")
+    if keys.renewable_matching == "hour" and (step_h := builder.inputs.axis.step_h) > 1:
+        builder.warnings.append(f"Matching is by the step of {step_h:g} hours, which asks less than by the hour.")
     if keys.renewable_matching or keys.max_co2_kg_per_kg is not None:
         builder.warnings.append("Matching and the cap on CO2 per kg are a model of such rules, not a certification.")
     return Limits(
@@ -110,6 +120,6 @@ def assemble(study: Study, inputs: Inputs) -> System:
         currency=study.finance.currency,
         site={**inputs.site, "country_risk_premium": inputs.premium},
         climate=inputs.climate,
-        warnings=tuple(dict.fromkeys((*origin.warnings, *inputs.warnings, *builder.warnings))),
+        warnings=tuple(dict.fromkeys((*origin.warnings, *inputs.warnings, *builder.warnings, *_overruled(study)))),
         study=study,
     )

@@ -11,9 +11,10 @@ import numpy as np
 
 from h2opt.build import quantities
 from h2opt.build.align import align
+from h2opt.build.currencies import Exchange
 from h2opt.build.notes import check_noon, what_is_lost
 from h2opt.build.period import choose_axis
-from h2opt.build.quantities import Measure, check_constant, read_series
+from h2opt.build.quantities import Measure, check_constant, doubt_constant, read_series
 from h2opt.errors import Faults, InputError
 from h2opt.readers.series import RepeatedStampError
 from h2opt.resources.loads import appliance_load, standard_load
@@ -121,11 +122,18 @@ def read_inputs(study: "Study") -> Inputs:
     others = tuple(trace for key, trace in traces.items() if key[-1] != "profile")
     axis, notes = choose_axis(supply, others, study.time, zone or UTC)
     warnings += notes
-    series = {}
+    series, exchange, southern = {}, Exchange(study.finance), (info.get("latitude") or 0) < 0
     for need in needs:
-        with faults.gather(".".join(need.key)):
-            southern = (info.get("latitude") or 0) < 0
-            series[need.key] = _on_axis(need, traces.get(need.key), axis, study.time, southern, warnings)
+        with faults.gather(where := ".".join(need.key)):
+            values = _on_axis(need, traces.get(need.key), axis, study.time, southern, warnings)
+            if isinstance(need.source, SeriesFile):
+                rate = exchange.rate(traces[need.key], need.source.scale, warnings)
+                values = values if rate == 1 else values * rate
+            elif isinstance(need.source, int | float):
+                doubts = doubt_constant(need.source, _measure(need.key), study.finance.currency)
+                warnings += [f"{where}: {doubt}" for doubt in doubts]
+            values.flags.writeable = False
+            series[need.key] = values
     faults.raise_any()
     if zone is not None or any(need.key[0] == "demand" and not isinstance(need.source, int | float) for need in needs):
         for name, component in study.components.items():
@@ -135,6 +143,17 @@ def read_inputs(study: "Study") -> Inputs:
     return Inputs(
         axis, series, float(premium), info, details, frozenset(barred), climate, tuple(dict.fromkeys(warnings))
     )
+
+
+def series_files_in(tree: Any, path: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """The keys of each series that is a file, in a study that need not be valid."""
+    for name, value in tree.items() if isinstance(tree, dict) else ():
+        key = (*path, name)
+        is_series = len(key) == 3 + (key[2:3] == ("feed_in_per_kwh",)) and key[2] in _MEASURES
+        if is_series and isinstance(value, dict) and "file" in value:
+            yield key, value
+        elif key[0] in ("demand", "components"):
+            yield from series_files_in(value, key)
 
 
 def check_series(key: Key, spec: float | SeriesFile) -> None:
@@ -224,7 +243,6 @@ def _on_axis(
         if per_year <= 0:
             raise InputError("it is zero throughout, so it cannot be scaled to a yearly total. Check the values.")
         values = values * (need.total_per_year / per_year)
-    values.flags.writeable = False
     return values
 
 

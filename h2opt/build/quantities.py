@@ -57,6 +57,12 @@ def check_constant(value: float, measure: Measure) -> None:
         raise InputError(f"{value:g} kg of CO2 a kWh is beyond any grid. For {value:g} g, write {value / 1000:g}.")
 
 
+def doubt_constant(value: float, measure: Measure, currency: str | None) -> tuple[str, ...]:
+    if measure is PRICE and abs(value) > _DEAR_PER_KWH and currency in _HARD_CURRENCIES:
+        return (f"{value:g} {currency} is very dear for a kWh. If it is the price of a MWh, write {value / 1000:g}.",)
+    return ()
+
+
 def _range_text(measure: Measure) -> str:
     return f"{measure.noun} {'lies between 0 and 1' if measure.high == 1 else 'cannot be negative'}"
 
@@ -97,7 +103,10 @@ def _read_series(
             )
         values = values / column.timeline.row_hours()
     if measure is PRICE:
-        warnings += _check_price(values, spec, spec.unit or stated, heading, currency, trace.source)
+        named = next(filter(None, (units.currency_in(text or "") for text in (spec.unit, stated, heading))), None)
+        trace = replace(trace, currency=named)
+        if spec.scale == 1:
+            warnings += _check_price(values, spec.unit or stated, named or currency, trace.source)
     values = values * spec.scale / (spec.rated_kw or 1)
     if measure is CO2 and np.median(values) > _MOST_CO2_KG_PER_KWH:
         raise InputError(f"{trace.source}: {np.median(values):g} kg of CO2 a kWh is beyond any grid. Set unit: g/kWh.")
@@ -151,22 +160,14 @@ def _conversion(
     return conversion, () if spec.unit else found.warnings
 
 
-def _check_price(
-    values: Array, spec: SeriesFile, unit: str | None, heading: str, currency: str | None, source: str
-) -> tuple[str, ...]:
-    if spec.scale != 1:
-        return ()
-    warnings = []
-    named = units.currency_in(spec.unit or "") or units.currency_in(heading) or units.currency_in(unit or "")
+def _check_price(values: Array, unit: str | None, currency: str | None, source: str) -> tuple[str, ...]:
     usual = float(np.median(np.abs(values)))
-    if usual > _DEAR_PER_KWH and not (unit and units.names_energy_basis(unit)):
-        doubt = f"{source} does not say what its prices are paid on, and {usual:.4g} would be very dear for a kWh"
-        if (named or currency) in _HARD_CURRENCIES:
-            raise InputError(f"{doubt}. Set unit: per MWh, unit: ct/kWh or unit: per kWh.")
-        warnings.append(f"{doubt}. They were read as prices a kWh; if they are not, set unit: per MWh or unit: ct/kWh.")
-    if named and currency and named != currency.upper():
-        warnings.append(f"{source} is in {named}, but was counted as {currency}. To convert it, set scale to the rate.")
-    return tuple(warnings)
+    if usual <= _DEAR_PER_KWH or (unit and units.names_energy_basis(unit)):
+        return ()
+    doubt = f"{source} does not say what its prices are paid on, and {usual:.4g} would be very dear for a kWh"
+    if currency in _HARD_CURRENCIES:
+        raise InputError(f"{doubt}. Set unit: per MWh, unit: ct/kWh or unit: per kWh.")
+    return (f"{doubt}. They were read as prices a kWh; if they are not, set unit: per MWh or unit: ct/kWh.",)
 
 
 def _in_range(trace: Trace, measure: Measure, where: Where) -> Trace:

@@ -1,36 +1,18 @@
 """From whatever names a study to its system."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
 
 from h2opt.build.assemble import assemble
-from h2opt.build.inputs import check_series, read_inputs
+from h2opt.build.inputs import check_series, read_inputs, series_files_in
 from h2opt.errors import Faults, InputError
 from h2opt.study.base import SITE_MARK
 from h2opt.study.load import StudyError, StudySource, read_study
 from h2opt.study.series import SeriesFile
 from h2opt.study.study import Study, origin_of
 from h2opt.system import System
-
-_SERIES_KEYS = {
-    "kg_per_h",
-    "kw",
-    "profile",
-    "import_price_per_kwh",
-    "export_price_per_kwh",
-    "available",
-    "co2_kg_per_kwh",
-}
-
-
-def _series_in(tree: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
-    for key, value in tree.items() if isinstance(tree, dict) else ():
-        if isinstance(value, dict) and "file" in value and (key in _SERIES_KEYS or path[-1:] == ("feed_in_per_kwh",)):
-            yield (*path, key), value
-        elif path or key in ("demand", "components"):
-            yield from _series_in(value, (*path, key))
 
 
 def load_study(source: StudySource, overrides: Mapping[str, Any] | None = None, *, confined: bool = False) -> Study:
@@ -40,7 +22,7 @@ def load_study(source: StudySource, overrides: Mapping[str, Any] | None = None, 
     except StudyError as error:
         faults = Faults()
         faults.found += error.faults
-        for key, keys in _series_in(error.origin.merged):
+        for key, keys in series_files_in(error.origin.merged):
             try:
                 series = SeriesFile.model_validate(keys, context=error.origin.files)
             except ValidationError:

@@ -4,9 +4,8 @@ import datetime as dt
 import pandas as pd
 import pytest
 
-from h2opt.build.quantities import AVAILABILITY, CO2, HYDROGEN, POWER, PRICE, PROFILE, read_series
+from h2opt.build.quantities import AVAILABILITY, CO2, HYDROGEN, POWER, PRICE, PROFILE
 from h2opt.errors import InputError
-from h2opt.study.series import SeriesFile
 from tests.series_files import read, save, stamped
 
 
@@ -100,8 +99,6 @@ def test_a_doubtful_unit_is_refused(tmp_path, heading, measure, keys, message):
 def test_doubts_that_cannot_be_settled_are_reported(tmp_path):
     assert "unit: kW was used" in read(quarter_hours(tmp_path, "P [W]"), unit="kW").warnings[0]
     assert "per MWh" in read(quarter_hours(tmp_path, "price"), PRICE).warnings[0]
-    spec = SeriesFile(file=str(quarter_hours(tmp_path, "price [DKK/MWh]")))
-    assert "in DKK, but was counted as EUR" in read_series(spec, PRICE, None, currency="EUR").warnings[0]
 
 
 def test_a_unit_in_a_column_or_a_title(tmp_path):
