@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from h2opt.errors import InputError, SolveError
 
 if TYPE_CHECKING:
-    from h2opt.analysis.comparison import compare
+    from h2opt.analysis.foresight import compare
     from h2opt.analysis.simulation import simulate
     from h2opt.analysis.sizing import size
     from h2opt.build.system import build_system, load_study
@@ -38,7 +38,7 @@ __all__ = [
 _HOMES = {
     "Result": "result",
     "build_system": "build.system",
-    "compare": "analysis.comparison",
+    "compare": "analysis.foresight",
     "load_result": "saved",
     "load_study": "build.system",
     "sensitivity": "uncertainty.sensitivity",

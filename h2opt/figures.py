@@ -14,6 +14,11 @@ def figure(value: float | None, digits: int = 4) -> str:
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
+def currency_suffix(currency: str | None) -> str:
+    """What follows an amount of money."""
+    return f" {currency}" if currency else ""
+
+
 def size_text(component: Mapping[str, Any]) -> str:
     """A component's sizes, from its part of a summary."""
     units = {"size_kg": "kg"} if "size_kg" in component else {"size_kw": "kW", "size_kwh": "kWh"}

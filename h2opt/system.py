@@ -6,7 +6,7 @@ field names, so a field may be added, with a default, but never renamed or remov
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -239,6 +239,14 @@ class Cooking:
     from_surplus: bool
     fuels: Mapping[str, Fuel]  # by fuel and its unit, such as "kerosene_l"
 
+    @property
+    def stage(self) -> str:
+        return "surplus" if self.from_surplus else "full"
+
+    @property
+    def heat_kwh_per_day(self) -> float:
+        return 24 * float(self.hydrogen_kw.mean()) * self.cooker_efficiency
+
 
 Part = TypeVar("Part", bound=Component)
 
@@ -265,6 +273,12 @@ class System:
 
     def component(self, name: str) -> Component:
         return next(part for part in self.components if part.name == name)
+
+    def with_cooking(self) -> "System":
+        """The system as the rules run it: cooking from the surplus is a demand that may go unserved at no cost."""
+        if self.cooking and HYDROGEN not in self.demands:
+            return replace(self, demands={**self.demands, HYDROGEN: Demand(self.cooking.hydrogen_kw, 0.0)})
+        return self
 
     def yearly(self, rate: float | Array) -> float:
         """A flow in each step, such as kW, as its amount in a year, such as kWh."""

@@ -9,43 +9,9 @@ import numpy as np
 from h2opt.accounts.costs import bill_for
 from h2opt.accounts.shortfall import shortfall
 from h2opt.operation import Operation
-from h2opt.rules.controller import Controller, Sizes
-from h2opt.rules.dispatch import with_cooking
-from h2opt.system import HYDROGEN, Battery, Cooking, Electrolyser, Generator, Grid, System, Tank
+from h2opt.rules.surplus import cook_with_surplus, left_over_kw
+from h2opt.system import HYDROGEN, Battery, Cooking, Electrolyser, System, Tank
 from h2opt.units import HYDROGEN_HHV_KWH_PER_KG, HYDROGEN_KWH_PER_KG, HYDROGEN_M3_PER_KG, Array
-
-
-def _surplus_kw(system: System, sizes: Sizes) -> Array:
-    """What the load and the batteries leave of PV and wind, under the rules."""
-    flows = (
-        Controller(system).run({**sizes, **{part.name: {"size_kw": 0.0} for part in system.parts(Electrolyser)}}).flows
-    )
-    surplus = np.zeros(len(system.axis))
-    for part in system.parts(Generator):
-        surplus += sizes[part.name]["size_kw"] * part.capacity_factors - flows[part.name]["output_kw"]
-    return surplus + sum(flows[grid.name]["export_kw"] for grid in system.parts(Grid))
-
-
-def _from_surplus(system: System, sizes: Sizes, all_surplus_kw: float) -> tuple[Operation, list[str]]:
-    """Run a design that was sized for electricity alone, with an electrolyser and a tank added where it has none."""
-    sizes, added = dict(sizes), []
-    makers = [part for part in system.parts(Electrolyser) if part.sizes["size_kw"].high]
-    if makers and not any(sizes[part.name]["size_kw"] for part in makers):
-        sizes[makers[0].name] = {"size_kw": min(all_surplus_kw, makers[0].sizes["size_kw"].high)}
-        added.append(makers[0].name)
-    tanks = [part for part in system.parts(Tank) if part.sizes["size_kwh"].high]
-    for part in tanks:  # the optimum, which had no use for their flows, gave them no size
-        sizes[part.name] = {"size_kwh": sizes[part.name]["size_kwh"]}
-    if not tanks or any(sizes[part.name]["size_kwh"] for part in tanks):
-        return Controller(system).run(sizes), added
-    # First with room for all the period's cooking, then with the room that this turns out to use.
-    tank, controller = tanks[0], Controller(system)
-    usable = tank.soc_max - tank.soc_min
-    ample_kwh = float(system.demands[HYDROGEN].kw.sum()) * system.axis.step_h / tank.discharge_efficiency / usable
-    sizes[tank.name] = {"size_kwh": min(ample_kwh, tank.sizes["size_kwh"].high)}
-    used_kwh = float(np.ptp(controller.run(sizes).flows[tank.name]["level_kwh"])) / usable
-    sizes[tank.name] = {"size_kwh": min(used_kwh, tank.sizes["size_kwh"].high)}
-    return controller.run(sizes), [*added, tank.name]
 
 
 def _avoided(system: System, cooking: Cooking, delivered_kw: Array) -> dict[str, Any]:
@@ -65,19 +31,19 @@ def _avoided(system: System, cooking: Cooking, delivered_kw: Array) -> dict[str,
 
 def cooking_figures(system: System, operation: Operation, cooking: Cooking) -> dict[str, Any]:
     """Amounts are for a year. An optimum for electricity alone cooks nothing, so there the rules say what it could."""
-    is_served, system = HYDROGEN in system.demands, with_cooking(system)
+    is_served, system = HYDROGEN in system.demands, system.with_cooking()
     sizes = {name: dict(own) for name, own in operation.sizes.items()}
     if operation.lower_bound is not None:
         system = replace(system, rules=replace(system.rules, cyclic_start=True))
         for battery in system.parts(Battery):
             if not battery.duration_h and not battery.sizes["size_kw"].annual_cost:
                 del sizes[battery.name]["size_kw"]  # it costs nothing, so its optimum is no limit on the rules
-    surplus_kw, makers = _surplus_kw(system, sizes), system.parts(Electrolyser)
+    surplus_kw, makers = left_over_kw(system, sizes), system.parts(Electrolyser)
     all_surplus_kw = float(surplus_kw.max()) / (1 + makers[0].efficiency * makers[0].auxiliary_kwh_per_kwh)
     added: list[str] = []
     if not is_served:
         sized_capex = sum(bill_for(system, operation, part).capex for part in system.components)
-        operation, added = _from_surplus(system, sizes, all_surplus_kw)
+        operation, added = cook_with_surplus(system, sizes, all_surplus_kw)
 
     def made(flow: str) -> float:
         return sum(system.yearly(operation.flows[part.name][flow]) for part in makers)
@@ -90,8 +56,8 @@ def cooking_figures(system: System, operation: Operation, cooking: Cooking) -> d
     volumes = [kg(tank) * HYDROGEN_M3_PER_KG / bar for tank in tanks if (bar := tank.details.get("pressure_bar"))]
     made_kg = made("output_kw") / HYDROGEN_KWH_PER_KG
     return {
-        "stage": "surplus" if cooking.from_surplus else "full",
-        "heat_kwh_per_day": 24 * float(cooking.hydrogen_kw.mean()) * cooking.cooker_efficiency,
+        "stage": cooking.stage,
+        "heat_kwh_per_day": cooking.heat_kwh_per_day,
         "demand_kg": demand_kwh / HYDROGEN_KWH_PER_KG,
         "delivered_kg": delivered_kwh / HYDROGEN_KWH_PER_KG,
         "covered_share": delivered_kwh / demand_kwh if demand_kwh else 1.0,

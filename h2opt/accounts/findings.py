@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from h2opt.figures import figure
+from h2opt.figures import currency_suffix, figure
 
 Figures = Mapping[str, Any]
 _UNSERVED = {"electricity": ("electricity_kwh", "kWh"), "hydrogen": ("hydrogen_kg", "kg")}
@@ -72,5 +72,8 @@ def run_findings(summary: Figures) -> Iterator[str]:
             reached += " of the electrolysers' use unmatched" if key == "renewable_matching" else ""
             asked = limit["limit"] if isinstance(limit["limit"], str) else f"{limit['limit']:g}"
             yield f"{key} = {asked} is {'met' if limit['met'] else 'not met'}{reached}"
+    currency = currency_suffix(summary["currency"])
+    if (offtake := summary.get("offtake")) and offtake["saved_annual_cost"] is not None:
+        yield f"Offtake by the {offtake['period']} saves {figure(offtake['saved_annual_cost'])}{currency} a year"
     if "cooking" in summary:
-        yield from _cooking(summary["cooking"], f" {summary['currency']}" if summary["currency"] else "")
+        yield from _cooking(summary["cooking"], currency)

@@ -13,14 +13,14 @@ def describe_period(system: System) -> dict[str, Any]:
 
 def describe_inputs(system: System) -> dict[str, Any]:
     demand: dict[str, Any] = {}
-    for carrier, own in system.demands.items():
+    for carrier, own in system.with_cooking().demands.items():
         amount, rate, kwh = ("kwh", "kw", 1.0) if carrier == ELECTRICITY else ("kg", "kg_per_h", HYDROGEN_KWH_PER_KG)
         demand[carrier] = {
             f"{amount}_per_year": system.yearly(own.kw) / kwh,
             f"mean_{rate}": float(own.kw.mean()) / kwh,
             f"peak_{rate}": float(own.kw.max()) / kwh,
         }
-    components = {}
+    components, cooking = {}, system.cooking
     for part in system.components:
         figures: dict[str, Any] = {"type": part.type}
         figures |= {key.replace("size", "annual_cost_per"): size.annual_cost for key, size in part.sizes.items()}
@@ -37,6 +37,7 @@ def describe_inputs(system: System) -> dict[str, Any]:
         "period": describe_period(system),
         "finance": {"rate": system.rate, "project_years": system.project_years},
         "demand": demand,
+        "cooking": cooking and {"stage": cooking.stage, "heat_kwh_per_day": cooking.heat_kwh_per_day},
         "components": components,
         "warnings": list(system.warnings),
     }

@@ -1,4 +1,4 @@
-"""The optimum beside the rules, and the folder that holds both."""
+"""The result of a comparison, and its folder."""
 
 import json
 import os
@@ -10,8 +10,6 @@ from h2opt.result import RESULT_FILES, Result, plotted, read_result, read_summar
 from h2opt.storage.archive import check_version
 from h2opt.storage.folder import write_folder
 from h2opt.storage.tables import json_bytes
-from h2opt.study.load import StudySource
-from h2opt.system import System
 
 if TYPE_CHECKING:
     from h2opt.plots.gallery import ComparisonPlots
@@ -80,25 +78,3 @@ def read_comparison(folder: Path) -> Comparison:
             "short. Run the study again."
         )
     return Comparison(**runs, summary=summary)
-
-
-def compare(study: System | StudySource, method: str = "auto", *, time_limit_s: float | None = None) -> Comparison:
-    """The optimum, its sizes under the dispatch rules, and the cheapest sizes that a search finds for the rules.
-
-    The arguments and the errors are those of `size`. The time limit applies to the optimum.
-    """
-    from h2opt.analysis.foresight import beside_rules  # reading a comparison needs neither solver nor search
-    from h2opt.analysis.sizing import size
-
-    optimum = size(study, method, time_limit_s=time_limit_s)
-    simulated, resized, figures = beside_rules(optimum)
-    summary = {
-        "format_version": FORMAT_VERSION,
-        "name": optimum.summary["name"],
-        "status": "compared",
-        "currency": optimum.summary["currency"],
-        "optimum": optimum.summary,
-        "simulated": simulated.summary,
-        "resized": resized.summary,
-    }
-    return Comparison(optimum, simulated, resized, summary | figures)

@@ -7,11 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 from h2opt.accounts.findings import shortfall_text
+from h2opt.analysis.comparison import FORMAT_VERSION, Comparison
 from h2opt.analysis.search import SIZE_TOLERANCE, search_sizes
 from h2opt.analysis.simulation import run_rules
-from h2opt.figures import figure
+from h2opt.analysis.sizing import size
+from h2opt.figures import currency_suffix, figure
 from h2opt.result import Result, parts_of
-from h2opt.system import Store
+from h2opt.study.load import StudySource
+from h2opt.system import Store, System
 
 log = logging.getLogger("h2opt")
 Figures = Mapping[str, Any]
@@ -41,7 +44,7 @@ def _misses(summary: Figures) -> str:
 
 
 def _findings(simulated: Figures, resized: Figures, worth: Figures, search: Figures) -> Iterator[str]:
-    currency = f" {simulated['currency']}" if simulated["currency"] else ""
+    currency = currency_suffix(simulated["currency"])
     yield f"Under the rules, the optimum's sizes {_misses(simulated) or 'meet the demand'}."
     if not search["found"]:
         yield (
@@ -71,7 +74,7 @@ def _findings(simulated: Figures, resized: Figures, worth: Figures, search: Figu
     )
 
 
-def beside_rules(optimum: Result) -> tuple[Result, Result, dict[str, Any]]:
+def _beside_rules(optimum: Result) -> tuple[Result, Result, dict[str, Any]]:
     """The optimum's sizes under the rules, the sizes found for them, and the figures that compare the three."""
     system, operation = parts_of(optimum)
     notes = [
@@ -101,3 +104,22 @@ def beside_rules(optimum: Result) -> tuple[Result, Result, dict[str, Any]]:
         "warnings": list(dict.fromkeys([*optimum.summary["warnings"], *parts_of(resized)[1].warnings, *notes])),
     }
     return simulated, resized, figures
+
+
+def compare(study: System | StudySource, method: str = "auto", *, time_limit_s: float | None = None) -> Comparison:
+    """The optimum, its sizes under the dispatch rules, and the cheapest sizes that a search finds for the rules.
+
+    The arguments and the errors are those of `size`. The time limit applies to the optimum.
+    """
+    optimum = size(study, method, time_limit_s=time_limit_s)
+    simulated, resized, figures = _beside_rules(optimum)
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "name": optimum.summary["name"],
+        "status": "compared",
+        "currency": optimum.summary["currency"],
+        "optimum": optimum.summary,
+        "simulated": simulated.summary,
+        "resized": resized.summary,
+    }
+    return Comparison(optimum, simulated, resized, summary | figures)

@@ -16,7 +16,6 @@ from h2opt.accounts.compliance import ROUNDING, Compliance
 from h2opt.accounts.costs import bill_for, unserved_costs
 from h2opt.operation import Operation
 from h2opt.rules.controller import Controller, Sizes
-from h2opt.rules.dispatch import with_cooking
 from h2opt.system import ELECTRICITY, Battery, Component, Store, System, Tank
 from h2opt.units import Array
 
@@ -72,7 +71,7 @@ class _Search:
         unserved_cost = sum(unserved_costs(system, optimum).values())
         self.gross = sum(abs(cost) for bill in bills for cost in bill.items.values()) + unserved_cost or 1.0
         self.optimum_cost = (sum(bill.annual_cost for bill in bills) + unserved_cost) / self.gross
-        system = with_cooking(system)
+        system = system.with_cooking()
         self.system, self.controller, self.compliance = system, Controller(system), Compliance(system)
         self.free = list(_free_sizes(system, optimum.sizes, self.gross))
         self.low = np.array([free.low / free.scale for free in self.free])

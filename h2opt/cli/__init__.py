@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from h2opt.cli import browser, listing, prepare, report, rules, sizing, sweeps, uncertainty
+from h2opt.cli import browser, listing, prepare, report, runs, start, sweeps, uncertainty
 from h2opt.cli.terminal import fail
 from h2opt.errors import InputError, SolveError
 
@@ -16,10 +16,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _group in (sizing, rules, prepare, sweeps, uncertainty, report, browser):
+for _group in (start, runs, prepare, sweeps, uncertainty, report, browser, listing):
     for _name, _command in _group.COMMANDS.items():
         app.command(_name)(_command)
-app.command("list")(listing.list_command)
 
 
 def _show_version(wanted: bool) -> None:

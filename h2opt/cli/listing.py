@@ -1,6 +1,7 @@
 """The command that lists and searches what a study can name."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -40,3 +41,6 @@ def list_command(
     console.print(table)
     if len(found) > _SHOWN:
         console.print(f"\n{_SHOWN} of {len(found):,} are shown. Add words, --min-kw or --max-kw; --json prints all.")
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"list": list_command}

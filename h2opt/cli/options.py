@@ -10,10 +10,18 @@ from h2opt.errors import InputError
 if TYPE_CHECKING:
     from h2opt.study.study import Study
 
+
+def _at_home(path: Path | None) -> Path | None:
+    """No shell expands the tilde in `--out=~/results`."""
+    return path and path.expanduser()
+
+
 StudyPath = Annotated[
     Path | None, typer.Argument(metavar="STUDY", help="The study's file; by default the only one in this folder.")
 ]
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="The folder to write the results to.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", callback=_at_home, help="The folder to write the results to.")
+]
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key of the study; repeatable.")
 ]

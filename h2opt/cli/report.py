@@ -1,4 +1,4 @@
-"""The command `report`."""
+"""The commands that pass a saved run on: `report` and `export`."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from h2opt.cli.terminal import say, show_warnings, working
+from h2opt.cli.terminal import say, show_table, show_warnings, working
 
 
 def report_command(
@@ -22,4 +22,23 @@ def report_command(
     say(f"Wrote {path}")
 
 
-COMMANDS: dict[str, Callable[..., None]] = {"report": report_command}
+def export_command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a result, a sweep or another run.")],
+    to: Annotated[
+        str,
+        typer.Option(metavar="URL", help="sqlite:///FILE, or postgresql://USER@HOST/DATABASE with PGPASSWORD set."),
+    ],
+) -> None:
+    """Write results into SQLite or PostgreSQL, in one transaction."""
+    with working("Exporting"):
+        from h2opt.export.run import export
+
+        done = export(folder, to)
+    if done.rows:
+        say(f"Exported to {done.target} as run {done.run_id}")
+        show_table(["Table", "Rows"], [(table, f"{count:,}") for table, count in done.rows.items()])
+    else:
+        say(f"{done.target} already holds this as run {done.run_id}. Nothing was changed.")
+
+
+COMMANDS: dict[str, Callable[..., None]] = {"report": report_command, "export": export_command}

@@ -1,14 +1,14 @@
-"""A run's summary, and a study's inputs, as the terminal shows them."""
+"""Summaries as the terminal shows them."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_table, show_warnings
-from h2opt.figures import figure, size_text
+from h2opt.figures import currency_suffix, figure, size_text
+from h2opt.plots.overview import LEVELISED
 
 Figures = Mapping[str, Any]
-_LEVELISED = {"lcoh_per_kg": ("LCOH", "kg"), "lcoe_per_kwh": ("LCOE", "kWh")}
 _PRICE_UNITS = {"kwh": "kWh", "t": "t", "kwh_year": "kWh and year", "km2_year": "km² and year"}
 
 
@@ -63,8 +63,6 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
                 added = limit.get("added_annual_cost")
                 adds = "" if added is None else f"; it adds {figure(added)}{currency} a year"
                 yield f"{key} = {limit['limit']}: shadow price {figure(price)}{currency} per {unit}{adds}"
-    if (offtake := summary.get("offtake")) and offtake["saved_annual_cost"] is not None:
-        yield f"Offtake by the {offtake['period']} saves {figure(offtake['saved_annual_cost'])}{currency} a year"
     for_cooking = summary.get("cooking", {}).get("added_components", ())
     for name, part in summary["components"].items():
         if (cut := part.get("break_even_cost_cut")) is not None and name not in for_cooking:
@@ -73,12 +71,12 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
 
 def show_summary(summary: Figures) -> None:
     _show_setting(summary)
-    currency = f" {summary['currency']}" if summary["currency"] else ""
-    keys = [key for key in _LEVELISED if summary[key] is not None]
+    currency = currency_suffix(summary["currency"])
+    keys = [key for key in LEVELISED if summary[key] is not None]
     headings = ["Component", "Size", "Full-load h", "Curtailed", f"Cost a year{currency and ','}{currency}"]
-    show_table([*headings, *(_LEVELISED[key][0] for key in keys)], _component_rows(summary, keys))
+    show_table([*headings, *(LEVELISED[key][0] for key in keys)], _component_rows(summary, keys))
     for key in keys:
-        name, unit = _LEVELISED[key]
+        name, unit = LEVELISED[key]
         line = f"{name} {figure(summary[key])}{currency} per {unit}"
         if key == "lcoh_per_kg" and summary["lcoh_without_tank_per_kg"] != summary[key]:
             line += f" ({figure(summary['lcoh_without_tank_per_kg'])} without the tank)"
@@ -88,6 +86,40 @@ def show_summary(summary: Figures) -> None:
     if (solver := summary["solver"])["gap"] is not None:
         seconds = figure(solver["seconds"], 2)
         say(f"Proven optimal by {solver['method']}, to within {max(solver['gap'], 1e-15):.0e}, in {seconds} s")
+    show_warnings(summary["warnings"])
+
+
+def _comparison_rows(runs: list[Figures]) -> Iterator[list[str]]:
+    currency = f", {runs[0]['currency']}" if runs[0]["currency"] else ""
+    for name, part in runs[0]["components"].items():
+        if size_text(part):
+            yield [name, *(size_text(run["components"][name]) for run in runs)]
+    lines = {
+        f"Capex{currency}": [run["capex"] for run in runs],
+        f"Cost a year{currency}": [run["annual_cost"] for run in runs],
+        f"LCOH{currency}/kg": [run["lcoh_per_kg"] for run in runs],
+        f"LCOE{currency}/kWh": [run["lcoe_per_kwh"] for run in runs],
+        "Fuel, l a year": [run["totals"]["fuel_l"] or None for run in runs],
+        "Imports, kWh a year": [run["totals"]["import_kwh"] or None for run in runs],
+    }
+    for carrier, unit, key in (("electricity", "kWh", "electricity_kwh"), ("hydrogen", "kg", "hydrogen_kg")):
+        shorts = [run["shortfall"].get(carrier) for run in runs]
+        lines[f"Unserved {carrier}, {unit} a year"] = [
+            short and (run["unserved"][key] if short["hours"] else 0) for run, short in zip(runs, shorts, strict=True)
+        ]
+        lines[f"Hours short of {carrier}"] = [short and short["hours"] for short in shorts]
+    for label, values in lines.items():
+        if any(value is not None for value in values):
+            yield [label, *(figure(value, 1 if label.startswith("Hours") else 4) for value in values)]
+
+
+def show_comparison(summary: Figures) -> None:
+    from h2opt.analysis.comparison import RUN_TITLES
+
+    say(summary["name"], "bold")
+    show_table(["", *RUN_TITLES.values()], _comparison_rows([summary[run] for run in RUN_TITLES]))
+    for finding in summary["findings"]:
+        say(finding)
     show_warnings(summary["warnings"])
 
 
@@ -102,6 +134,8 @@ def show_inputs(description: Figures) -> None:
         if value := description["site"].get(key):
             say(f"{words}: {', '.join(value) if isinstance(value, list) else value}")
     rows = [(f"{carrier} demand", "", _pairs(figures)) for carrier, figures in description["demand"].items()]
+    if cooking := description.get("cooking"):
+        rows.append(("cooking", "", _pairs(cooking)))
     rows += [(name, figures["type"], _pairs(figures)) for name, figures in description["components"].items()]
     show_table(["Part", "Type", "As read"], rows, text_columns=3)
     show_warnings(description["warnings"])

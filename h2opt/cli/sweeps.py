@@ -1,4 +1,4 @@
-"""The commands `sweep` and `export`."""
+"""The command `sweep`."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -63,23 +63,4 @@ def sweep_command(
     say(f"Saved in {out}", stderr=as_json)
 
 
-def export_command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a result, a sweep or another run.")],
-    to: Annotated[
-        str,
-        typer.Option(metavar="URL", help="sqlite:///FILE, or postgresql://USER@HOST/DATABASE with PGPASSWORD set."),
-    ],
-) -> None:
-    """Write results into SQLite or PostgreSQL, in one transaction."""
-    with working("Exporting"):
-        from h2opt.export.run import export
-
-        done = export(folder, to)
-    if done.rows:
-        say(f"Exported to {done.target} as run {done.run_id}")
-        show_table(["Table", "Rows"], [(table, f"{count:,}") for table, count in done.rows.items()])
-    else:
-        say(f"{done.target} already holds this as run {done.run_id}. Nothing was changed.")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"sweep": sweep_command, "export": export_command}
+COMMANDS: dict[str, Callable[..., None]] = {"sweep": sweep_command}

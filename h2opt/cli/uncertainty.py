@@ -1,19 +1,19 @@
 """The commands `sensitivity` and `years`."""
 
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+import h2opt
 from h2opt.cli.options import AsJson, Assignments, Method, Out, Scheduler, StudyPath, TimeLimit, Workers, open_study
-from h2opt.cli.terminal import say, show_json, show_table, show_warnings, working
+from h2opt.cli.saving import run_and_save
+from h2opt.cli.terminal import say, show_table, show_warnings
 from h2opt.plots.tables import Table, cell_text
 from h2opt.plots.uncertainty_tables import sensitivity_tables, years_tables
-from h2opt.storage.folder import check_folder
 
 
-def _show(summary: Mapping[str, Any], tables: Iterable[Table], out: Path | None) -> None:
+def _show(summary: Mapping[str, Any], tables: Iterable[Table]) -> None:
     say(summary["name"], "bold")
     for table in tables:
         say(f"\n{table.title}", "bold")
@@ -27,7 +27,6 @@ def _show(summary: Mapping[str, Any], tables: Iterable[Table], out: Path | None)
     for failure in summary["failures"]:
         say(f"Failed: {failure}", "red")
     show_warnings(summary["warnings"])
-    say(f"Saved in {out}" if out else "Add --out DIR to save every run.")
 
 
 def sensitivity_command(
@@ -46,28 +45,12 @@ def sensitivity_command(
     time_limit_s: TimeLimit = None,
 ) -> None:
     """Size afresh at the ends of each range, over a grid of two keys, and by Monte Carlo."""
-    with working("Sizing"):
-        from h2opt.uncertainty.sensitivity import sensitivity
-        from h2opt.uncertainty.stored import file_names
 
-        if out:
-            check_folder(out, file_names("sensitivity"), "sensitivity")
-        result = sensitivity(
-            open_study(study, assignments),
-            method,
-            samples=samples,
-            seed=seed,
-            grid=grid,
-            workers=workers,
-            scheduler=scheduler,
-            time_limit_s=time_limit_s,
-        )
-        if out:
-            result.save(out)
-    if as_json:
-        show_json(result.summary)
-    else:
-        _show(result.summary, sensitivity_tables(result.summary), out)
+    def run() -> Any:
+        where: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "time_limit_s": time_limit_s}
+        return h2opt.sensitivity(open_study(study, assignments), method, samples=samples, seed=seed, grid=grid, **where)
+
+    run_and_save("sensitivity", "Sizing", run, lambda own: _show(own, sensitivity_tables(own)), out, as_json)
 
 
 def years_command(
@@ -81,20 +64,12 @@ def years_command(
     time_limit_s: TimeLimit = None,
 ) -> None:
     """Size for each weather year and for all in sequence, and run every design in every year."""
-    with working("Sizing"):
-        from h2opt.uncertainty.stored import file_names
-        from h2opt.uncertainty.years import weather_years
 
-        if out:
-            check_folder(out, file_names("years"), "years")
+    def run() -> Any:
         opened = open_study(study, assignments)
-        result = weather_years(opened, method, workers=workers, scheduler=scheduler, time_limit_s=time_limit_s)
-        if out:
-            result.save(out)
-    if as_json:
-        show_json(result.summary)
-    else:
-        _show(result.summary, years_tables(result.summary), out)
+        return h2opt.weather_years(opened, method, workers=workers, scheduler=scheduler, time_limit_s=time_limit_s)
+
+    run_and_save("years", "Sizing", run, lambda own: _show(own, years_tables(own)), out, as_json)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {"sensitivity": sensitivity_command, "years": years_command}

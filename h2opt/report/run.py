@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from h2opt.accounts.findings import run_findings
-from h2opt.figures import figure
 from h2opt.plots import conditions, dispatch, money, prices, sankey
 from h2opt.plots.overview import LEVELISED, Summary, cost_lines, cost_table, figure_table, money_of, size_table
 from h2opt.plots.run import Run
@@ -34,13 +33,6 @@ def _highlights(summary: Summary) -> Highlights:
     return Highlights([item for item in items if item[1] is not None])
 
 
-def _findings(summary: Summary) -> Iterator[str]:
-    yield from (f"{finding}." for finding in run_findings(summary))
-    if (offtake := summary.get("offtake")) and offtake["saved_annual_cost"] is not None:
-        saved = f"{figure(offtake['saved_annual_cost'])} {money_of(summary)}"
-        yield f"Delivering hydrogen at any time within each {offtake['period']} saves {saved} a year."
-
-
 def _summary(summary: Summary) -> Section:
     if summary["status"] == "optimal":
         solver = summary["solver"]
@@ -53,7 +45,7 @@ def _summary(summary: Summary) -> Section:
         f"{words} {warning_count(summary['warnings'])}".strip(),
         figure_table(summary),
         size_table(summary),
-        Points("Findings", list(_findings(summary))),
+        Points("Findings", [f"{finding}." for finding in run_findings(summary)]),
     ]
     return Section("Summary", blocks)
 

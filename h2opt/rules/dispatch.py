@@ -10,15 +10,8 @@ import numpy as np
 from h2opt.operation import Operation
 from h2opt.rules.controller import Controller, Sizes
 from h2opt.rules.order import left_out
-from h2opt.system import HYDROGEN, Component, Converter, Demand, Diesel, Electrolyser, Grid, Store, System, Tank
+from h2opt.system import Component, Converter, Diesel, Electrolyser, Grid, Store, System, Tank
 from h2opt.units import HYDROGEN_KWH_PER_KG
-
-
-def with_cooking(system: System) -> System:
-    """The system as the rules run it: cooking from the surplus is a demand that may go unserved at no cost."""
-    if system.cooking and HYDROGEN not in system.demands:
-        return replace(system, demands={**system.demands, HYDROGEN: Demand(system.cooking.hydrogen_kw, 0.0)})
-    return system
 
 
 def _running(system: System, operation: Operation, part: Component) -> dict[str, Any]:

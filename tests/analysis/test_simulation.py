@@ -75,6 +75,8 @@ def test_miguels_example_runs_from_the_command_line(tmp_path):
     assert "below its initial_soc" in shown
 
 
-def test_the_result_that_gives_the_sizes_is_not_replaced(tmp_path):
+@pytest.mark.parametrize("name", ["", "summary.json"])
+def test_the_result_that_gives_the_sizes_is_not_replaced(tmp_path, name):
+    arguments = ["simulate", "--sizes", str(tmp_path / name), "--out", str(tmp_path)]
     with pytest.raises(h2opt.InputError, match="would replace the result"):
-        CliRunner().invoke(app, ["simulate", "--sizes", str(tmp_path), "--out", str(tmp_path)], catch_exceptions=False)
+        CliRunner().invoke(app, arguments, catch_exceptions=False)

@@ -96,3 +96,20 @@ def test_names_are_neither_markup_nor_control_codes(run):
     _, out, _ = run("size", "--set", 'name="[/bold]:smile: 水素\\e[2J"', "--set", "components.[red]x={type: pv}")
     assert "[/bold]:smile: 水素\\x1b[2J" in out
     assert "[red]x" in out
+
+
+@pytest.mark.parametrize("stage", ["full", "surplus"])
+def test_check_shows_the_cooking_at_both_stages(run, stage):
+    cooking = f"demand.cooking={{kwh_per_day: 3.333, cooker_efficiency: 0.5, stage: {stage}}}"
+    arguments = "check", str(example_files()["household"]), "--set", cooking
+    found = json.loads(run(*arguments, "--json")[1])
+    assert found["cooking"] == {"stage": stage, "heat_kwh_per_day": pytest.approx(3.333)}
+    assert found["demand"]["hydrogen"]["kg_per_year"] == pytest.approx(0.2 * 365)
+    assert f"stage: {stage}" in run(*arguments)[1]
+
+
+def test_a_tilde_in_out_is_the_home_folder(run, tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    assert run("check", str(example_files()["hydrogen-plant"]), "--out=~/out")[0] == 0
+    assert (tmp_path / "home" / "out" / "check.json").is_file()

@@ -1,4 +1,4 @@
-"""The commands `init`, `check` and `size`."""
+"""The commands `init` and `check`."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from h2opt.cli.options import AsJson, Assignments, Method, Out, StudyPath, TimeLimit, open_study
-from h2opt.cli.summaries import show_inputs, show_summary
+from h2opt.cli.options import AsJson, Assignments, Out, StudyPath, open_study
+from h2opt.cli.summaries import show_inputs
 from h2opt.cli.terminal import say, show_json, show_table, working
 from h2opt.examples import copy_example, describe_example, example_files
-from h2opt.storage.folder import check_folder, write_folder
+from h2opt.storage.folder import write_folder
 
 
 def init_command(
@@ -48,29 +48,4 @@ def check_command(
     (show_json if as_json else show_inputs)(description)
 
 
-def size_command(
-    study: StudyPath = None,
-    method: Method = "auto",
-    out: Out = None,
-    assignments: Assignments = None,
-    as_json: AsJson = False,
-    time_limit_s: TimeLimit = None,
-) -> None:
-    """Find the least-cost sizes."""
-    with working("Sizing"):
-        from h2opt.analysis.sizing import size
-        from h2opt.result import RESULT_FILES
-
-        if out:
-            check_folder(out, RESULT_FILES, "result")
-        result = size(open_study(study, assignments), method, time_limit_s=time_limit_s)
-        if out:
-            result.save(out)
-    if as_json:
-        show_json(result.summary)
-    else:
-        show_summary(result.summary)
-        say(f"Saved in {out}" if out else "Add --out DIR to save the result, with its flows and shadow prices.")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"init": init_command, "check": check_command, "size": size_command}
+COMMANDS: dict[str, Callable[..., None]] = {"init": init_command, "check": check_command}
