@@ -117,3 +117,13 @@ def write_folder(folder: Path, files: Mapping[str, bytes], kind: str | None = No
         replace_files({folder / MANIFEST: listing, **{folder / name: content for name, content in files.items()}})
         for name in stale:
             (folder / name).unlink(missing_ok=True)
+        for inner in {(folder / name).parent for name in files if kind} - {folder}:
+            _remove_added(inner)
+
+
+def _remove_added(folder: Path) -> None:
+    """Remove what was added to a run within a folder, such as the report of a comparison's optimum."""
+    manifest = _read_manifest(folder)
+    for name in manifest["files"] if manifest.get("kind") is None else ():
+        if _is_ours(folder, name, manifest):
+            (folder / name).unlink()

@@ -54,3 +54,11 @@ def test_a_full_disk_changes_nothing(tmp_path, monkeypatch):
 def test_text_is_no_formula_in_a_spreadsheet():
     table = pd.DataFrame({"=1+1_kw": [-0.1], "site": ['@a,"b"']})
     assert csv_bytes(table).decode() == '\'=1+1_kw,site\n-0.1,"\'@a,""b"""\n'
+
+
+def test_a_report_of_an_inner_run_goes_with_that_run(tmp_path):
+    write_folder(tmp_path, {"optimum/a": b"1"}, "comparison")
+    write_folder(tmp_path / "optimum", {"report": b"of 1", "edited": b"of 1"})
+    (tmp_path / "optimum" / "edited").write_bytes(b"mine")
+    write_folder(tmp_path, {"optimum/a": b"2"}, "comparison")
+    assert contents(tmp_path / "optimum") == {"a": b"2", "edited": b"mine"}
