@@ -59,12 +59,8 @@ def value_column(table: Table, spec: SeriesFile) -> int:
     raise InputError(f"{table.name} has {len(columns)} columns of values: {listed}. Name one as column.")
 
 
-def column_trace(table: Table, column: int, zone: tzinfo | None, spec: SeriesFile | None = None) -> Trace:
-    """A column on even steps, its values as written. `zone` is that of stamps that name none; None is UTC."""
-    return read_column(table, column, zone, spec or SeriesFile(file=table.name)).trace
-
-
 def read_column(table: Table, column: int, zone: tzinfo | None, spec: SeriesFile) -> Column:
+    """A column on even steps, its values as written. `zone` is that of stamps that name none; None is UTC."""
     label = quote(table.label(column))
     source = f"{table.name}, column {label}" if table.headings[column] or len(table.headings) > 2 else table.name
     times = find_times(table, spec.time_column, spec.date_order)

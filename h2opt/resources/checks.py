@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from h2opt.readers.stamps import DAY_S
 from h2opt.readers.weather.data import Weather
 from h2opt.resources.sun import Sun, sun_position
 from h2opt.units import Array
 
-_DAY_S = 86400
 # Sound files centre within 5 minutes of noon. A shift of about half an hour comes from solar time or from instants
 # taken for means, and is mended. An hour or more may be the zone's fault or the place's, so the user must decide.
 _NOTICED_MINUTES, _MENDED_MINUTES = 20, 48
@@ -89,9 +89,9 @@ def _shift_minutes(weather: Weather, sun: Sun, light: Array) -> tuple[float, flo
 
     Afternoon clouds would pull a plain mean early, so each time of day counts with its brightest in a fortnight.
     """
-    per_day = _DAY_S // weather.step_s
+    per_day = DAY_S // weather.step_s
     days = min(len(light) // per_day, 14)
-    if _DAY_S % weather.step_s or not days:
+    if DAY_S % weather.step_s or not days:
         return 0.0, 0.0
     used = len(light) // (days * per_day) * days * per_day
     brightest = light[:used].reshape(-1, days, per_day).max(axis=1, keepdims=True)

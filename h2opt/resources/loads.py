@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from h2opt.study.loads import STANDARD_LOADS, Appliance
+from h2opt.study.loads import STANDARD_LOADS, Appliance, minutes_in
 from h2opt.timeaxis import TimeAxis
 from h2opt.trace import Trace
 from h2opt.units import Array
@@ -50,7 +50,7 @@ def daily_kw(appliances: tuple[Appliance, ...]) -> Array:
     """The load in each minute of a day."""
     load_kw = np.zeros(1440)
     for appliance in appliances:
-        minutes = appliance.minutes_of_use()
+        minutes = minutes_in(appliance.between)
         share = 1 if appliance.hours_per_day is None else appliance.hours_per_day * 60 / len(minutes)
         load_kw[minutes] += appliance.count * appliance.power_w / 1000 * share
     return load_kw

@@ -10,12 +10,12 @@ import numpy as np
 
 from h2opt.errors import InputError
 from h2opt.installed import package_file
+from h2opt.readers.stamps import DAY_S
 from h2opt.readers.weather.data import Weather
 from h2opt.units import Array
 
 SOLAR_CONSTANT_W_PER_M2 = 1366.1  # as in pvlib.irradiance.get_extra_radiation
 _DELTA_T_S = 67.0  # terrestrial less universal time, as in pvlib.solarposition.spa_python
-_DAY_S = 86400
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +52,12 @@ def _ephemeris(first_s: float, step_s: int, count: int) -> tuple[Array, Array, A
     NREL's algorithm runs once a day: between days these change smoothly, and a straight line is within 0.001°.
     """
     times = first_s + step_s * np.arange(count, dtype=np.float64)
-    days = _DAY_S * np.arange(times[0] // _DAY_S, times[-1] // _DAY_S + 2)
+    days = DAY_S * np.arange(times[0] // DAY_S, times[-1] // DAY_S + 2)
     anywhere = (0.0, 0.0, 0.0, 1013.25, 12.0, _DELTA_T_S, 0.5667, 1)
     sidereal, ascension, declination = np.radians(_spa().solar_position(days, *anywhere, sst=True)[:3])
     distance_au = _spa().earthsun_distance(days, _DELTA_T_S, 1)
     at_midnight = (sidereal - ascension) % (2 * np.pi)  # near π, so it never wraps
-    hour_angle = np.interp(times, days, at_midnight) + 2 * np.pi * (times % _DAY_S) / _DAY_S
+    hour_angle = np.interp(times, days, at_midnight) + 2 * np.pi * (times % DAY_S) / DAY_S
     declination = np.interp(times, days, declination)
     extra = SOLAR_CONSTANT_W_PER_M2 / np.interp(times, days, distance_au) ** 2
     return hour_angle, np.sin(declination), np.cos(declination), extra
@@ -74,7 +74,7 @@ def sun_position(weather: Weather) -> Sun:
     middle -= 2 * np.pi * np.rint(middle / (2 * np.pi))
     angle = middle
     if weather.instant_s is None:
-        half = np.pi * weather.step_s / _DAY_S
+        half = np.pi * weather.step_s / DAY_S
         sunset = np.arccos(np.clip(-sin_lat * sin_dec / (cos_lat * cos_dec), -1, 1))
         first, last = np.maximum(middle - half, -sunset), np.minimum(middle + half, sunset)
         angle = np.where((first < last) & (sunset < np.pi), (first + last) / 2, middle)

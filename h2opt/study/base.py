@@ -142,6 +142,11 @@ def number_or_section(value: Any) -> str:
     return "<section>" if isinstance(value, dict | Section) else "<number>"
 
 
+def word_or_number(word: str) -> Discriminator:
+    """Tells apart the members of a union of one word, tagged `<word>`, and a number."""
+    return Discriminator(lambda value: "<word>" if value == word else "<number>")
+
+
 Size = Annotated[
     Annotated[Amount, Tag("<number>")] | Annotated[Range, Tag("<section>")], Discriminator(number_or_section)
 ]

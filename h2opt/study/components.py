@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from h2opt.study.base import Amount, Efficiency, Number, Positive, Section, Share, Size
+from h2opt.study.base import Amount, Efficiency, Number, Positive, Section, Share, Size, word_or_number
 from h2opt.study.extras import Compression, Heat, Offshore, Stack, Water
 from h2opt.study.finance import Wacc
 from h2opt.study.physics import PvPhysics, WindPhysics
@@ -15,13 +15,9 @@ from h2opt.study.series import Series
 DIESEL_CO2_KG_PER_L = 2.66  # MiGUEL's 0.2665 kg for a kWh of fuel
 
 
-def _project_or_number(value: Any) -> str:
-    return "<project>" if value == "project" else "<number>"
-
-
 Life = Annotated[
-    Annotated[Literal["project"], Tag("<project>")] | Annotated[Number, Field(ge=0.01), Tag("<number>")],
-    Discriminator(_project_or_number),
+    Annotated[Literal["project"], Tag("<word>")] | Annotated[Number, Field(ge=0.01), Tag("<number>")],
+    word_or_number("project"),
 ]
 
 
@@ -238,13 +234,9 @@ def _unlimited(value: Any) -> Any:
     return "unlimited" if value == math.inf else value
 
 
-def _unlimited_or_number(value: Any) -> str:
-    return "<unlimited>" if value == "unlimited" else "<number>"
-
-
 Limit = Annotated[
-    Annotated[Literal["unlimited"], Tag("<unlimited>")] | Annotated[Amount, Tag("<number>")],
-    Discriminator(_unlimited_or_number),
+    Annotated[Literal["unlimited"], Tag("<word>")] | Annotated[Amount, Tag("<number>")],
+    word_or_number("unlimited"),
     BeforeValidator(_unlimited),
 ]
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from h2opt.study.base import Amount, Efficiency, Positive, Section
-from h2opt.study.loads import Appliance, Hour
+from h2opt.study.loads import Spans, minutes_in
 
 
 def _seven_days(value: Any) -> Any:
@@ -18,10 +18,6 @@ def _seven_days(value: Any) -> Any:
     if len(value) != 7:
         raise ValueError(f"it lists {len(value)} days. Give seven, from Monday, or one number for every day.")
     return value
-
-
-def _spans(value: Any) -> Any:
-    return [value] if isinstance(value, list | tuple) and value and not isinstance(value[0], list | tuple) else value
 
 
 Week = Annotated[list[Amount], BeforeValidator(_seven_days)]
@@ -96,7 +92,7 @@ class Cooking(Section):
     totals of Onwe, Rodley and Reynolds (2020) imply."""
     heating_value: Literal["lower", "higher"] = "lower"
     """What `cooker_efficiency` refers to: 33.33 or 39.4 kWh/kg."""
-    between: Annotated[tuple[tuple[Hour, Hour], ...], Field(min_length=1), BeforeValidator(_spans)] | None = None
+    between: Spans | None = None
     """The local hours of cooking, such as `[[6, 8], [18, 20]]`; evenly over day and night if absent."""
     stage: Literal["full", "surplus"] = "full"
     """`full` must meet all the cooking. `surplus` sizes for electricity alone, and cooks with what is left over."""
@@ -106,7 +102,7 @@ class Cooking(Section):
         if self.diary is None and self.kwh_per_day is None:
             raise ValueError("the heat that is needed is missing. Add kwh_per_day or a diary.")
         if self.between:
-            minutes = Appliance.model_construct(power_w=0, between=self.between).minutes_of_use()
+            minutes = minutes_in(self.between)
             if not minutes or len(set(minutes)) < len(minutes):
                 raise ValueError("the spans of between overlap, or cover no time. Write, say, [[6, 8], [18, 20]].")
         return self

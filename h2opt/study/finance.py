@@ -1,10 +1,10 @@
 """The cost of capital, the currency and the price of CO2."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from h2opt.study.base import Amount, Count, File, Positive, Rate, Section, Share, number_or_section
+from h2opt.study.base import Amount, Count, File, Positive, Rate, Section, Share, number_or_section, word_or_number
 
 
 class Capital(Section):
@@ -35,17 +35,13 @@ Wacc = Annotated[
 ]
 
 
-def _auto_or_number(value: Any) -> str:
-    return "<auto>" if value == "auto" else "<number>"
-
-
 class Finance(Section):
     """Rates are real, and fractions a year."""
 
     wacc: Wacc
     """The base rate, or its parts."""
     country_risk_premium: Annotated[
-        Annotated[Literal["auto"], Tag("<auto>")] | Annotated[Rate, Tag("<number>")], Discriminator(_auto_or_number)
+        Annotated[Literal["auto"], Tag("<word>")] | Annotated[Rate, Tag("<number>")], word_or_number("auto")
     ] = 0.0
     """Added to the base rate; `auto` looks up the site's country."""
     premium_table: File | None = None

@@ -1,14 +1,10 @@
 """Limits that planners set on a whole system."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import Discriminator, Tag
+from pydantic import Tag
 
-from h2opt.study.base import Amount, Positive, Section, Share
-
-
-def _estimate_or_number(value: Any) -> str:
-    return "<estimate>" if value == "estimate" else "<number>"
+from h2opt.study.base import Amount, Positive, Section, Share, word_or_number
 
 
 class Limits(Section):
@@ -26,8 +22,8 @@ class Limits(Section):
     """The period within which the plant's own renewables must cover its electrolysers' use."""
     battery_autonomy_days: (
         Annotated[
-            Annotated[Literal["estimate"], Tag("<estimate>")] | Annotated[Amount, Tag("<number>")],
-            Discriminator(_estimate_or_number),
+            Annotated[Literal["estimate"], Tag("<word>")] | Annotated[Amount, Tag("<number>")],
+            word_or_number("estimate"),
         ]
         | None
     ) = None

@@ -53,6 +53,13 @@ def _listed(value: Any) -> Any:
 
 StandardLoad = Annotated[str, AfterValidator(_known_load)]
 Hour = Annotated[Number, Field(ge=0, le=24), BeforeValidator(_hour_of_day)]
+Spans = Annotated[tuple[tuple[Hour, Hour], ...], Field(min_length=1), BeforeValidator(_listed)]
+
+
+def minutes_in(between: Spans | None) -> list[int]:
+    """The minutes of the day that spans cover, or else all. A span may pass midnight."""
+    spans = [(round(first * 60), round(last * 60)) for first, last in between or ((0, 24),)]
+    return [minute % 1440 for first, last in spans for minute in range(first, last + 1440 * (last < first))]
 
 
 class Appliance(Section):
@@ -62,21 +69,16 @@ class Appliance(Section):
     """What one of them draws."""
     count: Amount = 1
     """How many there are."""
-    between: Annotated[tuple[tuple[Hour, Hour], ...], Field(min_length=1), BeforeValidator(_listed)] | None = None
+    between: Spans | None = None
     """The local hours of use, such as `[18, 23]` or `[[5, 7], [22, 2]]`; all day if absent."""
     hours_per_day: Annotated[Amount, Field(le=24)] | None = None
     """The hours of running, spread evenly over `between`; all of them if absent."""
-
-    def minutes_of_use(self) -> list[int]:
-        """The minutes of the day that `between` covers. A span may pass midnight."""
-        spans = [(round(first * 60), round(last * 60)) for first, last in self.between or ((0, 24),)]
-        return [minute % 1440 for first, last in spans for minute in range(first, last + 1440 * (last < first))]
 
     @model_validator(mode="after")
     def _hours_fit(self) -> Self:
         if self.between is None and self.hours_per_day is None:
             raise ValueError("its hours are missing. Add hours_per_day, between, or both.")
-        minutes = self.minutes_of_use()
+        minutes = minutes_in(self.between)
         if not minutes:
             raise ValueError("between covers no time. For the whole day, write [0, 24].")
         if len(set(minutes)) < len(minutes):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from h2opt.errors import InputError
-from h2opt.readers.series import column_trace, value_column
+from h2opt.readers.series import read_column, value_column
 from h2opt.readers.table import parse_table
 from h2opt.study.series import SeriesFile
 from tests.series_files import stamped
@@ -40,7 +40,7 @@ SPELLINGS = [
 
 def trace_of(text, zone=None, **keys):
     table, spec = parse_table(text, "load.csv"), SeriesFile(file="load.csv", **keys)
-    return column_trace(table, value_column(table, spec), zone, spec)
+    return read_column(table, value_column(table, spec), zone, spec).trace
 
 
 def without(text, *line_numbers):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from h2opt.build import quantities
 from h2opt.errors import InputError
 from h2opt.readers import workbook
-from h2opt.readers.series import column_trace, value_column
+from h2opt.readers.series import read_column, value_column
 from h2opt.readers.table import parse_table, read_table
 from h2opt.study.series import SeriesFile
 from tests.series_files import read, save, stamped
@@ -29,7 +29,7 @@ def lines(*parts):
 
 def trace_of(text, **keys):
     table, spec = parse_table(text, "load.csv"), SeriesFile(file="load.csv", **keys)
-    return column_trace(table, value_column(table, spec), None, spec)
+    return read_column(table, value_column(table, spec), None, spec).trace
 
 
 SAVED = {
