@@ -49,12 +49,15 @@ def row(key: str, field: FieldInfo, titles: dict[type[Section], str]) -> str:
     choices = [
         each for member in members(field.annotation) if get_origin(member) is Literal for each in get_args(member)
     ]
-    if unsaid := [f"`{choice}`" for choice in choices if f"`{choice}`" not in words]:
-        words += f" Takes {', '.join(unsaid)}."
+    if any(f"`{choice}`" not in words for choice in choices):
+        *others, last = (f"`{choice}`" for choice in choices)
+        words += f" Takes {', '.join(others)} or {last}." if others else f" Takes {last}."
     if sections := sections_in(field):
         words += f" See {', '.join(link(titles[section]) for section in sections)}."
     default = "" if field.default_factory or field.default is None else f"`{str(field.default).lower()}`"
-    return f"| `{key}` | {'required' if field.is_required() else default} | {words.strip()} |"
+    if field.is_required():
+        default = "from its name" if key == "type" else "required"
+    return f"| `{key}` | {default} | {words.strip()} |"
 
 
 def find_titles(section: type[Section], path: str, titles: dict[type[Section], str]) -> None:

@@ -16,7 +16,7 @@ from h2opt.operation import Operation
 from h2opt.storage.archive import check_version, pack, unpack
 from h2opt.storage.folder import write_folder
 from h2opt.storage.tables import csv_bytes, json_bytes
-from h2opt.study.load import resolved_tree, restore_study
+from h2opt.study.load import resolved_tree, restore_study, standalone_tree
 from h2opt.study.study import Study
 from h2opt.study.yaml_text import dump_yaml
 from h2opt.system import System
@@ -106,7 +106,7 @@ def result_files(result: Result) -> dict[str, bytes]:
         pack(run),
         csv_bytes(tabulate(system, operation)),
         csv_bytes(result.cash_flow.reset_index()),
-        dump_yaml(tree).encode(),
+        dump_yaml(standalone_tree(result.study)).encode(),
         json_bytes(result.summary),
     )
     return dict(zip(RESULT_FILES, contents, strict=True))

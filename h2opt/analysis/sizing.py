@@ -13,6 +13,13 @@ from h2opt.study.load import StudySource
 from h2opt.system import HYDROGEN, System
 
 log = logging.getLogger("h2opt")
+_COSTED_LIMITS = ("renewable_matching", "max_co2_kg_per_kg")
+
+
+def has_worth_to_find(system: System) -> bool:
+    """Whether `size` tells more than `size_once`."""
+    is_limited = any(getattr(system.limits, key) is not None for key in _COSTED_LIMITS)
+    return is_limited or any(demand.offtake for demand in system.demands.values())
 
 
 def size_once(system: System, method: str = "auto", time_limit_s: float | None = None, *, tidy: bool = True) -> Result:
@@ -45,7 +52,7 @@ def size(study: System | StudySource, method: str = "auto", *, time_limit_s: flo
     """
     system = build_system(study)
     result = size_once(system, method, time_limit_s)
-    for key in ("renewable_matching", "max_co2_kg_per_kg"):
+    for key in _COSTED_LIMITS:
         if key in result.summary["limits"]:
             unlimited: dict[str, Any] = {key: None}
             without = replace(system, limits=replace(system.limits, **unlimited))

@@ -102,7 +102,7 @@ class Draft:
                 if not isinstance(node.get(part), dict):
                     node[part] = {}
                 node = node[part]
-            if len(key) == 3 and key[0] == "components" and value is not None:
+            if len(key) >= 3 and key[0] == "components" and value is not None:
                 for rival in rivals_of(key[-1]):
                     node.pop(rival, None)
             node[key[-1]] = copy.deepcopy(value)

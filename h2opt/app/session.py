@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from h2opt.analysis.sizing import has_worth_to_find
 from h2opt.app.bundles import open_example
 from h2opt.app.draft import Draft, Key
 from h2opt.app.reading import Download, Reading, read_draft, size_at_once
@@ -133,8 +134,8 @@ class Session:
             (action, options), self._asked = self._asked, None
             self.action = self.action if action == "sensitivity" else action
             system, known = self.reading.system, self.outcome(action)
-            # What a flexible offtake saves takes a second sizing, which the one made at once leaves out.
-            lacks_worth = action == "size" and system and any(demand.offtake for demand in system.demands.values())
+            # What offtake saves, or matching costs, takes a second sizing, which the one made at once leaves out.
+            lacks_worth = action == "size" and system and has_worth_to_find(system)
             if system and not (known and known.result and not lacks_worth):
                 key = (_fingerprint(self.reading.draft, action), action)
                 if known and known.faults:

@@ -14,12 +14,12 @@ def catalog_files() -> dict[str, Path]:
 
 
 def list_catalogs() -> pd.DataFrame:
-    """A row for each entry of each catalog."""
+    """A row for the finance, and for each entry, of each catalog."""
     rows = []
     for name, path in catalog_files().items():
         catalog = yaml.safe_load(path.read_text(encoding="utf-8"))
         money = f"{catalog['currency']} {catalog['currency_year']}"
-        for entry, keys in catalog["components"].items():
-            values = ", ".join(f"{key}: {value}" for key, value in keys.items() if key != "type")
+        for entry, keys in {"finance": {"type": "", **catalog["finance"]}, **catalog["components"]}.items():
+            values = ", ".join(f"{key}: {value}" for key, value in keys.items() if key != "type" and value is not None)
             rows.append({"catalog": name, "entry": entry, "type": keys["type"], "currency": money, "values": values})
     return pd.DataFrame(rows)

@@ -9,7 +9,7 @@ from h2opt.readers.weather.data import Weather
 from h2opt.resources.irradiance import Normal, Sky, best_orientation, plane_normal, sky_of, tracker_normal
 from h2opt.resources.output import Output
 from h2opt.resources.sun import sun_position
-from h2opt.study.physics import PvPhysics
+from h2opt.study.physics import PV_MODEL_KEYS, PvPhysics
 from h2opt.units import Array
 
 # The grid of orientations and the performance ratio of Martínez Pérez (2022).
@@ -21,11 +21,6 @@ TEMPERATURE_COEFFICIENT_PER_K = -0.0045  # the median of the CEC module list of 
 MAX_ROTATION_DEG, GROUND_COVERAGE_RATIO = 90.0, 2 / 7  # as in pvlib.tracking.singleaxis
 LONGEST_STEP_H = 3
 
-_MODEL_KEYS = {
-    "performance_ratio": ("performance_ratio",),
-    "derating": ("derating", "noct_c", "temperature_coefficient_per_k"),
-    "cec": ("module", "inverter", "modules_per_string", "strings_per_inverter", "losses"),
-}
 _MOUNT_KEYS = {"fixed": ("tilt_deg", "azimuth_deg"), "single_axis": ("max_rotation_deg", "ground_coverage_ratio")}
 
 
@@ -57,9 +52,9 @@ def pv_output(weather: Weather, pv: PvPhysics) -> Output:
 
 
 def _unused_keys(pv: PvPhysics) -> list[str]:
-    """Keys of another model or mount are no error, as a catalog may have set them."""
+    """Keys of another model or mount are no error, as a scenario may have changed only that."""
     notes = []
-    for name, chosen, keys in (("model", pv.chosen_model, _MODEL_KEYS), ("tracking", pv.tracking, _MOUNT_KEYS)):
+    for name, chosen, keys in (("model", pv.chosen_model, PV_MODEL_KEYS), ("tracking", pv.tracking, _MOUNT_KEYS)):
         chosen = chosen or "fixed"
         for other in keys:
             if other != chosen and (given := [key for key in keys[other] if getattr(pv, key) is not None]):

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -12,6 +13,7 @@ from h2opt.errors import Faults, InputError, suggest
 from h2opt.study.base import FILE_KEYS, Files, resolve_file
 from h2opt.study.components import TYPES
 from h2opt.study.overrides import rivals_of
+from h2opt.study.physics import PV_MODEL_KEYS, pv_model_in
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import read_yaml
 from h2opt.text import file_version
@@ -108,11 +110,13 @@ def _lay_over(defaults: Tree, own: Tree) -> Tree:
     dropped = {rival for key, value in own.items() if value is not None for rival in rivals_of(key)}
     if all(isinstance(own.get(key), int | float) for key in ("size_kw", "size_kwh")):
         dropped.add("duration_h")  # two fixed sizes settle the duration
+    if model := pv_model_in(own):
+        dropped |= {"model", *(key for other, keys in PV_MODEL_KEYS.items() if other != model for key in keys)}
     merged = {key: value for key, value in defaults.items() if key not in dropped}
     for key, value in own.items():
         # What the catalog says of its own file, such as its unit, does not hold for another.
         amends = isinstance(value, dict) and isinstance(merged.get(key), dict) and "file" not in value
-        merged[key] = merged[key] | value if amends else value
+        merged[key] = _lay_over(merged[key], value) if amends else value
     return merged
 
 
@@ -135,6 +139,24 @@ def _with_cleared(merged: Tree, other: Tree) -> Tree:
     return merged | nulls | {key: _with_cleared(merged[key], other[key]) for key in own_keys}
 
 
+def _upkeep_notes(name: str, own: Tree, merged: Tree) -> Iterator[str]:
+    """Upkeep as a share and upkeep by size add up, which whoever overrides one of them may not expect."""
+    by_size = [key for key in merged if key.startswith("opex_per_") and key.endswith("_year") and merged[key]]
+    for pair in (("opex_share", key) for key in by_size if merged.get("opex_share")):
+        ours, theirs = pair if "opex_share" in own else pair[::-1]
+        if ours in own and theirs not in own:
+            yield f"{name}: your {ours} is paid on top of the catalog's {theirs}. If it replaces that, set {theirs}: 0."
+
+
+def _finance_defaults(catalogs: list[Catalog], finance: Tree) -> Tree:
+    """Each key from the first catalog that has it."""
+    defaults = _in_currency(catalogs[0].finance, catalogs[0], finance)
+    for catalog in catalogs[1:]:
+        more = {key: value for key, value in catalog.finance.items() if key not in defaults | finance}
+        defaults |= _in_currency(more, catalog, finance) if any(map(_MONEY_KEY.search, more)) else copy.deepcopy(more)
+    return defaults
+
+
 def _merge_component(name: str, own: Any, catalogs: list[Catalog], finance: Tree, warnings: list[str]) -> Any:
     own = {} if own is None else own
     if not isinstance(own, dict):
@@ -151,6 +173,7 @@ def _merge_component(name: str, own: Any, catalogs: list[Catalog], finance: Tree
     if "type" not in catalog.components.get(name, entry) and entry["type"] not in TYPES:
         raise InputError(f"{Path(catalog.name).name} does not say what {name} is. Add type, there or here.")
     merged = _lay_over(_in_currency(entry, catalog, finance), own) | {"type": entry["type"]}
+    warnings += _upkeep_notes(name, own, merged)
     if own.get("initial_soc") is None and "initial_soc" in entry:
         start, low, high = merged["initial_soc"], merged.get("soc_min") or 0, merged.get("soc_max") or 1
         if all(isinstance(level, int | float) for level in (start, low, high)) and not low <= start <= high:
@@ -178,7 +201,7 @@ def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tupl
         finance["currency"] = finance.get("currency") or first.currency
         defaults = dict(first.finance)
         with faults.gather(f"{label}, finance.currency"):
-            defaults = _in_currency(first.finance, first, finance)
+            defaults = _finance_defaults(catalogs, finance)
         if defaults.get("country_risk_premium") == "auto" and not (tree.get("site") or tree.get("sites")):
             defaults["country_risk_premium"] = 0
             if "country_risk_premium" not in finance:

@@ -27,7 +27,7 @@ class Built(Section):
     size_kw: Size | None = None
     """Rated power: a number (fixed), `{min, max}`, or absent (free). Fixed sizes are costed like any other."""
     capex_per_kw: Amount = 0
-    """Capex for each kW."""
+    """Capex for each kW of size: for an electrolyser, of electricity in, and for a fuel cell, of electricity out."""
     lifetime_years: Life | None = None
     """Its life, which may be fractional, or `project`. Needed where there is capex."""
     opex_share: Share = 0
@@ -254,7 +254,7 @@ class Grid(Section):
     available: Series = 1
     """1 where the grid is up, 0 in a blackout. A share between them scales both limits."""
     max_import_kw: Limit = "unlimited"
-    """The limit on imports."""
+    """The limit on imports, or `unlimited`."""
     max_export_kw: Limit = 0
     """The limit on all exports together, or `unlimited`."""
     co2_kg_per_kwh: Series | None = None

@@ -34,7 +34,8 @@ def _costs(study: Study) -> Iterator[str]:
         given = part.model_fields_set
         fixed = any(isinstance(getattr(part, key), float) for key in given if key.startswith("size_"))
         if not fixed and not any(key.startswith(("capex_per", "opex_per")) for key in given):
-            yield f"components.{name}: it has no cost. Give its capex (0 if free) and lifetime_years, or a catalog."
+            cause, other = (", as no catalog of the study gives one", "") if study.catalog else ("", ", or a catalog")
+            yield f"components.{name}: it has no cost{cause}. Give its capex (0 if free) and lifetime_years{other}."
         elif part.lifetime_years is None and any(getattr(part, key) for key in given if key.startswith("capex_per")):
             yield f"components.{name}.lifetime_years: capex needs a life to be spread over. Add it."
 

@@ -39,11 +39,11 @@ class Finance(Section):
     """Rates are real, and fractions a year."""
 
     wacc: Wacc
-    """The base rate, or its parts."""
+    """The base rate, or its parts. A catalog may give it."""
     country_risk_premium: Annotated[
         Annotated[Literal["auto"], Tag("<word>")] | Annotated[Rate, Tag("<number>")], word_or_number("auto")
     ] = 0.0
-    """Added to the base rate; `auto` looks up the site's country."""
+    """Added to the base rate; `auto` looks up the site's country, and is what the catalog `hydrogen-2020` sets."""
     premium_table: File | None = None
     """Your own premiums for `auto`, as CSV or as Damodaran's workbook; by default his table of January 2022."""
     project_years: Annotated[Count, Field(ge=1, le=200)] = 20

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from h2opt.catalog import catalog_files
 from h2opt.errors import Faults, InputError
 from h2opt.study.base import Files
 from h2opt.study.catalogs import merge_catalogs
@@ -98,6 +99,15 @@ def resolved_tree(study: Study) -> Tree:
     """The study with every catalog value written out and every path absolute. It loads as the same study."""
     tree: Tree = study.model_dump(mode="json", exclude_unset=True)
     _keep_cleared(tree, origin_of(study).merged)
+    return tree
+
+
+def standalone_tree(study: Study) -> Tree:
+    """The resolved study without catalogs of the user's own, which may move or change, unless a scenario needs them."""
+    tree = resolved_tree(study)
+    names = study.catalog if isinstance(study.catalog, list) else [study.catalog]
+    if study.catalog and not study.scenarios and not set(names) <= set(catalog_files()):
+        del tree["catalog"]
     return tree
 
 

@@ -18,6 +18,7 @@ _RIVALS: list[tuple[Iterable[str], Iterable[str]]] = [
     (["embodied_co2_kg_per_kg"], ["embodied_co2_kg_per_kwh"]),
     (["size_kg"], ["size_kwh"]),
     (["efficiency"], ["efficiency_curve"]),
+    (["lifetime_years"], ["lifetime_full_load_h"]),  # of a stack
 ]
 
 
@@ -74,7 +75,7 @@ def apply_overrides(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
         if parents == ["components"] and value is None:
             node.pop(last, None)
             continue
-        if len(parents) == 2 and parents[0] == "components" and value is not None:
+        if len(parents) >= 2 and parents[0] == "components" and value is not None:
             for rival in rivals_of(last):
                 node.pop(rival, None)
         node[last] = copy.deepcopy(value)

@@ -1,5 +1,6 @@
 """The keys that turn a site's weather into the capacity factors of PV and wind."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -19,6 +20,19 @@ ROUGHNESS_M = {
     "city": 0.8,
     "skyscrapers": 1.6,
 }
+PV_MODEL_KEYS = {
+    "performance_ratio": ("performance_ratio",),
+    "derating": ("derating", "noct_c", "temperature_coefficient_per_k"),
+    "cec": ("module", "inverter", "modules_per_string", "strings_per_inverter", "losses"),
+}
+
+
+def pv_model_in(keys: Mapping[str, Any]) -> Any:
+    """The model that a PV field's keys name or imply, if any."""
+    given = {key for key, value in keys.items() if value is not None}
+    signs = PV_MODEL_KEYS | {"cec": ("module", "inverter")}
+    implied = (model for model in ("cec", "derating", "performance_ratio") if given.intersection(signs[model]))
+    return keys.get("model") or next(implied, None)
 
 
 def _name_or_section(value: Any) -> str:
@@ -164,12 +178,7 @@ class PvPhysics(Section):
     @property
     def chosen_model(self) -> str:
         """The model that applies."""
-        if self.model is not None:
-            return self.model
-        if self.module is not None or self.inverter is not None:
-            return "cec"
-        own = (self.derating, self.noct_c, self.temperature_coefficient_per_k)
-        return "derating" if any(value is not None for value in own) else "performance_ratio"
+        return pv_model_in(vars(self)) or "performance_ratio"
 
 
 class WindPhysics(Section):

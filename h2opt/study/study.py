@@ -37,7 +37,8 @@ class Study(Section):
     name: str = "study"
     """What results and reports call it; by default the file's name."""
     catalog: str | list[str] | None = None
-    """Default costs: a catalog's name, your own catalog's file, or a list in which the first has priority."""
+    """Default costs: a catalog's name, your own catalog's file, or a list. In a list, each entry and each key of
+    `finance` comes from the first that has it."""
     site: Site | None = None
     """The place and its weather."""
     time: Time = Field(default_factory=Time)

@@ -117,7 +117,7 @@ def test_downloads_repeat_the_run_and_hold_no_path_of_the_server(scratch, tmp_pa
     for path in tmp_path.rglob("*.*"):
         assert scratch.root.name.encode() not in path.read_bytes(), path
     again = open_upload([("result.zip", result_zip(comparison.optimum, read.draft, read.merged))])
-    assert named_files(again.tree) == ["own.yaml", "sun.csv"]
+    assert named_files(again.tree) == ["sun.csv"]  # the catalog's values are written out
 
 
 def file_keys(section, seen):

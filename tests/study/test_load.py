@@ -4,6 +4,7 @@ import yaml
 import h2opt
 from h2opt.study.load import resolved_tree
 from h2opt.study.overrides import parse_assignments
+from h2opt.study.study import origin_of
 from h2opt.study.yaml_text import dump_yaml, parse_yaml
 
 PLANT = """\
@@ -239,3 +240,54 @@ def test_a_catalogs_files_lie_beside_it_and_the_studys_file_inherits_nothing_fro
 def test_a_rate_for_the_studys_own_currency_is_refused(write):
     (fault,) = faults_of(write(PLANT), {"finance.exchange_rates.EUR": 1.14})
     assert "the study is in EUR itself" in fault
+
+
+def test_each_key_of_finance_comes_from_the_first_catalog_that_has_it(write):
+    own_catalog(write)
+    finance = h2opt.load_study(write(PLANT), {"catalog": ["mine.yaml", "hydrogen-2020", "household-2018"]}).finance
+    assert (finance.wacc, finance.country_risk_premium, finance.project_years) == (0, "auto", 25)
+
+
+def test_a_stacks_life_replaces_its_other_life(write):
+    own_catalog(write, electrolyser=ALKALINE | {"stack": {"capex_share": 0.3, "lifetime_years": 8}})
+    key = "components.electrolyser.stack."
+    by_use = h2opt.load_study(
+        write(PLANT), {"catalog": ["mine.yaml", "hydrogen-2020"], f"{key}lifetime_full_load_h": 9}
+    )
+    by_year = h2opt.load_study(by_use, {f"{key}lifetime_years": 5})
+    stacks = [study.components["electrolyser"].stack for study in (by_use, by_year)]
+    assert [(stack.lifetime_years, stack.lifetime_full_load_h) for stack in stacks] == [(None, 9), (5, None)]
+
+
+def test_a_key_of_another_pv_model_replaces_the_catalogs_model(write):
+    def pv(**keys):
+        part = h2opt.load_study(write(PLANT), {"catalog": "household-2018", "components": {"pv": keys}}).components[
+            "pv"
+        ]
+        return part.model, part.derating, part.performance_ratio
+
+    assert (pv(), pv(performance_ratio=0.9), pv(noct_c=45)[1]) == (("derating", 0.756, None), (None, None, 0.9), 0.756)
+
+
+@pytest.mark.parametrize(
+    ("catalog", "keys", "words"),
+    [
+        ("microgrid-2024", {"opex_share": 0.02}, "your opex_share is paid on top of the catalog's opex_per_kw_year"),
+        ("hydrogen-2020", {"opex_per_kw_year": 9}, "your opex_per_kw_year is paid on top of the catalog's opex_share"),
+        ("hydrogen-2020", {"opex_per_kw_year": 9, "opex_share": 0.01}, None),
+        ("microgrid-2024", {"opex_per_kw_year": 9}, None),
+    ],
+)
+def test_upkeep_on_top_of_the_catalogs_is_reported(write, catalog, keys, words):
+    study = h2opt.load_study(write(PLANT), {"catalog": catalog, "components": {"pv": keys}})
+    assert [words in warning for warning in origin_of(study).warnings] == [True] * bool(words)
+
+
+def test_a_saved_study_needs_no_catalog_of_ones_own(write, tmp_path):
+    catalog = own_catalog(write, electrolyser=ALKALINE)
+    overrides = {"catalog": ["mine.yaml", "hydrogen-2020"], "time.hours": 2, "components.battery": None}
+    result = h2opt.size(h2opt.load_study(write(PLANT), overrides))
+    result.save(tmp_path / "out")
+    catalog.unlink()
+    again = h2opt.load_study(tmp_path / "out" / "study.yaml")
+    assert (again.components, again.finance) == (result.study.components, result.study.finance)
