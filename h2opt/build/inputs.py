@@ -12,7 +12,7 @@ import numpy as np
 from h2opt.build import quantities
 from h2opt.build.align import align
 from h2opt.build.currencies import Exchange
-from h2opt.build.notes import check_noon, what_is_lost
+from h2opt.build.notes import check_noon, check_steps, what_is_lost
 from h2opt.build.period import choose_axis
 from h2opt.build.quantities import Measure, check_constant, doubt_constant, read_series
 from h2opt.errors import Faults, InputError
@@ -121,7 +121,7 @@ def read_inputs(study: "Study") -> Inputs:
     supply = tuple(trace for key, trace in traces.items() if key[-1] == "profile")
     others = tuple(trace for key, trace in traces.items() if key[-1] != "profile")
     axis, notes = choose_axis(supply, others, study.time, zone or UTC)
-    warnings += notes
+    warnings += notes + check_steps(supply, axis)
     series, exchange, southern = {}, Exchange(study.finance), (info.get("latitude") or 0) < 0
     for need in needs:
         with faults.gather(where := ".".join(need.key)):

@@ -11,6 +11,7 @@ from h2opt.study.series import Time
 from h2opt.timeaxis import TimeAxis
 from h2opt.trace import Trace
 
+_LONGEST_STEP_H = 3
 _NOON_SLACK_H = 3.5  # in western China, the sun is highest three hours after the clock's noon
 
 
@@ -35,6 +36,17 @@ def what_is_lost(trace: Trace, axis: TimeAxis, time: Time, is_demand: bool) -> t
             f"lower than in the file. Sizes cover only that lower peak.{finer}",
         )
     return ()
+
+
+def check_steps(supply: tuple[Trace, ...], axis: TimeAxis) -> tuple[str, ...]:
+    """Warn of PV or wind that is known, or used, only as means over long steps."""
+    step_h = max((max(trace.step_h, axis.step_h) for trace in supply), default=0)
+    if step_h <= _LONGEST_STEP_H:
+        return ()
+    return (
+        f"PV or wind output is taken as means over {hours_text(step_h)}. These hide nights and lulls, so storage and "
+        "costs come out too low. Use hourly profiles and steps.",
+    )
 
 
 @lru_cache(maxsize=64)

@@ -15,10 +15,14 @@ from h2opt.study.study import Study, origin_of
 from h2opt.system import System
 
 
-def load_study(source: StudySource, overrides: Mapping[str, Any] | None = None, *, confined: bool = False) -> Study:
-    """Validate a study. Where its keys are at fault, the faults of its series are reported with them."""
+def load_study(study: StudySource, overrides: Mapping[str, Any] | None = None, *, confined: bool = False) -> Study:
+    """Validate a study, which is a path, a dict or a loaded study, with dotted keys overridden.
+
+    A `confined` study may name no file outside its own folder. Where its keys are at fault, the `InputError` lists the
+    faults of its series too.
+    """
     try:
-        return read_study(source, overrides, confined=confined)
+        return read_study(study, overrides, confined=confined)
     except StudyError as error:
         faults = Faults()
         faults.found += error.faults
@@ -33,11 +37,11 @@ def load_study(source: StudySource, overrides: Mapping[str, Any] | None = None, 
         raise InputError(*dict.fromkeys(faults.found)) from None
 
 
-def build_system(source: System | StudySource) -> System:
+def build_system(study: System | StudySource) -> System:
     """Read a study's files, and compute its profiles and annual costs."""
-    if isinstance(source, System):
-        return source
-    study = load_study(source)
+    if isinstance(study, System):
+        return study
+    study = load_study(study)
     if study.sites is not None:
         raise InputError(f'{origin_of(study).label}, sites: this study has many sites. Run it with "h2opt sweep".')
     try:

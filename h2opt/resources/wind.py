@@ -105,6 +105,8 @@ def _turbine_output(weather: Weather, wind: WindPhysics, turbine: Turbine, offsh
     density = _density(weather, wind, hub_m, details, notes)
     values = power_factors(speed, turbine, density) * (1 - (wind.losses or 0))
     details["losses"] = wind.losses or 0.0
+    if wind.losses is None:
+        notes.append("No losses are given, so wakes, downtime and cables take nothing. Set losses for a real farm.")
     details["reference_wind_m_per_s"] = round(reference := reference_wind(speed, weather.step_s), 2)
     limit = wind.max_reference_wind_m_per_s
     barred = limit is not None and reference > limit

@@ -89,7 +89,8 @@ def check_folder(folder: Path, names: Iterable[str], kind: str | None = None) ->
             and manifest.get("kind") not in (None, kind)
             and any((folder / name).exists() for name in manifest["files"])
         ):
-            raise InputError(f"{folder} holds a {manifest['kind']}, which a {kind} would spoil. Choose another folder.")
+            held = "weather years" if manifest["kind"] == "years" else f"a {manifest['kind']}"
+            raise InputError(f"{folder} holds {held}, which this other kind of run would spoil. Choose another folder.")
         foreign = [name for name in names if os.path.lexists(folder / name) and not _is_ours(folder, name, manifest)]
     if foreign:
         raise InputError(

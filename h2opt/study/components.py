@@ -109,7 +109,9 @@ class Converter(Built):
 
     @model_validator(mode="after")
     def _one_efficiency(self) -> Self:
-        if (self.efficiency is None) == (self.efficiency_curve is None):
+        if self.efficiency is None and self.efficiency_curve is None:
+            raise ValueError("it needs an efficiency. Give efficiency or efficiency_curve.")
+        if self.efficiency is not None and self.efficiency_curve is not None:
             raise ValueError("it needs one efficiency. Give efficiency or efficiency_curve, not both.")
         return self
 

@@ -68,6 +68,8 @@ def _tables() -> tuple[dict[str, str], dict[str, str]]:
 
 def find_country(text: str) -> str | None:
     """The code of a country given by code or name, or None. A remark in final brackets is ignored."""
+    if re.fullmatch(r"(?i)[#<]na>?|#?n[/.] ?a\.?", text.strip()):  # "not available", where NA is Namibia
+        return None
     codes = _tables()[0]
     bare, _, remark = text.strip().rpartition("(")
     if _plain(bare) in ("congo", "korea") and not remark.lower().startswith("updated"):

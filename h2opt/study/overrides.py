@@ -10,6 +10,7 @@ from h2opt.study.study import Tree
 from h2opt.study.yaml_text import parse_yaml
 
 PHYSICAL_KEYS = frozenset(PvPhysics.model_fields) | frozenset(WindPhysics.model_fields)
+_NAMED = ("components", "scenarios", "sensitivity")  # sections whose keys the user chooses
 
 # Keys that say the same thing in two ways: setting one side drops the other.
 _RIVALS: list[tuple[Iterable[str], Iterable[str]]] = [
@@ -55,7 +56,7 @@ def split_key(tree: Any, dotted: str) -> list[str]:
 
 
 def apply_overrides(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
-    """A copy of the tree with each dotted key set. None removes a component, or clears a key."""
+    """A copy of the tree with each dotted key set. None removes a component, a scenario or a range, or clears a key."""
     tree = copy.deepcopy(tree)
     for dotted, value in overrides.items():
         *parents, last = split_key(tree, dotted)
@@ -72,8 +73,10 @@ def apply_overrides(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
             if not isinstance(node.get(part), dict):
                 node[part] = {}
             node = node[part]
-        if parents == ["components"] and value is None:
-            node.pop(last, None)
+        if len(parents) == 1 and parents[0] in _NAMED and value is None:
+            if last not in node:
+                raise InputError(f'{dotted}: {parents[0]} has no "{last}" to remove. {suggest(last, node)}')
+            del node[last]
             continue
         if len(parents) >= 2 and parents[0] == "components" and value is not None:
             for rival in rivals_of(last):

@@ -61,3 +61,12 @@ def test_what_is_not_what_it_seems_is_reported(overrides, words):
     tree = study(parts, kg_per_h=1, time={"hours": 6}, **sections)
     without, with_them = (h2opt.build_system(h2opt.load_study(tree, own)).warnings for own in ({}, overrides))
     assert [words in warning for warning in with_them if warning not in without] == [True]
+
+
+@pytest.mark.parametrize(
+    ("file_minutes", "run_minutes", "warns"), [(1440, None, True), (60, 360, True), (180, 60, False)]
+)
+def test_sun_and_wind_in_long_steps_are_reported(tmp_path, file_minutes, run_minutes, warns):
+    profile = write_series(tmp_path, file_minutes, wind=[0.2, 0.6] * 12)["wind"]
+    tree = study({"wind": built("wind", profile=profile)}, kw=1, time={"step_minutes": run_minutes})
+    assert any("hide nights and lulls" in warning for warning in h2opt.build_system(tree).warnings) == warns

@@ -164,3 +164,7 @@ def test_a_curve_with_a_faulty_row_is_refused(rows, tmp_path):
 def test_faults_name_their_repair(keys, message):
     with pytest.raises(InputError, match=message):
         wind_output(windy({10: SPEEDS}), WindPhysics(**keys))
+
+
+def test_a_farm_without_losses_is_reported():
+    assert ["No losses are given" in note for note in at_hub(SPEEDS, "V80/2000").warnings] == [True]

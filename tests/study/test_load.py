@@ -291,3 +291,17 @@ def test_a_saved_study_needs_no_catalog_of_ones_own(write, tmp_path):
     catalog.unlink()
     again = h2opt.load_study(tmp_path / "out" / "study.yaml")
     assert (again.components, again.finance) == (result.study.components, result.study.finance)
+
+
+def test_null_removes_a_scenario_or_a_range(write):
+    path = write(
+        PLANT + "scenarios: {base: , dear: {finance.wacc: 0.1}}\nsensitivity: {finance.wacc: {low: 0, high: 1}}"
+    )
+    study = h2opt.load_study(path, {"scenarios.dear": None, "sensitivity.finance.wacc": None})
+    assert (list(study.scenarios), study.sensitivity) == (["base"], {})
+    assert 'Did you mean "dear"' in faults_of(path, {"scenarios.deer": None})[0]
+
+
+@pytest.mark.parametrize("text", ["N/A", "n.a.", "#N/A", "<NA>"])
+def test_not_available_is_not_namibia(write, text):
+    assert "not a known country" in faults_of(write(PLANT), {"site.country": text})[0]
