@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import unicodedata
+from dataclasses import replace
 from functools import cache
 from html.parser import HTMLParser
 
@@ -18,8 +19,9 @@ import h2opt
 from h2opt.cli import app
 from h2opt.figures import figure
 from h2opt.plots.fonts import missing_note
+from h2opt.plots.style import svg_bytes
 from h2opt.plots.tables import Table, share
-from h2opt.report import page, pdf, workbook
+from h2opt.report import formats, page, pdf, workbook
 from h2opt.report.document import Document, Picture, Points, Section, Sheet
 from h2opt.report.formats import document_of, make_report, write_report
 from h2opt.report.inputs import inputs_section
@@ -42,8 +44,22 @@ class Page(HTMLParser):
 
 
 @cache
+def reports(name):
+    """Each figure is drawn once for the page and the PDF, as that takes most of their time."""
+    document, svg = document_of(run(name)), cache(svg_bytes)
+    sections = [
+        Section(own.title, [replace(b, draw=cache(b.draw)) if isinstance(b, Picture) else b for b in own.blocks])
+        for own in document.sections
+    ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(formats, "document_of", lambda _: replace(document, sections=sections))
+        for module in (page, pdf):
+            patch.setattr(module, "svg_bytes", svg)
+        return {form: make_report(run(name), form).content for form in formats.FORMATS}
+
+
 def report(name, form):
-    return make_report(run(name), form).content
+    return reports(name)[form]
 
 
 def pdf_text(content):
