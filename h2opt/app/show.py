@@ -63,7 +63,7 @@ def table(own: Table) -> None:
 
 
 def _figures(draw: Callable[[], Iterable[tuple[Any, str]]], drawn: dict[str, Any], name: str) -> None:
-    from h2opt.plots.style import png_bytes
+    from h2opt.plots.chart import png_bytes
 
     if name not in drawn:
         drawn[name] = [(png_bytes(figure), caption) for figure, caption in draw()]

@@ -13,7 +13,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from h2opt.errors import InputError
 from h2opt.places.borders import Borders, load_borders
-from h2opt.plots.style import Chart, new_figure
+from h2opt.plots.chart import Chart
+from h2opt.plots.style import new_figure
 from h2opt.units import Array
 
 LAND, BORDER = "#ececec", "#333333"

@@ -13,10 +13,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from h2opt.atlas import tables
 from h2opt.atlas.data import CLUSTERS, Atlas, UnavailableError, numbers
 from h2opt.atlas.drawing import colour_bar, count, finish, heading, short, usual_range
-from h2opt.plots import style
-from h2opt.plots.style import BLUE, COLOURS, GREY, INK, PALE, TEXT_PT, Chart, legend, new_figure, plain_ticks
+from h2opt.plots import palette
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import BLUE, COLOURS, GREY, INK, PALE
+from h2opt.plots.style import TEXT_PT, legend, new_figure, plain_ticks
 
-_CLUSTER_COLOURS = {"wind": COLOURS["wind"], "transition": "#bbbbbb", "hybrid": style.GREEN, "pv": COLOURS["pv"]}
+_CLUSTER_COLOURS = {"wind": COLOURS["wind"], "transition": "#bbbbbb", "hybrid": palette.GREEN, "pv": COLOURS["pv"]}
 _DENSITY_FROM, _NAMED_SITES, _GROUPS, _RANKED, _CURVES, _SCENARIOS = 1000, 60, 100, 50, 8, 30
 _Range = tuple[float, float] | None
 _TICK_STEPS = (1, 2, 5, 10)
@@ -57,7 +59,7 @@ def _cloud(chart: Chart, axes: Axes, x: pd.Series, y: pd.Series, x_range: _Range
         xs, ys, (bins, bins * 2 // 3), (x_range or usual_range(xs), y_range or usual_range(ys))
     )
     scale = LogNorm(1, max(counts.max(), 10))
-    mesh = axes.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), norm=scale, cmap=style.SEQUENTIAL)
+    mesh = axes.pcolormesh(across, up, np.ma.masked_equal(counts.T, 0), norm=scale, cmap=palette.SEQUENTIAL)
     mesh.set_rasterized(True)
     colour_bar(chart, axes, mesh, "Sites").ax.yaxis.set_minor_formatter(NullFormatter())
     outside = len(xs) - int(counts.sum())
@@ -73,9 +75,9 @@ def scenario_costs(atlas: Atlas, _scenario: str | None = None) -> Chart:
     low, lower, median, upper, high = costs[names].quantile([0.05, 0.25, 0.5, 0.75, 0.95]).to_numpy()
     places = np.arange(len(names))
     handles = [
-        axes.plot(costs[names].min(), places, "o", color=style.VERMILION, markersize=3.5, zorder=4)[0],
+        axes.plot(costs[names].min(), places, "o", color=palette.VERMILION, markersize=3.5, zorder=4)[0],
         axes.plot(median, places, "|", color=INK, markersize=11, markeredgewidth=1.5, zorder=3)[0],
-        axes.barh(places, upper - lower, 0.5, lower, color=style.SKY, zorder=2)[0],
+        axes.barh(places, upper - lower, 0.5, lower, color=palette.SKY, zorder=2)[0],
         axes.hlines(places, low, high, color=GREY, linewidth=1, zorder=1),
     ]
     axes.use_sticky_edges = False
@@ -110,7 +112,7 @@ def cost_by_component(atlas: Atlas, scenario: str | None = None) -> Chart:
         axes.set_xticks(range(sites), [short(name, 16) for name in parts.index], rotation=90 * upright)
         axes.tick_params(axis="x", labelsize=TEXT_PT if sites <= 35 else 5.5, length=0)
         axes.set(xlim=(-0.7 - (sites < 3), sites - 0.3 + (sites < 3)), xlabel="Sites, from the cheapest")
-    colours = style.colours_for(atlas.types) | {"": COLOURS["unserved"]}
+    colours = palette.colours_for(atlas.types) | {"": COLOURS["unserved"]}
     above, below = np.zeros(len(parts)), np.zeros(len(parts))
     for name, column in parts.items():
         values = column.to_numpy()
@@ -196,7 +198,7 @@ def curtailment(atlas: Atlas, scenario: str | None = None) -> Chart:
         raise UnavailableError("no site has a figure for the curtailment of PV or wind.")
     table = table.dropna(subset="mean_curtailed_share")
     chart, axes = _rows_figure(list(table["component"]), 0.3)
-    colours, shares = style.colours_for(atlas.types), 100 * table["mean_curtailed_share"]
+    colours, shares = palette.colours_for(atlas.types), 100 * table["mean_curtailed_share"]
     bars = axes.barh(range(len(table)), shares, 0.6, color=[colours[name] for name in table["component"]])
     unknown = table["sites_without_curtailment_figure"]
     texts = [f"{s:.1f}% ({count(n, 'site')})" for s, n in zip(shares, table["sites_built"] - unknown, strict=True)]
@@ -217,9 +219,9 @@ def ranking(atlas: Atlas, scenario: str | None = None) -> Chart:
     axes.grid(axis="y", color="#f0f0f0", linewidth=0.5)
     handles: list[Line2D] = axes.plot(best, places, "o", color=BLUE, markersize=4, zorder=3)
     if (several := worst > best).any():
-        axes.hlines(places, best, worst, color=style.SKY, linewidth=2)
+        axes.hlines(places, best, worst, color=palette.SKY, linewidth=2)
         handles += axes.plot(median[several], places[several], "|", color=INK, markersize=7, zorder=4)
-        legend(axes, [*handles, Line2D([], [], color=style.SKY, linewidth=2)], ["Best site", "Median", "All sites"])
+        legend(axes, [*handles, Line2D([], [], color=palette.SKY, linewidth=2)], ["Best site", "Median", "All sites"])
         edge = max(usual_range(numbers(atlas.solved(scenario), cost).to_numpy())[1], 1.05 * median.max())
         if worst.max() > edge > best.min():
             axes.set_xlim(best.min() - 0.03 * (edge - best.min()), edge)
@@ -251,7 +253,7 @@ def cost_potential(atlas: Atlas, scenario: str | None = None, countries: Sequenc
         codes, handles = list(countries or largest), []
         for number, code in enumerate(codes):
             own = curve["country"] == code
-            handles.append(_steps(panels[1], amounts[own], curve.loc[own, cost.column], style.nth_colour(number)))
+            handles.append(_steps(panels[1], amounts[own], curve.loc[own, cost.column], palette.nth_colour(number)))
         legend(panels[1], handles, [short(tables.country_label(code)) for code in codes])
     product = "hydrogen" if cost.name == "LCOH" else "electricity"
     for axes, scope in zip(panels, ("All sites", "By country"), strict=False):

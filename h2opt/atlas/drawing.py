@@ -8,7 +8,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 
 from h2opt.atlas.data import Atlas
-from h2opt.plots.style import GREY, INK, TEXT_PT, Chart, plain_ticks, title
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import GREY, INK
+from h2opt.plots.style import TEXT_PT, plain_ticks, title
 from h2opt.units import Array
 
 _NOTE_LETTERS, _TITLE_LETTERS = 135, 70

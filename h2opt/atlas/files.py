@@ -7,7 +7,7 @@ import pandas as pd
 
 from h2opt.atlas import charts, gis, maps, tables
 from h2opt.atlas.data import Atlas, UnavailableError
-from h2opt.plots.style import Chart, png_bytes
+from h2opt.plots.chart import Chart, png_bytes
 from h2opt.storage.tables import csv_bytes
 
 FIGURES: dict[str, Callable[[Atlas, str | None], Chart]] = {

@@ -14,7 +14,9 @@ from h2opt.atlas.basemap import Frame, frame_for, new_map, unwrapped
 from h2opt.atlas.data import Atlas, UnavailableError, numbers
 from h2opt.atlas.drawing import colour_bar, count, finish, heading, short, usual_range
 from h2opt.errors import InputError, suggest
-from h2opt.plots.style import DIVERGING, INK, PINK, SEQUENTIAL, TEXT_PT, Chart
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import DIVERGING, INK, PINK, SEQUENTIAL
+from h2opt.plots.style import TEXT_PT
 from h2opt.units import Array
 
 PV_SHARE_COLOURS = "cividis"  # from wind's blue to the sun's yellow

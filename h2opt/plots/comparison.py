@@ -8,23 +8,12 @@ from matplotlib.artist import Artist
 
 from h2opt.errors import InputError
 from h2opt.figures import figure
+from h2opt.plots.chart import Chart
 from h2opt.plots.money import labelled_bars
 from h2opt.plots.overview import LEVELISED, Summary, size_rows
+from h2opt.plots.palette import COLOURS, INK, nth_colour
 from h2opt.plots.run import Run, scaled
-from h2opt.plots.style import (
-    COLOURS,
-    INK,
-    TEXT_PT,
-    Chart,
-    legend,
-    lines_in,
-    new_figure,
-    nth_colour,
-    plain_ticks,
-    title,
-    value_axis,
-    wrapped,
-)
+from h2opt.plots.style import TEXT_PT, legend, lines_in, new_figure, plain_ticks, title, value_axis, wrapped
 from h2opt.plots.times import Timeline
 
 Runs = Mapping[str, Run]

@@ -8,17 +8,19 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from h2opt.errors import InputError
-from h2opt.plots import style
+from h2opt.plots import palette, style
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import COLOURS
 from h2opt.plots.run import UNITS, Run, scaled
-from h2opt.plots.style import COLOURS, Chart, legend, lines_in, new_figure, style_axes, title, value_axis
+from h2opt.plots.style import legend, lines_in, new_figure, style_axes, title, value_axis
 from h2opt.plots.times import Timeline, by_day_and_hour, periods
 from h2opt.system import Generator, Grid
 from h2opt.units import Array
 
 _WEATHER = {
-    "ghi_w_per_m2": ("Sun, on the ground", "W/m²", style.ORANGE),
-    "wind_speed_m_per_s": ("Wind, as measured", "m/s", style.BLUE),
-    "temperature_c": ("Air temperature", "°C", style.VERMILION),
+    "ghi_w_per_m2": ("Sun, on the ground", "W/m²", palette.ORANGE),
+    "wind_speed_m_per_s": ("Wind, as measured", "m/s", palette.BLUE),
+    "temperature_c": ("Air temperature", "°C", palette.VERMILION),
 }
 
 

@@ -8,8 +8,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from h2opt.errors import InputError
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import GREY, INK, shade
 from h2opt.plots.run import UNITS, Flow, Run, scaled
-from h2opt.plots.style import GREY, INK, Chart, legend, lines_in, new_figure, shade, title, value_axis, wrapped
+from h2opt.plots.style import legend, lines_in, new_figure, title, value_axis, wrapped
 from h2opt.plots.times import Moment, Timeline, periods, span
 from h2opt.system import ELECTRICITY, Grid
 from h2opt.units import Array

@@ -6,7 +6,9 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import Normalize
 
-from h2opt.plots.style import INK, PALE, SEQUENTIAL, TEXT_PT, Chart, new_figure, title, wrapped
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import INK, PALE, SEQUENTIAL
+from h2opt.plots.style import TEXT_PT, new_figure, title, wrapped
 from h2opt.units import Array
 
 _MOST_LABELS = 12

@@ -6,34 +6,24 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from h2opt.figures import figure
-from h2opt.plots import style
+from h2opt.plots import palette
+from h2opt.plots.chart import Chart
 from h2opt.plots.overview import LEVELISED, cost_lines
+from h2opt.plots.palette import COLOURS, GREY, INK
 from h2opt.plots.run import Run, scaled
-from h2opt.plots.style import (
-    COLOURS,
-    GREY,
-    INK,
-    TEXT_PT,
-    Chart,
-    legend,
-    lines_in,
-    new_figure,
-    title,
-    value_axis,
-    wrapped,
-)
+from h2opt.plots.style import TEXT_PT, legend, lines_in, new_figure, title, value_axis, wrapped
 
 CASH_FLOWS = {
-    "investment": ("investment", style.BLUE),
-    "replacement": ("replacement", style.SKY),
-    "upkeep": ("upkeep", style.ORANGE),
+    "investment": ("investment", palette.BLUE),
+    "replacement": ("replacement", palette.SKY),
+    "upkeep": ("upkeep", palette.ORANGE),
     "fuel": ("fuel", COLOURS["diesel"]),
     "imports": ("imports", COLOURS["grid"]),
-    "co2": ("CO2 price", style.YELLOW),
-    "other": ("other running costs", style.PINK),
+    "co2": ("CO2 price", palette.YELLOW),
+    "other": ("other running costs", palette.PINK),
     "unserved": ("unserved energy", COLOURS["unserved"]),
-    "revenue": ("revenue", style.GREEN),
-    "salvage": ("salvage", style.shade(style.GREEN, 0.55)),
+    "revenue": ("revenue", palette.GREEN),
+    "salvage": ("salvage", palette.shade(palette.GREEN, 0.55)),
 }
 """By column of the cash flow, its label and its colour."""
 

@@ -9,20 +9,10 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from h2opt.errors import InputError
 from h2opt.figures import figure
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import COLOURS, GREY, INK, SEQUENTIAL
 from h2opt.plots.run import UNITS, Run
-from h2opt.plots.style import (
-    COLOURS,
-    GREY,
-    INK,
-    SEQUENTIAL,
-    TEXT_PT,
-    Chart,
-    legend,
-    new_figure,
-    plain_ticks,
-    title,
-    value_axis,
-)
+from h2opt.plots.style import TEXT_PT, legend, new_figure, plain_ticks, title, value_axis
 from h2opt.plots.times import by_day_and_hour, date_ticks
 from h2opt.units import Array
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from h2opt.plots.overview import money_of
-from h2opt.plots.style import COLOURS, GREY, PALE, colours_for, shade
+from h2opt.plots.palette import COLOURS, GREY, PALE, colours_for, shade
 from h2opt.system import (
     ELECTRICITY,
     HYDROGEN,

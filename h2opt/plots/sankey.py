@@ -11,8 +11,10 @@ from matplotlib.patches import Rectangle
 
 from h2opt.errors import InputError
 from h2opt.figures import figure
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import INK, PALE, shade
 from h2opt.plots.run import Flow, Run, scaled
-from h2opt.plots.style import INK, PALE, TEXT_PT, WIDTH_IN, Chart, new_figure, shade, title, wrapped
+from h2opt.plots.style import TEXT_PT, WIDTH_IN, new_figure, title, wrapped
 from h2opt.system import ELECTRICITY, HYDROGEN, Electrolyser, FuelCell, Generator, Store
 from h2opt.units import HYDROGEN_KWH_PER_KG
 

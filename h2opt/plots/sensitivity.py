@@ -13,20 +13,8 @@ from h2opt.figures import figure
 from h2opt.plots.gallery import Gallery
 from h2opt.plots.heat_map import heat_map
 from h2opt.plots.overview import Summary
-from h2opt.plots.style import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    SKY,
-    TEXT_PT,
-    legend,
-    new_figure,
-    plain_ticks,
-    title,
-    value_axis,
-    wrapped,
-)
+from h2opt.plots.palette import BLUE, GREY, INK, ORANGE, SKY
+from h2opt.plots.style import TEXT_PT, legend, new_figure, plain_ticks, title, value_axis, wrapped
 from h2opt.plots.uncertainty_tables import NO_DESIGN, heading, short_key, value_text
 
 _MOST_BARS = 20  # what fits on a page

@@ -1,128 +1,20 @@
-"""The palette, and figures that need no pyplot, leave matplotlib's settings alone and keep users' text as text."""
+"""The look that all figures share: their size, axes, titles and legends."""
 
-import io
-import re
 import textwrap
-import threading
 import unicodedata
-import warnings
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import matplotlib as mpl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.backends.backend_svg import RendererSVG
-from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
-from h2opt.plots.fonts import FAMILY, families_for, missing_note
+from h2opt.plots.chart import Chart
+from h2opt.plots.palette import GREY, INK, PALE, PALETTE
 
-# The colour-blind-safe palette of Okabe and Ito, as matplotlib lists it under "okabe_ito".
-ORANGE, SKY, GREEN, YELLOW, BLUE, VERMILION, PINK = (
-    "#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00", "#cc79a7",
-)  # fmt: skip
-INK, GREY, PALE = "#222222", "#777777", "#dddddd"
-PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW, GREY)
-"""For things that are not components, such as scenarios."""
-SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
-COLOURS = {
-    "pv": ORANGE,
-    "wind": BLUE,
-    "electrolyser": GREEN,
-    "fuel_cell": YELLOW,
-    "battery": PINK,
-    "tank": SKY,
-    "cavern": SKY,
-    "diesel": "#4d4d4d",
-    "grid": "#a0a0a0",
-    "unserved": VERMILION,
-    "demand": INK,
-    "electricity": BLUE,
-    "hydrogen": GREEN,
-}
 WIDTH_IN, TEXT_PT = 7.0, 8.0
-
-_SAVING = threading.RLock()  # matplotlib is not thread-safe, and the app draws from several threads
-_CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")  # XML cannot hold them
-
-
-def shade(colour: str, amount: float) -> str:
-    """A colour moved towards white (up to 1) or black (down to -1)."""
-    red, green, blue = (part + ((amount > 0) - part) * abs(amount) for part in to_rgb(colour))
-    return to_hex((red, green, blue))
-
-
-def _nth(colour: str, number: int) -> str:
-    # Lightness tells them apart, as it does for every kind of colour vision.
-    step = (0, -0.45, 0.5, -0.7, 0.75, -0.22, 0.25)[number % 7]
-    return shade(colour, -step if colour == SKY else step)  # the two blues move apart first
-
-
-def colours_for(types: Mapping[str, str]) -> dict[str, str]:
-    """By name, the colour of each component's type. Further components of a type get shades of it."""
-    seen: Counter[str] = Counter()
-    colours = {}
-    for name, kind in types.items():
-        colour = COLOURS.get(kind, GREY)
-        colours[name] = _nth(colour, seen[colour])
-        seen[colour] += 1
-    return colours
-
-
-def nth_colour(number: int) -> str:
-    """The palette's colours in turn, then shades of them."""
-    return _nth(PALETTE[number % len(PALETTE)], number // len(PALETTE))
-
-
-class Chart(Figure):
-    """A matplotlib figure whose text is never read as mathematics, and which shows itself in Jupyter."""
-
-    def texts_shown(self) -> list[Text]:
-        return [text for text in self.findobj(Text) if isinstance(text, Text) and text.get_text()]
-
-    def settle_text(self) -> None:
-        """Make every text plain, in fonts that have its letters. Drawing does so; call it before measuring a text."""
-        powers = set()  # matplotlib's own ticks on a log scale
-        for axes in self.axes:
-            for axis in (axes.xaxis, axes.yaxis):
-                labels = axis.get_ticklabels(which="both")  # this gives the ticks their text
-                powers |= set(labels) if axis.get_scale() != "linear" else set()
-        for text in self.texts_shown():
-            content = _CONTROLS.sub(" ", text.get_text())
-            families = families_for(content)
-            text.set(text=content, usetex=False, parse_math=text in powers, fontfamily=[*families, "sans-serif"])
-            if len(families) > 1:
-                text.set_fontweight("normal")  # only their regular faces are looked up
-
-    def draw(self, renderer: RendererBase) -> None:
-        self.settle_text()
-        note = missing_note("".join(text.get_text() for text in self.texts_shown()))
-        if note is None:
-            super().draw(renderer)
-            return
-        # An SVG holds text, which its viewer draws in its own fonts.
-        in_svg = isinstance(getattr(renderer, "_renderer", renderer), RendererSVG)
-        in_svg &= mpl.rcParams["svg.fonttype"] == "none"
-        footnote = self.text(0, 0, "" if in_svg else note, size=6, color=VERMILION, va="bottom", family=FAMILY)
-        if isinstance(engine := self.get_layout_engine(), ConstrainedLayoutEngine) and not in_svg:
-            room = 0.13 / self.get_figheight()
-            engine.set(rect=(0, room, 1, 1 - room))
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-                super().draw(renderer)
-        finally:
-            footnote.remove()
-
-    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        return png_bytes(self), {"width": round(self.get_figwidth() * 100)}
 
 
 def style_axes(axes: Axes) -> None:
@@ -187,20 +79,3 @@ def plain_ticks() -> FuncFormatter:
 def value_axis(axes: Axes, unit: str) -> None:
     axes.set_ylabel(unit)
     axes.yaxis.set_major_formatter(plain_ticks())
-
-
-def png_bytes(figure: Figure, dpi: float = 150) -> bytes:
-    buffer = io.BytesIO()
-    with _SAVING:
-        figure.savefig(buffer, format="png", dpi=dpi, facecolor="white", metadata={"Software": None})
-    return buffer.getvalue()
-
-
-def svg_bytes(figure: Figure) -> bytes:
-    """An SVG whose text is text. The same figure gives the same bytes."""
-    buffer = io.BytesIO()
-    metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    # savefig has no arguments for these, so they hold while it runs.
-    with _SAVING, mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": "h2opt", "svg.image_inline": True}):
-        figure.savefig(buffer, format="svg", dpi=200, facecolor="white", metadata=metadata)
-    return buffer.getvalue()

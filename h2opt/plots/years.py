@@ -12,7 +12,8 @@ from h2opt.plots.gallery import Gallery
 from h2opt.plots.heat_map import heat_map
 from h2opt.plots.money import labelled_bars
 from h2opt.plots.overview import LEVELISED, Summary
-from h2opt.plots.style import BLUE, ORANGE, new_figure, title, wrapped
+from h2opt.plots.palette import BLUE, ORANGE
+from h2opt.plots.style import new_figure, title, wrapped
 from h2opt.plots.uncertainty_tables import NO_DESIGN, heading, year_name
 
 

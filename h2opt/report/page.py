@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from importlib.resources import files
 
-from h2opt.plots.style import svg_bytes
+from h2opt.plots.chart import svg_bytes
 from h2opt.plots.tables import Table, cell_text, html_text, table_html
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Report, Sheet, imprint
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from h2opt.errors import import_extra
+from h2opt.plots.chart import svg_bytes
 from h2opt.plots.fonts import BUNDLED, families_for, font_of, missing_note
-from h2opt.plots.style import svg_bytes
 from h2opt.plots.tables import Table, cell_text, printable
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Report, Sheet, imprint
 

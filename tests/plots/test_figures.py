@@ -9,9 +9,11 @@ from matplotlib.patches import StepPatch
 
 import h2opt
 from h2opt.plots import fonts
+from h2opt.plots.chart import png_bytes, svg_bytes
 from h2opt.plots.dispatch import balance_table
+from h2opt.plots.palette import colours_for
 from h2opt.plots.sankey import energy_nodes
-from h2opt.plots.style import colours_for, legend, new_figure, png_bytes, svg_bytes, title
+from h2opt.plots.style import legend, new_figure, title
 from h2opt.plots.times import Timeline, by_day_and_hour, periods, span
 from h2opt.result import plotted
 from h2opt.timeaxis import TimeAxis

@@ -18,8 +18,8 @@ from typer.testing import CliRunner
 import h2opt
 from h2opt.cli import app
 from h2opt.figures import figure
+from h2opt.plots.chart import svg_bytes
 from h2opt.plots.fonts import missing_note
-from h2opt.plots.style import svg_bytes
 from h2opt.plots.tables import Table, share
 from h2opt.report import formats, page, pdf, workbook
 from h2opt.report.document import Document, Picture, Points, Section, Sheet
