@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from h2opt.analysis.simulation import simulate
     from h2opt.analysis.sizing import size
     from h2opt.build.system import build_system, load_study
-    from h2opt.result import Result
     from h2opt.saved import load_result
     from h2opt.sweeps.run import sweep
     from h2opt.uncertainty.sensitivity import sensitivity
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
-    "Result",
     "SolveError",
     "build_system",
     "compare",
@@ -36,7 +34,6 @@ __all__ = [
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
 _HOMES = {
-    "Result": "result",
     "build_system": "build.system",
     "compare": "analysis.foresight",
     "load_result": "saved",
