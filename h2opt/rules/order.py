@@ -34,6 +34,8 @@ def _defaults(system: System) -> dict[str, tuple[str, ...]]:
             words["hydrogen"] = ("tank",)
         elif system.cooking and system.parts(Tank):
             words["hydrogen"] = ("tank", "grid", "diesel")  # a meal must not take the night's light
+    if system.limits.renewable_matching == "hour":  # the one limit that the present step alone can keep
+        words["hydrogen"] = tuple(word for word in words["hydrogen"] if word not in ("grid", "diesel"))
     return words
 
 

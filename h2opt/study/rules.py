@@ -33,7 +33,8 @@ class Rules(Section):
     hydrogen: Order | None = None
     """What serves the hydrogen demand that the surplus does not: tanks, or sources that run the electrolysers. By
     default `[tank, battery, grid, diesel]`, with the battery first where only hydrogen is demanded. Cooking leaves the
-    battery to the load, and cooking with the surplus has `[tank]` alone."""
+    battery to the load, and cooking with the surplus has `[tank]` alone. Hourly matching leaves out the grid
+    and the diesel."""
     cyclic_start: bool = False
     """Start every store at the level at which it ends, even one with an `initial_soc`. `compare` always does."""
     unserved_tolerance: Share = 0

@@ -306,7 +306,7 @@ def test_each_limit_is_reported_as_met_or_missed(run):
         "battery_autonomy_days": 1,
     }
     parts = {"maker": converter("electrolyser", 10), "grid": grid(), "battery": battery(60, 0)}
-    result = run([20, 0], [10, 10], [5, 5], sections={"limits": limits}, **parts)
+    result = run([20, 0], [10, 10], [5, 5], sections={"limits": limits, "rules": {"hydrogen": ["grid"]}}, **parts)
     reached = {key: (approx(limit["value"]), limit["met"]) for key, limit in result.summary["limits"].items()}
     assert reached == {
         "max_unserved_share": (0, True),
@@ -317,6 +317,15 @@ def test_each_limit_is_reported_as_met_or_missed(run):
         "battery_autonomy_days": (0.25, False),
     }
     assert len(warned(result, "this run misses it")) == 4
+
+
+@pytest.mark.parametrize(("period", "input_kw", "unserved_kw"), [("hour", [14, 0], [0, 3]), ("month", [14, 6], [0, 0])])
+def test_under_hourly_matching_no_import_runs_an_electrolyser(run, period, input_kw, unserved_kw):
+    parts = {"maker": converter("electrolyser", 20), "tank": tank(2), "grid": grid(max_export_kw=100)}
+    result = run([20, 0], None, [5, 5], sections={"limits": {"renewable_matching": period}}, **parts)
+    assert result.timeseries["maker_kw"].tolist() == approx(input_kw)
+    assert (result.timeseries["hydrogen_unserved_kg_per_h"] * KG).tolist() == approx(unserved_kw)
+    assert result.summary["limits"]["renewable_matching"]["met"]
 
 
 class TestFaultsOfMiguel:
