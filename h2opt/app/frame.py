@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from h2opt.app import show
-from h2opt.app.bundles import study_zip
+from h2opt.app.downloads import study_zip
 from h2opt.app.form import Form
 from h2opt.app.reading import Reading
 from h2opt.app.session import current_session

@@ -4,8 +4,8 @@ import numpy as np
 
 from h2opt.build.align import align
 from h2opt.errors import InputError
+from h2opt.resources.appliances import appliance_load
 from h2opt.resources.cooking import PAPER_COOKER_EFFICIENCY, diary_fuels, heat_per_hydrogen_kwh, weekly_heat_kwh
-from h2opt.resources.loads import appliance_load
 from h2opt.study.cooking import Cooking as CookingKeys
 from h2opt.study.loads import Appliance
 from h2opt.study.study import Study, origin_of

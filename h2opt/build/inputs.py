@@ -17,7 +17,8 @@ from h2opt.build.period import choose_axis
 from h2opt.build.quantities import Measure, check_constant, doubt_constant, read_series
 from h2opt.errors import Faults, InputError
 from h2opt.readers.series import RepeatedStampError
-from h2opt.resources.loads import appliance_load, standard_load
+from h2opt.resources.appliances import appliance_load
+from h2opt.resources.loads import standard_load
 from h2opt.study.series import SeriesFile, Time
 from h2opt.timeaxis import TimeAxis, years_in
 from h2opt.trace import Trace

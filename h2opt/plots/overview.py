@@ -1,4 +1,4 @@
-"""A run's main tables, from its summary."""
+"""The main tables of a run, a comparison or a sweep, from its summary."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Loads that are modelled, not measured: BDEW's standard profiles and tables of appliances."""
+"""Standard loads: BDEW's profiles, and a modelled health facility."""
 
 import warnings
 from functools import lru_cache
@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from h2opt.study.loads import STANDARD_LOADS, Appliance, minutes_in
+from h2opt.resources.appliances import daily_kw
+from h2opt.study.loads import STANDARD_LOADS, Appliance
 from h2opt.timeaxis import TimeAxis
 from h2opt.trace import Trace
 from h2opt.units import Array
@@ -44,30 +45,6 @@ def list_profiles() -> pd.DataFrame:
 
 def _origin(name: str) -> str:
     return "modelled" if name == "health_facility" else f"BDEW {'2025 ' * name.endswith('25')}(demandlib)"
-
-
-def daily_kw(appliances: tuple[Appliance, ...]) -> Array:
-    """The load in each minute of a day."""
-    load_kw = np.zeros(1440)
-    for appliance in appliances:
-        minutes = minutes_in(appliance.between)
-        share = 1 if appliance.hours_per_day is None else appliance.hours_per_day * 60 / len(minutes)
-        load_kw[minutes] += appliance.count * appliance.power_w / 1000 * share
-    return load_kw
-
-
-@lru_cache(maxsize=8)
-def appliance_load(appliances: tuple[tuple[str, Appliance], ...]) -> Trace:
-    """The same day throughout, by the local clock."""
-    notes: tuple[str, ...] = ()
-    untimed = [name for name, item in appliances if item.between is None and 0 < (item.hours_per_day or 0) < 24]
-    if untimed:
-        notes = (
-            f"The use of {', '.join(untimed)} was spread evenly over day and night. Storage depends on when they run: "
-            "give their hours as between.",
-        )
-    load_kw = daily_kw(tuple(appliance for _, appliance in appliances))
-    return Trace(load_kw, 1 / 60, None, "the table of appliances", warnings=notes, repeats=True)
 
 
 @lru_cache(maxsize=8)

@@ -4,11 +4,12 @@ import zipfile
 import pytest
 
 import h2opt
-from h2opt.app.bundles import open_upload, result_zip, study_zip
+from h2opt.app.downloads import result_zip, study_zip
 from h2opt.app.draft import Draft, named_files, safe_name
 from h2opt.app.reading import read_draft
 from h2opt.app.schema import shapes_of
 from h2opt.app.scratch import Scratch
+from h2opt.app.uploads import open_upload
 from h2opt.study.components import TYPES
 from h2opt.study.study import Study
 from h2opt.study.yaml_text import parse_yaml

@@ -7,9 +7,10 @@ import streamlit as st
 
 import h2opt
 from h2opt.app import reading
-from h2opt.app.bundles import list_examples, result_zip
+from h2opt.app.downloads import result_zip
 from h2opt.app.frame import PAGES
 from h2opt.app.schema import shapes_of
+from h2opt.app.uploads import list_examples
 from h2opt.examples import example_files
 from h2opt.resources.samples import SAMPLES
 from h2opt.study.components import TYPES

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from h2opt.app import show
-from h2opt.app.bundles import result_zip
+from h2opt.app.downloads import result_zip
 from h2opt.app.form import Form
 from h2opt.app.session import Outcome
 from h2opt.app.views.answer import run_buttons, why_none

@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from h2opt.app import show
-from h2opt.app.bundles import list_examples, open_example, open_upload, study_tree
 from h2opt.app.draft import Draft
 from h2opt.app.form import Form
 from h2opt.app.session import Session
+from h2opt.app.uploads import list_examples, open_example, open_upload, study_tree
 from h2opt.study.study import Study
 
 _examples = st.cache_resource(show_spinner=False)(list_examples)
