@@ -12,7 +12,7 @@ _READERS = {
     "comparison.json": ("h2opt.analysis.comparison", "read_comparison"),
     "sweep.json": ("h2opt.sweeps.result", "read_sweep"),
     "sensitivity.json": ("h2opt.uncertainty.result", "read_sensitivity"),
-    "years.json": ("h2opt.uncertainty.years", "read_years"),
+    "years.json": ("h2opt.uncertainty.years_result", "read_years"),
 }
 
 

@@ -68,7 +68,8 @@ class Atlas:
         return Cost("lcoh_per_kg", "LCOH", f"{money}/kg", "delivered_hydrogen_kg", "mt_per_year", 1e9)
 
     def named(self, *types: str) -> list[str]:
-        return [name for name, kind in self.types.items() if kind in types]
+        """A cavern counts as a tank."""
+        return [name for name, kind in self.types.items() if kind in types or (kind == "cavern" and "tank" in types)]
 
     def scenario(self, name: str | None) -> str:
         """A scenario's name, checked; by default the base's."""
@@ -119,8 +120,8 @@ class Atlas:
 
     def built(self, rows: pd.DataFrame, name: str) -> pd.Series:
         """Whether each plant has a component."""
-        size = numbers(rows, f"{name}_size_kwh" if self.types[name] in ("battery", "tank") else f"{name}_size_kw")
-        if self.types[name] == "tank":
+        size = numbers(rows, f"{name}_size_kwh" if name in self.named("battery", "tank") else f"{name}_size_kw")
+        if name in self.named("tank"):
             size = size.fillna(numbers(rows, f"{name}_size_kg") * HYDROGEN_KWH_PER_KG)
         return size > BUILT * self.total(rows, "size_kw", "pv", "wind", "diesel", "electrolyser")
 

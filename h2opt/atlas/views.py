@@ -41,7 +41,7 @@ class AtlasViews:
     """Where a method takes a scenario, the default is the first."""
 
     @property
-    def atlas(self) -> Atlas:
+    def _atlas(self) -> Atlas:
         raise NotImplementedError
 
     def figure(self, name: str, scenario: str | None = None) -> "Figure":
@@ -52,21 +52,21 @@ class AtlasViews:
         if name in _OF_ALL_SCENARIOS:
             _refuse_scenario(name, scenario)
         with _making(name):
-            return FIGURES[name](self.atlas, scenario)
+            return FIGURES[name](self._atlas, scenario)
 
     def map(self, column: str | None = None, scenario: str | None = None) -> "Figure":
         """A map of a column of the table, or of `pv_share`, `battery_hours` or `tank_hours`; by default the cost."""
         from h2opt.atlas.maps import column_map
 
         with _making("such map"):
-            return column_map(self.atlas, column, scenario)
+            return column_map(self._atlas, column, scenario)
 
     def difference_map(self, scenario: str, against: str | None = None) -> "Figure":
         """A map of the cost in one scenario less that in another."""
         from h2opt.atlas.maps import difference_map
 
         with _making("such map"):
-            return difference_map(self.atlas, scenario, against)
+            return difference_map(self._atlas, scenario, against)
 
     def cost_potential_curves(self, countries: str | Sequence[str], scenario: str | None = None) -> "Figure":
         """The cost-potential curves of some countries, by code or name, beside that of all sites."""
@@ -77,7 +77,7 @@ class AtlasViews:
         except ValueError as error:
             raise InputError(str(error)) from None
         with _making("such curve"):
-            return cost_potential(self.atlas, scenario, codes)
+            return cost_potential(self._atlas, scenario, codes)
 
     def statistics(self, name: str, scenario: str | None = None) -> pd.DataFrame:
         """A table by its name, such as `technologies` or `clusters`: of one scenario, or by default of all."""
@@ -85,30 +85,30 @@ class AtlasViews:
         with _making(name):
             if name in tables.ACROSS_SCENARIOS:
                 _refuse_scenario(name, scenario)
-                return tables.ACROSS_SCENARIOS[name](self.atlas)
+                return tables.ACROSS_SCENARIOS[name](self._atlas)
             if scenario is None:
-                return tables.of_all_scenarios(self.atlas, tables.BY_SCENARIO[name])
-            return tables.BY_SCENARIO[name](self.atlas, scenario)
+                return tables.of_all_scenarios(self._atlas, tables.BY_SCENARIO[name])
+            return tables.BY_SCENARIO[name](self._atlas, scenario)
 
     def ranking(self, scenario: str | None = None) -> pd.DataFrame:
         """The countries, by the cost at their best site."""
         with _making("ranking"):
-            return tables.ranking(self.atlas, scenario)
+            return tables.ranking(self._atlas, scenario)
 
     def cost_potential(self, scenario: str | None = None) -> pd.DataFrame:
         """The sites from the cheapest, with what their usable land could deliver, summed in all and by country."""
         with _making("cost-potential curve"):
-            return tables.cost_potential(self.atlas, scenario)
+            return tables.cost_potential(self._atlas, scenario)
 
     def to_geojson(self, scenario: str | None = None) -> dict[str, Any]:
         """A feature collection of the cells or points, with their costs and sizes."""
         from h2opt.atlas.gis import geojson_files
 
         with _making("GeoJSON"):
-            return dict(json.loads(next(geojson_files(self.atlas, [scenario]))))
+            return dict(json.loads(next(geojson_files(self._atlas, [scenario]))))
 
     def to_xarray(self) -> "xr.Dataset":
         """Costs and sizes by scenario, and by latitude and longitude or else by site."""
         from h2opt.atlas.gis import dataset
 
-        return dataset(self.atlas)
+        return dataset(self._atlas)

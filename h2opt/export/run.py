@@ -6,7 +6,8 @@ from pathlib import Path
 
 from h2opt.errors import InputError
 from h2opt.export.databases import Database, transaction
-from h2opt.export.runs import read_run, rows_of
+from h2opt.export.folders import read_run
+from h2opt.export.rows import rows_of
 from h2opt.export.schema import MARKER, RUNS, SCHEMA_VERSION, TABLES
 
 

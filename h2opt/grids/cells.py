@@ -167,8 +167,9 @@ def choose_cells(land: pd.DataFrame, choice: Choice) -> tuple[pd.DataFrame, list
             notes.append(f"Antarctica's {polar.sum():,} cells are left out. To keep them, add --box -180,-90,180,90.")
     if cells.empty:
         there = ", ".join(land["country"].value_counts().index[:8])
+        given = " and ".join(flag for flag, value in (("--country", choice.countries), ("--box", choice.box)) if value)
         raise InputError(
-            f"No cell is left by --country and --box. The weather's {len(land):,} land cells lie from "
+            f"No cell is left by {given}. The weather's {len(land):,} land cells lie from "
             f"{land['longitude'].min():g} to {land['longitude'].max():g} east and {land['latitude'].min():g} to "
             f"{land['latitude'].max():g} north, most of them in {there}."
         )

@@ -1,12 +1,7 @@
-"""Finds the files of gridded weather, and reads what each holds."""
+"""Reads what a file of gridded weather holds, without its data."""
 
-import glob
-import os
-import shutil
 import warnings
-import zipfile
-import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,14 +11,13 @@ import netCDF4
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.grids.finding import unpack
 from h2opt.grids.products import CUTOUT, ERA5, MERRA2, SARAH_CUTOUT, Product
 from h2opt.readers.weather.record import Seconds
 from h2opt.units import Array
 
-_SUFFIXES = (".nc", ".nc4", ".netcdf", ".zip")
 _AXES = (("valid_time", "time"), ("latitude", "lat", "y"), ("longitude", "lon", "x"))
 _CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
-_MAX_MEMBERS = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,32 +37,6 @@ class GridFile:
     """Of each variable that h2opt knows."""
 
 
-def find_files(names: Iterable[str | os.PathLike[str]]) -> list[Path]:
-    """The files that names, folders and patterns stand for: each once, in the order of their names."""
-    found: set[Path] = set()
-    for name in names:
-        path = Path(name).expanduser()
-        # A pattern may start anywhere, which Path.glob cannot.
-        matches = [path] if path.exists() else [Path(each) for each in glob.glob(str(path), recursive=True)]  # noqa: PTH207
-        if not matches:
-            raise InputError(f"--weather {name}: there is no such file. Check the name, or the pattern.")
-        for match in matches:
-            inside = [each for each in match.rglob("*") if _is_weather(each, match)] if match.is_dir() else [match]
-            if not inside and len(matches) == 1:
-                raise InputError(f"--weather {name}: this folder has no file that ends in {', '.join(_SUFFIXES)}.")
-            if odd := [each for each in inside if not each.is_file()]:
-                raise InputError(f"{odd[0]} is not an ordinary file. Name netCDF files.")
-            found |= {each.resolve() for each in inside}
-    if not found:
-        raise InputError("No weather is named. Add --weather with files, a folder or a pattern.")
-    return sorted(found, key=lambda path: (path.name, path))
-
-
-def _is_weather(path: Path, folder: Path) -> bool:
-    hidden = any(part.startswith(".") or part.endswith(".partial") for part in path.relative_to(folder).parts)
-    return path.suffix.lower() in _SUFFIXES and path.is_file() and not hidden
-
-
 def describe_files(path: Path, unpack_to: Path) -> list[GridFile]:
     """What a netCDF file holds, or each in a zip, whatever its name. A zip's are unpacked into a folder."""
     try:
@@ -84,34 +52,7 @@ def describe_files(path: Path, unpack_to: Path) -> list[GridFile]:
         )
     if not start.startswith(b"PK\x03\x04"):
         return [_describe(path, path.name)]
-    return [_describe(file, f"{path.name} ({name})") for file, name in _unpack(path, unpack_to)]
-
-
-def _unpack(path: Path, folder: Path) -> Iterator[tuple[Path, str]]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [
-                member
-                for member in sorted(archive.infolist(), key=lambda member: member.filename)
-                if member.filename.lower().endswith(_SUFFIXES[:-1]) and "__MACOSX" not in member.filename
-            ]
-            if not 0 < len(members) <= _MAX_MEMBERS:
-                raise InputError(f"{path.name} is a zip of {len(members):,} netCDF files. Unpack it, and name those.")
-            folder.mkdir(parents=True, exist_ok=True)
-            size = sum(member.file_size for member in members)
-            if size > shutil.disk_usage(folder).free + sum(each.stat().st_size for each in folder.iterdir()):
-                raise InputError(f"{path.name} unpacks to {size / 1e9:,.1f} GB, more than is free beside the store.")
-            for number, member in enumerate(members):
-                target, draft = folder / f"{number}.nc", folder / "draft"
-                if not target.exists():
-                    with archive.open(member) as packed, draft.open("wb") as file:
-                        shutil.copyfileobj(packed, file, 2**20)
-                        file.flush()
-                        os.fsync(file.fileno())
-                    draft.replace(target)
-                yield target, member.filename
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{path.name} is a zip that cannot be unpacked ({error}). Download it again.") from error
+    return [_describe(file, f"{path.name} ({name})") for file, name in unpack(path, unpack_to)]
 
 
 @contextmanager

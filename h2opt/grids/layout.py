@@ -12,6 +12,7 @@ from h2opt.text import open_file
 
 FORMAT_VERSION = 1
 VERSION_KEY = "h2opt_format_version"
+TERMS_KEY = "license"  # as in the Attribute Convention for Data Discovery
 SITE_COORDINATES = ("site", "country", "latitude", "longitude", "timezone", "area_km2")
 _CURVE_LIMIT_BYTES = 50_000_000
 
@@ -67,9 +68,10 @@ def variable_for(
         if variables[variable].get("physics") == physics:
             return variable
     if not named:
+        is_prepared = any("physics" in attributes for attributes in variables.values())
+        repair = "Prepare the store again with this study" if is_prepared else "Add it along both site and time"
         raise InputError(
-            f'{label} has no profile for "{name}". {suggest(name, variables)} Prepare the store again with this '
-            "study, or remove the generator."
+            f'{label} has no profile for "{name}". {suggest(name, variables)} {repair}, or remove the generator.'
         )
     try:
         stored, wanted = dict(json.loads(variables[named[0]]["physics"])), json.loads(physics)

@@ -17,8 +17,11 @@ import pandas as pd
 
 from h2opt.errors import Faults, InputError
 from h2opt.grids.cells import Choice, choice_of, choose_cells, land_cells
-from h2opt.grids.files import describe_files, find_files
-from h2opt.grids.profiles import Generator, Tally, compute_block, generators_of, rehearse, tally, worded
+from h2opt.grids.files import describe_files
+from h2opt.grids.finding import find_files
+from h2opt.grids.layout import TERMS_KEY
+from h2opt.grids.notes import Tally, tally, worded
+from h2opt.grids.profiles import Generator, compute_block, generators_of, rehearse
 from h2opt.grids.staging import Scratch
 from h2opt.grids.store import is_zarr, stored_attributes, write_store
 from h2opt.grids.survey import Survey, survey
@@ -256,6 +259,7 @@ def _make(
     attributes = {
         "fingerprint": _hash(work.inputs),
         "weather": weather.product.name,
+        TERMS_KEY: weather.product.terms,
         "cell_latitude_deg": weather.grid.latitude_deg,
         "cell_longitude_deg": weather.grid.longitude_deg,
         "summary": json.dumps(summary),

@@ -25,6 +25,8 @@ class Product:
     """Of latitude and longitude, for a file with a single row or column."""
     sun_advice: str
     wind_advice: str
+    terms: str
+    """The provider's terms of use."""
     instant_s: float | None = None
 
     @property
@@ -51,6 +53,7 @@ MERRA2 = Product(
     spacing_deg=(0.5, 0.625),
     sun_advice="SWGDN, which is in the collection M2T1NXRAD (tavg1_2d_rad_Nx)",
     wind_advice="U50M and V50M, which are in the collection M2T1NXSLV (tavg1_2d_slv_Nx)",
+    terms="MERRA-2. Credit NASA's Global Modeling and Assimilation Office.",
 )
 ERA5 = Product(
     "ERA5",
@@ -69,6 +72,7 @@ ERA5 = Product(
     spacing_deg=(0.25, 0.25),
     sun_advice="ssrd (surface solar radiation downwards), best with fdir",
     wind_advice="u100 and v100",
+    terms="ERA5, CC BY: credit the Copernicus Climate Change Service.",  # ECMWF's Copernicus Knowledge Base
 )
 
 
@@ -84,9 +88,10 @@ def _cutout(name: str, *, from_sarah: bool) -> Product:
         ELEVATION: ("height",),
     }
     advice = 'influx_direct and influx_diffuse (the feature "influx")', 'wnd100m (the feature "wind")'
+    terms = ERA5.terms + " SARAH has terms of its own." * from_sarah
     # A cutout keeps ERA5's stamps. From SARAH it holds the mean of the images at the stamp and half an hour later.
     return Product(
-        name, fields, "W/m2", 0, not from_sarah, (0.25, 0.25), *advice, instant_s=900 if from_sarah else None
+        name, fields, "W/m2", 0, not from_sarah, (0.25, 0.25), *advice, terms, instant_s=900 if from_sarah else None
     )
 
 

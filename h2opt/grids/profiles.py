@@ -1,7 +1,7 @@
 """From a cell's weather to its generators' capacity factors, by the code that serves a single site."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -161,29 +161,3 @@ def compute_block(
             block.notes += [(generator.variable, note, site) for note in output.warnings]
         block.cells.append(cell)
     return block, factors[:, : len(block.cells)]
-
-
-Tally = dict[tuple[str, str], tuple[str, int, int]]
-"""By subject and kind of note: the first's text, its cell, and the number of cells."""
-
-
-def tally(counts: Tally, notes: Iterable[Sequence[Any]]) -> None:
-    """Count notes that differ only in their numbers as one kind."""
-    seen, kinds = set(), dict[str, str]()
-    for subject, text, site in notes:
-        key = subject, kinds.get(text) or kinds.setdefault(text, re.sub(r"\d[\d.,]*", "#", text))
-        if (key, site) not in seen:
-            seen.add((key, site))
-            first_text, first_site, count = counts.get(key, (text, site, 0))
-            counts[key] = first_text, first_site, count + 1
-
-
-def worded(counts: Tally, cells: int, what: str = "") -> list[str]:
-    """A sentence for each kind of note."""
-    sentences = []
-    for (subject, _), (text, site, count) in counts.items():
-        where = "every cell" if count == cells else f"{count:,} of {cells:,} cells"
-        example = f", such as {site}" if count > 1 else f" ({site})"
-        start = f"{subject}, in" if subject else what or "In"
-        sentences.append(f"{start} {where}{example if count < cells or re.search('%|m/s', text) else ''}: {text}")
-    return sentences

@@ -106,9 +106,9 @@ def driver_table(summary: Summary) -> Table:
     note = (
         f"The other {rest:.1%} comes from keys that act together, or from bends that the fit misses."
         if found
-        else "There are too few runs, or too little spread, to name its drivers."
+        else "There are too few runs, or too little spread, to name what drives it."
     )
-    title = f"What drives the spread of the {heading(summary)}"
+    title = f"What drives the spread of the {heading(summary)}" if found else "The keys that were drawn"
     return Table(title, ["Key", "Distribution", "Share of variance", "Rank correlation"], rows, note=note).trimmed()
 
 

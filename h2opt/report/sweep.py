@@ -13,7 +13,7 @@ from h2opt.plots.tables import Cell, Table, share
 from h2opt.report.document import Block, Document, Highlights, Pictures, Points, Section, Sheet
 from h2opt.report.inputs import OPTIMUM, assumptions_section, inputs_section, pairs_sheet, warning_count
 from h2opt.report.words import in_words
-from h2opt.sweeps.result import Sweep
+from h2opt.sweeps.result import OF_FIGURES, Sweep, atlas_of
 
 _MOST_ROWS = 25
 # By table of statistics: its title, and each column's heading. {} stands for the cost, in a column's name too.
@@ -66,7 +66,7 @@ def _is_share(column: str) -> bool:
 
 
 def _base_tables(sweep: Sweep) -> Iterator[Table]:
-    key = sweep.atlas.cost.column
+    key = atlas_of(sweep).cost.column
     cost = f"{LEVELISED[key][0]} ({money_of(sweep.summary)}/{LEVELISED[key][1]})"
     scenario, own = next(iter(sweep.summary["scenarios"].items()))
     solved = sweep.table[(sweep.table["scenario"] == scenario) & (sweep.table["status"] == "optimal")]
@@ -92,24 +92,24 @@ def _base_tables(sweep: Sweep) -> Iterator[Table]:
     for name, (title, columns) in _TABLES.items():
         with suppress(UnavailableError):
             headings = {column.format(key): heading.format(cost) for column, heading in columns.items()}
-            yield _table(title, statistics.BY_SCENARIO[name](sweep.atlas, scenario), headings)
+            yield _table(title, statistics.BY_SCENARIO[name](atlas_of(sweep), scenario), headings)
 
 
 def _sheets(sweep: Sweep) -> Iterator[Sheet]:
     yield Sheet("Results", sweep.table)
     for name, across in statistics.ACROSS_SCENARIOS.items():
         with suppress(UnavailableError):
-            yield Sheet(name.replace("_", " ").capitalize(), across(sweep.atlas))
+            yield Sheet(name.replace("_", " ").capitalize(), across(atlas_of(sweep)))
     for name, by_scenario in statistics.BY_SCENARIO.items():
         with suppress(UnavailableError):
-            yield Sheet(name.replace("_", " ").capitalize(), statistics.of_all_scenarios(sweep.atlas, by_scenario))
+            yield Sheet(name.replace("_", " ").capitalize(), statistics.of_all_scenarios(atlas_of(sweep), by_scenario))
     yield pairs_sheet("All figures", sweep.summary)
 
 
 def document(sweep: Sweep) -> Document:
     summary = sweep.summary
     # Notes on figures that the sweep could not have do not bear on its numbers.
-    warnings = [text for text in summary["warnings"] if not text.startswith("Left out: ")]
+    warnings = [text for text in summary["warnings"] if not text.startswith(OF_FIGURES)]
     base, own = next(iter(summary["scenarios"].items()))
     highlights: list[tuple[str, Cell, str]] = [("Sites", summary["sites"], f"{own['optimal']:,} sized")]
     if key := next((key for key in LEVELISED if own[key]), None):
@@ -127,14 +127,19 @@ def document(sweep: Sweep) -> Document:
     changes = [
         [name, in_words(each["overrides"] or {}, "overrides") or "none"] for name, each in summary["scenarios"].items()
     ]
+    about = {"Weather": summary.get("weather"), "Weather's terms of use": summary.get("weather_terms")}
+    more = [
+        Table("Weather", ["Item", "Value"], [[name, text] for name, text in about.items() if text]),
+        Table("Scenarios", ["Scenario", "Changes to the study"], changes),
+    ]
     sections = [
         Section("Summary", opening),
         Section("Sites and components", [*(_base_tables(sweep) if key else ()), *_sheets(sweep)]),
         Section(
             "Maps and figures",
-            [Pictures(lambda: ((chart, f"{title}.") for _, title, chart in all_figures(sweep.atlas)))],
+            [Pictures(lambda: ((chart, f"{title}.") for _, title, chart in all_figures(atlas_of(sweep))))],
         ),
-        inputs_section(sweep.study, more=[Table("Scenarios", ["Scenario", "Changes to the study"], changes)]),
+        inputs_section(sweep.study, more=more),
         assumptions_section(warnings, [OPTIMUM]),
     ]
     return Document(summary["name"], "Least-cost designs by site and scenario", sections)

@@ -1,6 +1,6 @@
 """The sites of a sweep."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -25,6 +25,8 @@ class Sites(Section):
     table: File | None = None
     """A table with the columns `site`, `country`, `latitude` and `longitude`, and optionally `weather`, `timezone`,
     `elevation_m` and `area_km2`. `{site}` in a `file` or `column` of the study stands for each site's name."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark of the table's areas and elevations, where their numbers leave it open."""
     store: File | None = None
     """A profile store, as netCDF or Zarr."""
     only: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] | None = None

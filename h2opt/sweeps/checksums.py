@@ -2,26 +2,36 @@
 
 import hashlib
 import json
+import os
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
-from h2opt.sweeps.sites import names_a_file, replaced, texts_in
+from h2opt.sweeps.marks import names_a_file, replaced, texts_in
 
-_Stamp = list[tuple[Path, int, int, int]]
+_Stamp = list[tuple[str, int, int, int]]
 
 
 def checksum(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _stamp(path: Path) -> _Stamp:
-    files = sorted(path.rglob("*")) if path.is_dir() else [path]
-    # Hidden files other than Zarr's are a file manager's.
-    files = [file for file in files if file == path or not file.name.startswith(".") or file.name.startswith(".z")]
-    found = [(file, file.stat()) for file in files if file.is_file()]
-    return [(file, status.st_size, status.st_mtime_ns, status.st_ctime_ns) for file, status in found]
+def _stamp(name: str) -> _Stamp:
+    """It is taken after every batch, and a Zarr folder has thousands of files, for which pathlib is too slow."""
+    if not Path(name).is_dir():
+        found = [(name, Path(name).stat())] if Path(name).is_file() else []
+    else:
+        found, folders = [], [name]
+        while folders:
+            with os.scandir(folders.pop()) as entries:
+                for entry in entries:
+                    if entry.is_dir(follow_symlinks=False):
+                        folders.append(entry.path)
+                    # Hidden files other than Zarr's are a file manager's.
+                    elif entry.is_file() and (not entry.name.startswith(".") or entry.name.startswith(".z")):
+                        found.append((entry.path, entry.stat()))
+    return sorted((file, status.st_size, status.st_mtime_ns, status.st_ctime_ns) for file, status in found)
 
 
 class FileChecksums:
@@ -33,10 +43,10 @@ class FileChecksums:
     def of(self, name: str) -> str:
         path = Path(name)
         try:
-            stamp = _stamp(path)
+            stamp = _stamp(name)
             if name not in self._known or self._known[name][0] != stamp:
                 parts = []
-                for file, *_ in stamp:
+                for file in (Path(each[0]) for each in stamp):
                     with file.open("rb") as stream:
                         digest = hashlib.file_digest(stream, "sha256").hexdigest()
                     parts.append((file.relative_to(path).as_posix(), digest))

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from h2opt.errors import InputError
 from h2opt.storage.folder import replace_files
 
+KEY = ["scenario", "site"]
 _PART = re.compile(r"part-(\d{8})\.parquet")
 _STAGED = re.compile(r"\.[0-9a-f]{12}\.tmp")
 _MERGE_AT = 200  # parts; a sweep of days would otherwise leave a file for every second
@@ -34,6 +35,13 @@ def read_parquet(path: Path) -> pd.DataFrame | None:
             return file.read(use_threads=False).to_pandas()
     except (OSError, ValueError, KeyError, pa.ArrowException):
         return None
+
+
+def latest(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """The last row of each run."""
+    empty = pd.DataFrame(columns=[*KEY, "status", "series", "checksum"], dtype="str")
+    # The copy joins the columns' memory: pandas warns of a wide table that is in pieces.
+    return pd.concat([empty, *tables], ignore_index=True).drop_duplicates(KEY, keep="last").copy()
 
 
 @contextmanager

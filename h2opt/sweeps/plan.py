@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,20 +13,17 @@ from h2opt.build.system import load_study
 from h2opt.errors import Faults, InputError, suggest
 from h2opt.optimise.methods import check_solver
 from h2opt.study.base import SITE_MARK
-from h2opt.study.load import StudySource, resolved_tree
-from h2opt.study.overrides import PHYSICAL_KEYS
+from h2opt.study.load import StudySource, resolved_tree, standalone_tree
 from h2opt.study.study import Study, Tree, origin_of
+from h2opt.study.yaml_text import dump_yaml
 from h2opt.sweeps.checksums import FileChecksums, checksum, files_in, without_folders
-from h2opt.sweeps.sites import (
-    SiteEntry,
-    filled_in,
-    marks_in,
-    names_a_file,
-    read_site_table,
-    single_study,
-    site_of,
-)
-from h2opt.sweeps.sizer import Scenario, SiteSizer
+from h2opt.sweeps.doubts import lack_of_own_weather, outside_their_country, unused_physics
+from h2opt.sweeps.kept import SeriesFolders
+from h2opt.sweeps.marks import filled_in, marks_in, names_a_file
+from h2opt.sweeps.record import FORMAT_VERSION
+from h2opt.sweeps.site_table import read_site_table
+from h2opt.sweeps.sites import Scenario, SiteEntry, site_of
+from h2opt.sweeps.sizer import SiteSizer
 
 log = logging.getLogger("h2opt")
 
@@ -47,10 +45,36 @@ class Plan:
     shared_files: dict[str, str]
     checksums: FileChecksums
 
+    @cached_property
+    def series_folder(self) -> SeriesFolders:
+        return SeriesFolders(self.sizer.scenarios, [entry.name for entry in self.entries], self.kept)
+
     @property
     def types(self) -> dict[str, str]:
         scenarios = self.sizer.scenarios.values()
         return {name: part.type for scenario in scenarios for name, part in scenario.study.components.items()}
+
+    def record(self, status: str, **figures: Any) -> dict[str, Any]:
+        """The content of `sweep.json`."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "name": self.study.name,
+            "status": status,
+            "currency": self.study.finance.currency,
+            "sites": len(self.entries),
+            "rows": len(self.entries) * len(self.sizer.scenarios),
+            **figures,
+            "cell_deg": self.cell_deg,
+            "settings": {"method": self.sizer.method, "time_limit_s": self.sizer.time_limit_s},
+            "inputs": self.inputs,
+            "site_inputs": {name: digest for name, digest in self.site_checksums.items() if digest},
+            "study": self.tree,
+        }
+
+    def study_text(self) -> str:
+        """The content of `study.yaml`. Its scenarios are resolved too, so they need no catalog of the user's own."""
+        needs_catalog = "catalog" in standalone_tree(_single_study(self.study))
+        return dump_yaml({key: value for key, value in self.tree.items() if key != "catalog" or needs_catalog})
 
     def check_unchanged(self) -> None:
         """Rows made from two versions of a file must not be mixed."""
@@ -84,6 +108,13 @@ def _scenario_studies(study: Study) -> dict[str, Study]:
     return studies
 
 
+def _single_study(study: Study) -> Study:
+    """A scenario's study without what only a sweep reads."""
+    single = study.model_copy(update={"sites": None, "scenarios": {}})
+    single.model_fields_set.difference_update(("sites", "scenarios"))
+    return single
+
+
 def _differences(base: Any, other: Any, route: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
     """The overrides that turn one resolved study into another."""
     depth = 3 if route[:1] == ("components",) else 2
@@ -104,21 +135,6 @@ def _chosen(entries: list[SiteEntry], names: list[str], where: str) -> frozenset
 def _variables(store: Any, study: Study) -> dict[str, str]:
     generators = {name: part for name, part in study.components.items() if part.type in ("pv", "wind")}
     return {name: store.variable_for(name, part) for name, part in generators.items() if part.profile is None}
-
-
-def _unused_physics(store: Any, studies: Mapping[str, Study], variables: Mapping[str, Mapping[str, str]]) -> list[str]:
-    """A profile that h2opt did not prepare is used as it is, so no scenario may seem to change it."""
-    first: dict[str, dict[str, Any]] = {}
-    for scenario, study in studies.items():
-        for name in (name for name, variable in variables[scenario].items() if not store.has_physics(variable)):
-            keys = study.components[name].model_dump(include=set(PHYSICAL_KEYS), exclude_unset=True)
-            if changed := [key for key in first.setdefault(name, keys) | keys if first[name].get(key) != keys.get(key)]:
-                raise InputError(
-                    f"{origin_of(study).label}, scenarios.{scenario}: {store.label} holds one profile for {name}, "
-                    f"which {changed[0]} cannot change. Remove that key, or make the store with h2opt prepare."
-                )
-    unused = {name: ", ".join(keys) for name, keys in first.items() if keys}
-    return [f"{name}: its profile in {store.label} is used as it is, whatever {keys}." for name, keys in unused.items()]
 
 
 def _site_checksum(entry: SiteEntry, sizer: SiteSizer, checksums: FileChecksums) -> str:
@@ -148,14 +164,17 @@ def make_plan(source: StudySource, method: str = "auto", time_limit_s: float | N
     entries, cell_deg = [SiteEntry(study.name)], None
     variables: Mapping[str, Mapping[str, str]] = {}
     if sites and sites.table:
-        entries, warnings = read_site_table(Path(sites.table), study.site, origin_of(study).files)
+        entries, warnings = read_site_table(Path(sites.table), study.site, origin_of(study).files, sites.decimal)
+        warnings += lack_of_own_weather(entries, studies, Path(sites.table).name)
     elif sites and sites.store:
         from h2opt.sweeps.store import Store
 
         with closing(Store(Path(sites.store))) as store:
             entries, warnings, cell_deg = store.entries(), store.notes(), store.cell_deg()
             variables = {name: _variables(store, each) for name, each in studies.items()}
-            warnings += _unused_physics(store, studies, variables)
+            warnings += unused_physics(store, studies, variables)
+            if not store.is_prepared:
+                warnings += outside_their_country(entries, study.site.borders if study.site else None, store.label)
         if any(each.site and (each.site.weather or each.site.latitude is not None) for each in studies.values()):
             warnings.append("The store gives each site's place and profiles, so those of the study's site are unused.")
     if not entries:
@@ -168,7 +187,7 @@ def make_plan(source: StudySource, method: str = "auto", time_limit_s: float | N
         only = _chosen(entries, sites.only, f"{label}, sites.only")
         entries = [entry for entry in entries if entry.name in only]
 
-    singles = {name: single_study(each) for name, each in studies.items()}
+    singles = {name: _single_study(each) for name, each in studies.items()}
     scenarios = {
         name: Scenario(each, [mark for mark in marks_in(each) if mark[0][0] != "site"], variables.get(name, {}))
         for name, each in singles.items()

@@ -1,6 +1,5 @@
 """The result of a sweep, and its folder."""
 
-import json
 import os
 from functools import cached_property
 from pathlib import Path
@@ -12,17 +11,16 @@ from h2opt.atlas.data import Atlas
 from h2opt.atlas.views import AtlasViews
 from h2opt.errors import InputError, suggest
 from h2opt.result import RESULT_FILES, Result, read_result
-from h2opt.storage.archive import check_version
 from h2opt.storage.folder import check_folder, write_folder
 from h2opt.study.load import restore_study
 from h2opt.study.potential import Potential
 from h2opt.study.study import Study
+from h2opt.sweeps.kept import discard_series, kept_folder
 from h2opt.sweeps.parts import locked, read_parquet
+from h2opt.sweeps.record import BOOKKEEPING, RECORD, SWEEP_FILES, TABLE, read_record
 
-FORMAT_VERSION = 1
-RECORD, TABLE = "sweep.json", "results.parquet"
-SWEEP_FILES = ("study.yaml", TABLE, RECORD)
-_BOOKKEEPING = ("study", "inputs", "site_inputs", "settings")
+OF_FIGURES = "Left out: "
+"""How a note on the figures starts. It does not bear on the numbers."""
 
 
 class Sweep(AtlasViews):
@@ -32,7 +30,7 @@ class Sweep(AtlasViews):
         self._folder, self._record = folder.absolute(), record
         self.table = table
         """The rows of `results.parquet`."""
-        self.summary: dict[str, Any] = {key: value for key, value in record.items() if key not in _BOOKKEEPING}
+        self.summary: dict[str, Any] = {key: value for key, value in record.items() if key not in BOOKKEEPING}
         """Counts, costs by scenario, failures and warnings."""
 
     @cached_property
@@ -41,7 +39,7 @@ class Sweep(AtlasViews):
         return restore_study(self._record["study"], "study.yaml")
 
     @cached_property
-    def atlas(self) -> Atlas:
+    def _atlas(self) -> Atlas:
         summary, study = self.summary, self.study
         borders = study.site.borders if study.site else None
         return Atlas(
@@ -70,16 +68,24 @@ class Sweep(AtlasViews):
             raise InputError(
                 f'The series of {site} were not kept. Add "{site}" to sites.keep, and run the sweep again.'
             )
+        self._check_folder_is_ours()
         return read_result(kept_folder(self._folder, row["series"]))
+
+    def _check_folder_is_ours(self) -> None:
+        record = read_record(self._folder)
+        if any(record[key] != self._record[key] for key in ("inputs", "site_inputs")):
+            raise InputError(f"{self._folder} now holds another sweep than this. Give each sweep its own folder.")
 
     def save(self, folder: str | os.PathLike[str], *, figures: bool = True) -> None:
         """Write the sweep's folder, kept series too. It replaces an earlier, finished sweep there, and nothing else."""
         target = Path(folder).expanduser()
         check_folder(target, SWEEP_FILES, "sweep")
+        self._check_folder_is_ours()
         with locked(target):
             if target.resolve() != self._folder.resolve():
                 if (target / RECORD).exists() and read_record(target)["status"] != "finished":
                     raise InputError(f"{target} holds an unfinished sweep. Finish it, or choose another folder.")
+                earlier = read_parquet(target / TABLE)
                 try:
                     for name in self.table["series"].dropna():
                         source = kept_folder(self._folder, name)
@@ -88,8 +94,10 @@ class Sweep(AtlasViews):
                     write_folder(target, {name: (self._folder / name).read_bytes() for name in SWEEP_FILES}, "sweep")
                 except OSError as error:
                     raise InputError(f"{error.filename} cannot be read ({error.strerror}). Restore it.") from error
+                if earlier is not None:
+                    discard_series(target, set(earlier["series"].dropna()).difference(self.table["series"]))
             if figures:
-                write_folder(target, drawn(self)[0])
+                write_figures(self, target)
 
     def __repr__(self) -> str:
         solved = int((self.table["status"] == "optimal").sum())
@@ -101,31 +109,28 @@ class Sweep(AtlasViews):
         return sweep_html(self.summary)
 
 
-def drawn(sweep: Sweep) -> tuple[dict[str, bytes], list[str]]:
-    """A sweep's figures, tables and GIS files by name, and notes on those that were left out."""
+def atlas_of(sweep: Sweep) -> Atlas:
+    return sweep._atlas
+
+
+def write_figures(sweep: Sweep, folder: Path) -> list[str]:
+    """Write a sweep's figures, tables and GIS files. Returns notes on those that were left out."""
     from h2opt.atlas.files import atlas_files
 
-    return atlas_files(sweep.atlas)
-
-
-def kept_folder(folder: Path, name: str) -> Path:
-    if not (folder / name).resolve().is_relative_to((folder / "series").resolve()):
-        raise InputError(f'{folder / TABLE}: "{name}" lies outside the folder series. Restore the file.')
-    return folder / name
-
-
-def read_record(folder: Path) -> dict[str, Any]:
-    path = folder / RECORD
-    try:
-        record = dict(json.loads(path.read_bytes()))
-        check_version(record["format_version"], FORMAT_VERSION, path)
-        if missing := {"status", *_BOOKKEEPING}.difference(record):
-            raise KeyError(*missing)
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: missing or damaged ({error}). Restore it, or sweep into another folder.") from error
-    return record
+    files, notes = atlas_files(atlas_of(sweep))
+    foreign = []
+    for name in files:
+        try:
+            check_folder(folder, [name])
+        except InputError:
+            foreign.append(name)
+    write_folder(folder, {name: content for name, content in files.items() if name not in foreign})
+    if foreign:
+        notes.append(
+            f"{OF_FIGURES}{', '.join(foreign)}, as you have edited or written what has that name. It stays, and may "
+            "show other results."
+        )
+    return notes
 
 
 def read_sweep(folder: Path) -> Sweep:

@@ -9,7 +9,18 @@ from h2opt.result import Result, parts_of
 from h2opt.sweeps.sites import SiteEntry
 
 Row = dict[str, Any]
-TEXT_COLUMNS = ("scenario", "site", "country", "status", "message", "method", "warnings", "series")
+TEXT_COLUMNS = (
+    "scenario",
+    "site",
+    "country",
+    "status",
+    "message",
+    "method",
+    "weather",
+    "weather_terms",
+    "warnings",
+    "series",
+)
 _COSTS = ("lcoh_per_kg", "lcoh_without_tank_per_kg", "lcoe_per_kwh", "annual_cost", "capex", "net_present_cost")
 _AMOUNTS = [(which, key) for which in ("delivered", "unserved") for key in ("hydrogen_kg", "electricity_kwh")]
 SITE_COLUMNS = (
@@ -34,6 +45,7 @@ COMPONENT_COLUMNS = (
     *("land_km2", "tilt_deg", "azimuth_deg", "barred", "break_even_cost_cut"),
     *UNIT_COSTS.values(),
 )
+_OF_THE_SITE = ("country", "latitude", "longitude", "weather", "weather_terms")
 _USED = {"lcoh_per_kg", "lcoe_per_kwh", "land_km2", "tilt_deg", "azimuth_deg", "break_even_cost_cut"}
 
 
@@ -47,7 +59,7 @@ def result_row(
 ) -> Row:
     summary, system = result.summary, parts_of(result)[0]
     row = failed_row(scenario, entry, summary["status"], "")
-    row |= {key: value for key in ("country", "latitude", "longitude") if (value := system.site.get(key)) is not None}
+    row |= {key: value for key in _OF_THE_SITE if (value := system.site.get(key)) is not None}
     row |= {key: summary[key] for key in (*_COSTS, "renewable_share")}
     row |= {f"{which}_{key}": summary[which][key] for which, key in _AMOUNTS}
     row |= {
@@ -80,7 +92,7 @@ def as_table(rows: Iterable[Row]) -> pd.DataFrame:
 
 def in_order(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
     """The table's columns in their fixed order. Every component has its sizes, even where no site was solved."""
-    sizes = {"battery": ("size_kw", "size_kwh"), "tank": ("size_kg",), "grid": ()}
+    sizes = {"battery": ("size_kw", "size_kwh"), "tank": ("size_kg",), "cavern": ("size_kg",), "grid": ()}
     own = [
         f"{name}_{key}"
         for name, kind in types.items()

@@ -2,9 +2,10 @@
 
 import json
 import math
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 from h2opt.errors import InputError
-from h2opt.grids.layout import check_store, check_version, variable_for
+from h2opt.grids.layout import TERMS_KEY, VERSION_KEY, check_store, check_version, variable_for
 from h2opt.readers.gaps import fill_gaps
 from h2opt.study.countries import find_country
-from h2opt.sweeps.sites import SiteEntry, check_names
+from h2opt.sweeps.sites import HEADINGS, SiteEntry, area_fault, check_names, stated
 from h2opt.trace import MAX_STEPS, Trace
 
 _BLOCK_VALUES = 2_500_000  # of one variable: 20 MB, or about 280 site-years
@@ -27,7 +28,7 @@ _MAX_GAP_H = 3
 def _text(value: Any) -> str:
     if isinstance(value, float):
         return "" if math.isnan(value) else str(int(value)) if value.is_integer() else str(value)
-    return value.decode(errors="replace").strip() if isinstance(value, bytes) else "" if value is None else str(value)
+    return (value.decode(errors="replace") if isinstance(value, bytes) else "" if value is None else str(value)).strip()
 
 
 class Store:
@@ -40,9 +41,14 @@ class Store:
             import xarray as xr
 
             options: dict[str, Any] = {"engine": "zarr"} if path.is_dir() else {"engine": "netcdf4"}
-            self._data = xr.open_dataset(path, chunks=None, cache=False, decode_timedelta=False, **options)
+            self._file = data = xr.open_dataset(path, chunks=None, cache=False, decode_timedelta=False, **options)
+            # Selecting one height leaves a dimension of one, and selecting one site leaves none.
+            data = data.squeeze([key for key, size in data.sizes.items() if size == 1 and key not in ("site", "time")])
+            self._data = data.expand_dims("site") if "site" in data.coords and not data["site"].dims else data
         self._blocks: dict[str, tuple[int, Any]] = {}
         self.attrs = dict(self._data.attrs)
+        self.is_prepared = VERSION_KEY in self.attrs
+        self.terms = _text(self.attrs.get(TERMS_KEY))
         self._profiles = {
             str(name): dict(variable.attrs)
             for name, variable in self._data.variables.items()
@@ -50,10 +56,12 @@ class Store:
         }
         try:
             check_version(self.attrs, self.label)
-            if not self._profiles or not self._data.sizes["site"]:
+            if self._data.sizes.get("site") == 0:
+                raise InputError(f"{self.label} has no site. Check the selection by which it was made.")
+            if not self._profiles:
                 raise InputError(
                     f"{self.label} has no variable along the dimensions site and time (it has "
-                    f"{', '.join(map(str, self._data.sizes)) or 'none'}). Rename its dimensions, or, if it holds "
+                    f"{', '.join(map(str, self._data.sizes)) or 'none'}). Give it those two alone, or, if it holds "
                     'weather, run "h2opt prepare" on it.'
                 )
         except InputError:
@@ -74,7 +82,7 @@ class Store:
             ) from error
 
     def close(self) -> None:
-        self._data.close()
+        self._file.close()
 
     def variable_for(self, name: str, component: Any) -> str:
         return variable_for(self._profiles, name, component, self.label)
@@ -83,11 +91,15 @@ class Store:
         return "physics" in self._profiles[variable]
 
     def _along_site(self, name: str) -> list[Any]:
-        variable = self._data.variables.get(name)
-        if variable is None or variable.dims not in (("site",), ()):
+        by_name = {str(key).lower(): variable for key, variable in self._data.variables.items()}
+        found = (self._data.variables.get(each, by_name.get(each)) for each in HEADINGS.get(name, (name,)))
+        variable = next((each for each in found if each is not None), self._data.variables.get(name))
+        if variable is None or not set(variable.dims) <= {"site", "time"}:
             return [None] * self._data.sizes["site"]
         with self._reading():
-            return list(np.broadcast_to(variable.to_numpy(), self._data.sizes["site"]).tolist())
+            # Joining years repeats along time what belongs to a site.
+            values = variable.isel(time=0, missing_dims="ignore").to_numpy()
+            return list(np.broadcast_to(values, self._data.sizes["site"]).tolist())
 
     def _numbers(self, name: str) -> list[float | None]:
         with self._reading():
@@ -98,18 +110,19 @@ class Store:
         names = [_text(row if name is None else name) for row, name in enumerate(self._along_site("site"))]
         check_names(names, [f"{self.label}, site number {row + 1}" for row in range(len(names))])
         countries, zones = ([_text(value) for value in self._along_site(key)] for key in ("country", "timezone"))
-        codes = {text: find_country(text) or text or None for text in set(countries)}
+        codes = {text: stated(text) and (find_country(text) or text) for text in set(countries)}
+        known_zones = {text: stated(text) for text in set(zones)}
         latitudes, longitudes, areas = map(self._numbers, ("latitude", "longitude", "area_km2"))
         entries = []
         for row, (name, latitude, longitude) in enumerate(zip(names, latitudes, longitudes, strict=True)):
-            fault = ""
+            fault = area_fault(areas[row], self.label)
             if latitude is None or longitude is None:
                 latitude = longitude = None
             elif abs(latitude) > 90 or not -180 <= longitude <= 360:
                 fault = f"{self.label}: latitude {latitude:g}, longitude {longitude:g} is no place. Are they swapped?"
             elif longitude > 180:
                 longitude -= 360
-            country, zone = codes[countries[row]], zones[row] or None
+            country, zone = codes[countries[row]], known_zones[zones[row]]
             entries.append(SiteEntry(name, row, country, latitude, longitude, zone, areas[row], fault=fault))
         return entries
 
@@ -122,9 +135,7 @@ class Store:
         if stamps.dtype.kind in "iuf" and (np.diff(stamps) == 1).all() and count != 365:
             note = f"{self.label} has no dates, so its steps were read as hours from 1 January, in local time."
             return Trace(np.zeros(count), 1.0, None, self.label, warnings=(note,))
-        if stamps.dtype.kind != "M" or np.isnat(stamps).any():
-            raise InputError(f"{self.label}: time does not hold dates of the usual calendar. Write it as datetime64.")
-        starts = pd.DatetimeIndex(stamps).round("s")
+        starts = self._starts(stamps)
         steps_s = np.diff(starts.as_unit("s").to_numpy()).astype(np.int64)
         if (odd := (steps_s != steps_s[0]) | (steps_s <= 0)).any():
             row = int(odd.argmax())
@@ -134,6 +145,23 @@ class Store:
             )
         return Trace(np.zeros(count), int(steps_s[0]) / 3600, starts[0].tz_localize("UTC"), self.label)
 
+    def _starts(self, stamps: Any) -> pd.DatetimeIndex:
+        """In UTC, without a zone. As netCDF has no zones, they may be ISO texts, or dates without leap years."""
+        with suppress(ValueError, OverflowError):
+            if stamps.dtype.kind in "OSUT":
+                texts = [_text(stamp) for stamp in stamps.tolist()]
+                stamps = pd.to_datetime(texts, format="ISO8601", utc=True).tz_localize(None).to_numpy()
+            if stamps.dtype.kind == "M" and not np.isnat(stamps).any():
+                return pd.DatetimeIndex(stamps).round("s")
+        raise InputError(f"{self.label}: time does not hold dates of the usual calendar. Write it as datetime64.")
+
+    @cached_property
+    def weather(self) -> str:
+        """What results call it."""
+        start, hours = self.blank.start, self.blank.span_s / 3600
+        source = f" ({self.attrs['weather']})" if "weather" in self.attrs else ""
+        return f"{self.label}{source}, {hours:,g} hours{f' from {start:%Y-%m-%d}' if start else ''}"
+
     def notes(self) -> list[str]:
         """What was assumed when the store was made, and what slows its reading."""
         try:
@@ -142,6 +170,8 @@ class Store:
             notes = [f"{self.label}: {self.attrs['warnings']}"]
         if max(map(self._chunk_sites, self._profiles)) * self._data.sizes["time"] > 4 * _BLOCK_VALUES:
             notes.append(f"{self.label} has many sites in a chunk, which slows reading. Write it with 32 at most.")
+        if re.search(r"(?i)non-?commercial|\bNC\b", self.terms):
+            notes.append(f"Terms of the weather data: {self.terms}")
         return [*self.blank.warnings, *notes]
 
     def cell_deg(self) -> list[float] | None:
@@ -205,4 +235,6 @@ class Store:
         """What was chosen for a generator at a site, of the numbers that results know, and `barred`."""
         known = ("barred", "tilt_deg", "azimuth_deg", "mean_wind_m_per_s", "reference_wind_m_per_s")
         found = {key: values[position] for key, values in self._extras[name].items() if key in known}
+        if (barred := f"{name}_barred") in self._profiles:  # of joined years, any one forbids it
+            found["barred"] = float(np.nan_to_num(self._row(barred, position)).max())
         return {key: value for key, value in found.items() if value is not None}

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-_MOST_NOTES = 30
+_MOST_NOTES, _MOST_SOURCES = 30, 5
 _FIGURE = re.compile(r"\d+(?:[.,:-]\d+)*")
 _NO_PREMIUM = re.compile(r"(.+) has no country risk premium in the table")
 
@@ -19,10 +19,17 @@ def gather(pairs: Iterable[tuple[str, str]], site_count: int, column: str) -> li
     """Texts by site, with those that differ only in the site's name and in figures told once."""
     groups: dict[str, dict[str, str]] = {}
     patterns: dict[str, str] = {}
+    sites_by_text: dict[str, dict[str, None]] = {}
     for site, text in pairs:
-        nameless = re.sub(rf"(?<![^\W_]){re.escape(site)}(?![^\W_])", "0", text) if site in text else text
+        sites_by_text.setdefault(text, {})[site] = None
+    for text, sites in sites_by_text.items():
+        # A text that several sites have names none of them, even if one is called "a".
+        site = next(iter(sites))
+        is_named = len(sites) == 1 and site in text
+        nameless = re.sub(rf"(?<![^\W_]){re.escape(site)}(?![^\W_])", "0", text) if is_named else text
         pattern = patterns.get(nameless) or patterns.setdefault(nameless, _FIGURE.sub("0", nameless))
-        groups.setdefault("premium" if _NO_PREMIUM.match(text) else pattern, {}).setdefault(site, text)
+        group = groups.setdefault("premium" if _NO_PREMIUM.match(text) else pattern, {})
+        group |= {site: text for site in sites if site not in group}
     notes = []
     for pattern, texts in sorted(groups.items(), key=lambda group: -len(group[1])):
         (first, text), is_one_text = next(iter(texts.items())), len(set(texts.values())) == 1
@@ -68,6 +75,14 @@ def warnings(table: pd.DataFrame) -> list[str]:
             "Set sites.clean_dispatch: true to have them."
         )
     return notes
+
+
+def weather(table: pd.DataFrame) -> dict[str, str | None]:
+    """The sources of the rows' weather, and all their terms of use."""
+    sources, terms = (table[column].dropna().unique().tolist() for column in ("weather", "weather_terms"))
+    more = f"; and {len(sources) - _MOST_SOURCES:,} more" if len(sources) > _MOST_SOURCES else ""
+    whole = [text for text in terms if not any(text in other for other in terms if other != text)]
+    return {"weather": "; ".join(sources[:_MOST_SOURCES]) + more or None, "weather_terms": " ".join(whole) or None}
 
 
 def scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from h2opt.study.overrides import PHYSICAL_KEYS, rivals_of, split_key
 from h2opt.study.sensitivity import Uncertain
 from h2opt.study.series import SeriesFile
 from h2opt.study.study import Study, origin_of
+from h2opt.units import HYDROGEN_KWH_PER_KG
 
 NOT_OF_A_RUN = ("sensitivity", "uncertainty", "scenarios", "sites")
 _WORDS_FOR_NUMBERS = ("auto", "project", "unlimited", "estimate")
@@ -58,9 +59,14 @@ def _base_value(study: Study, inputs: Inputs, path: tuple[str, ...]) -> float | 
         return inputs.premium
     if path[0] == "components" and len(path) == 3:
         given = study.components[path[1]].model_fields_set
-        if path[2] not in given and rivals_of(path[2]) & given:
-            return None  # the study states it in the other way, so its default does not apply
-        value = inputs.details.get(path[1], {}).get(path[2]) if value is None else value
+        if path[2] not in given and (rivals := rivals_of(path[2]) & given):
+            # The study states it in the other way, so its default does not apply.
+            other = _value_at(study, (*path[:2], min(rivals)))
+            is_per_kg, is_in_kwh = "per_kg" in path[2], path[2] == "size_kwh"
+            factor = HYDROGEN_KWH_PER_KG if is_per_kg or is_in_kwh else 1 / HYDROGEN_KWH_PER_KG
+            return other * factor if _is_number(other) and "_k" in path[2] else None
+        if not _is_number(value):
+            value = inputs.details.get(path[1], {}).get("roughness_m" if path[2] == "roughness" else path[2])
     return float(value) if _is_number(value) else None
 
 

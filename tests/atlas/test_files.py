@@ -16,15 +16,15 @@ import xarray as xr
 from h2opt.atlas import files, gis
 from h2opt.atlas.views import AtlasViews
 from h2opt.errors import InputError
-from h2opt.plots.style import png_bytes
+from h2opt.plots.chart import png_bytes
 from tests.atlas.made_up import made_up_atlas
 
 
 class Views(AtlasViews):
-    atlas = None
+    _atlas = None
 
     def __init__(self, atlas):
-        self.atlas = atlas
+        self._atlas = atlas
 
 
 def cells(west=5.0, rows=4, columns=5):

@@ -64,6 +64,7 @@ def test_the_command_takes_many_files_and_a_study_whose_store_is_yet_to_come(tmp
     assert (summary["cells"], summary["hours"], summary["start"]) == (6, 72, "2012-06-01T00:00:00+00:00")
     assert summary["generators"]["pv"]["capacity_factor"]["mean"] == pytest.approx(float(whole.pv.mean()))
     xr.testing.assert_equal(load_store(Path(out)), whole)
+    assert "Credit NASA" in whole.attrs["license"]
     pattern = f"{weather.parent}/weather*/*.nc4"
     words = ["prepare", "--weather", pattern, "--box", "-1,49.2,10,50", "--out", str(tmp_path / "b.nc"), str(path)]
     assert "6 with land, 4 stored" in CliRunner().invoke(app, words).stdout

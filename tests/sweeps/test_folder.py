@@ -12,9 +12,12 @@ from pandas.testing import assert_frame_equal
 
 import h2opt
 from h2opt import InputError
+from h2opt.plots.tables import Table
+from h2opt.report.sweep import document
+from h2opt.storage.folder import write_folder
 from h2opt.sweeps import engine, parts, run
 from h2opt.sweeps.sizer import SiteSizer
-from tests.studies import write_series
+from tests.studies import built, write_series
 from tests.sweep_inputs import dataset, plant, profiles, write_store
 
 SCENARIOS = {"base": {}, "only_pv": {"components.wind": None}}
@@ -67,6 +70,17 @@ def test_the_folder_loads_without_its_inputs_and_its_study_runs_again(tmp_path, 
     assert kept.summary["lcoh_per_kg"] == result.table["lcoh_per_kg"][4]
     assert kept.network.generators.loc["pv", "p_nom_opt"] == pytest.approx(result.table["pv_size_kw"][4])
     assert not (tmp_path / "out" / "parts").exists()
+
+
+def test_its_study_runs_again_without_the_users_catalog(tmp_path, study):
+    dear = study["components"]["pv"] | {"capex_per_kw": 200}
+    entries = {"currency": "EUR", "currency_year": 2020, "source": "Made up", "components": {"dear": dear}}
+    (tmp_path / "mine.yaml").write_text(json.dumps(entries))
+    scenarios = {"dear": {"components.pv": None, "components.dear": {"profile": 0.9}}}
+    table = sweep(study | {"catalog": str(tmp_path / "mine.yaml"), "scenarios": scenarios}, tmp_path / "out").table
+    (tmp_path / "mine.yaml").unlink()
+    assert table["dear_size_kw"].min() > 0
+    assert_frame_equal(sweep(tmp_path / "out" / "study.yaml").table, table)
 
 
 def test_a_scenarios_own_file_is_stored_with_its_whole_path(tmp_path, study, monkeypatch):
@@ -189,11 +203,11 @@ def test_names_that_file_systems_confuse_get_folders_of_their_own(tmp_path):
 
 
 def test_figures_that_fail_lose_no_results(tmp_path, study, monkeypatch):
-    monkeypatch.setattr(run, "drawn", lambda _: 1 / 0)
+    monkeypatch.setattr(run, "write_figures", lambda *_: 1 / 0)
     sweep(study, tmp_path / "out", figures=True)
     loaded = h2opt.load_result(tmp_path / "out")
     assert len(loaded.table) == 8
-    assert "were not written" in loaded.summary["warnings"][-1]
+    assert "could not be written" in loaded.summary["warnings"][-1]
 
 
 def test_the_stored_sample_of_format_1(tmp_path):
@@ -208,3 +222,57 @@ def test_the_stored_sample_of_format_1(tmp_path):
     (folder / "sweep.json").write_text(json.dumps(record | {"format_version": 2}))
     with pytest.raises(InputError, match="Upgrade h2opt"):
         h2opt.load_result(folder)
+
+
+def test_the_same_sweep_again_leaves_its_report(tmp_path, study, runs):
+    first = sweep(study, tmp_path / "out")
+    write_folder(tmp_path / "out", {"report.html": b"of these results"})
+    runs.clear()
+    assert sweep(study, tmp_path / "out").summary == first.summary
+    assert (runs, (tmp_path / "out" / "report.html").exists()) == ([], True)
+    sweep(study | {"sites": study["sites"] | {"potential": {"usable_land_share": 0.5}}}, tmp_path / "out")
+    assert (runs, (tmp_path / "out" / "report.html").exists()) == ([], False)
+
+
+def test_an_edited_table_stays_and_the_other_files_are_written(tmp_path, study, monkeypatch):
+    monkeypatch.setattr("h2opt.atlas.files.atlas_files", lambda _: ({"a.csv": b"a", "b.csv": b"b"}, ["Left out: c"]))
+    out = tmp_path / "out"
+    sweep(study, out, figures=True)
+    (out / "a.csv").write_text("mine")
+    (out / "b.csv").unlink()
+    notes = [text[:15] for text in sweep(study, out, figures=True).summary["warnings"] if text.startswith("Left")]
+    assert notes == ["Left out: c", "Left out: a.csv"]
+    assert [(out / name).read_text() for name in ("a.csv", "b.csv")] == ["mine", "b"]
+
+
+def test_no_kept_result_passes_for_another_sweeps(tmp_path, study):
+    first = sweep(study, tmp_path / "out")
+    first.save(tmp_path / "copy", figures=False)
+    other = study | {"scenarios": {"base": {"finance.wacc": 0.1}}}
+    sweep(other, tmp_path / "out", restart=True).save(tmp_path / "copy", figures=False)
+    assert [path.parts[-3:-1] for path in tmp_path.glob("copy/series/*/*/summary.json")] == [("base", "s0")]
+    for use in (lambda: first.result("s0"), lambda: first.save(tmp_path / "late")):
+        with pytest.raises(InputError, match="now holds another sweep"):
+            use()
+
+
+def test_the_weathers_terms_reach_the_summary_the_kept_result_and_the_report(tmp_path):
+    terms = "Made up, CC BY-NC 4.0."
+    sites = write_store(dataset(1).assign_attrs(license=terms), tmp_path / "a.nc") | {"keep": "all"}
+    result = sweep(plant(sites))
+    assert result.summary["weather"] == "a.nc, 72 hours from 2019-01-01"
+    assert result.summary["weather_terms"] == result.result("s0").summary["site"]["weather_terms"] == terms
+    assert f"Terms of the weather data: {terms}" in result.summary["warnings"]
+    blocks = [block for section in document(result).sections for block in section.blocks]
+    assert ["Weather's terms of use", terms] in [row for block in blocks if type(block) is Table for row in block.rows]
+
+
+def test_a_wide_table_with_caverns(tmp_path):
+    study = plant(write_store(dataset(2), tmp_path / "a.nc"))
+    study["components"]["tank"]["type"] = "cavern"
+    study["components"] |= {f"pv{n}": built("pv", 9000 + n, profile=0.1) for n in range(8)}
+    result = sweep(study | {"scenarios": {"base": {}, "fewer": {"components.pv0": None}}})
+    assert "tank_size_kw" not in result.table
+    assert result.statistics("technologies", "base").set_index("component")["sites_built"]["tank"] == 2
+    hours = result.to_xarray()["tank_hours"].to_numpy().ravel()
+    assert hours == pytest.approx(result.table["tank_size_kg"].to_numpy())  # of 1 kg an hour

@@ -10,8 +10,10 @@ import psutil
 import pytest
 import yaml
 from pandas.testing import assert_frame_equal
+from typer.testing import CliRunner
 
 import h2opt
+from h2opt.cli import app
 from h2opt.sweeps import parts
 from h2opt.sweeps.batches import Failure, worker_environment
 from h2opt.sweeps.engine import run_jobs
@@ -142,15 +144,13 @@ def test_a_script_without_a_guard_runs_once_and_prints_nothing(tmp_path, case):
     assert (tmp_path / "starts").read_text() == "x"
 
 
-def test_the_command_saves_without_being_asked_and_reports_bad_input(tmp_path, case):
-    done = command("sweep", case[0], "--set", "sites.only=[s0, s1, s2]", cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
+def test_the_command_saves_without_being_asked_and_refuses_other_inputs(tmp_path, case, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("h2opt.atlas.files.DPI", 20)
+    done = CliRunner().invoke(app, ["sweep", str(case[0]), "--set", "sites.only=[s0, s1, s2]"])
+    assert done.exit_code == 0, done.output
     (folder,) = tmp_path.glob("sweep-*")
     assert f"Saved in {folder.name}" in done.stdout
     assert list(folder.glob("figures/*.png")) and list(folder.glob("tables/*.csv")) and list(folder.glob("gis/*"))
-    refused = command("sweep", case[0], "--out", folder)
-    assert (refused.returncode, "the list of sites" in refused.stderr, "Traceback" in refused.stderr) == (
-        2,
-        True,
-        False,
-    )
+    refused = CliRunner().invoke(app, ["sweep", str(case[0]), "--out", str(folder)]).exception
+    assert isinstance(refused, h2opt.InputError) and "the list of sites" in str(refused)

@@ -5,12 +5,15 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import h2opt
 from h2opt import InputError
 from h2opt.examples import copy_example, example_files
 from h2opt.resources.samples import SAMPLES
+from h2opt.study.base import Files
 from h2opt.sweeps.check import describe_sweep
+from h2opt.sweeps.site_table import read_site_table
 from tests.studies import built, write_series
 from tests.sweep_inputs import HOURS, PLACES, dataset, plant, profiles, write_store
 
@@ -98,6 +101,92 @@ def test_faulty_sites_of_a_store_fail_alone_and_repairs_are_told(tmp_path):
 def test_a_faulty_store_is_refused(tmp_path, spoil, words):
     with pytest.raises(InputError, match=words):
         sweep(plant(write_store(spoil(dataset()), tmp_path / "a.nc")))
+
+
+def joined_years(data):
+    """What `xr.concat` makes of a site's own variables."""
+    data = data.reset_coords()
+    return xr.concat([data.isel(time=slice(30)), data.isel(time=slice(30, None))], "time", data_vars="all")
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [
+        lambda data: data.rename(latitude="lat", longitude="Lon", country="Country"),
+        lambda data: data.assign_coords(time=[f"{t:%Y-%m-%dT%H:%M}+01:00" for t in data.indexes["time"].shift(1, "h")]),
+        lambda data: data.convert_calendar("noleap"),
+        lambda data: data.assign_coords(country=("site", ["-99", "nan"])),
+        lambda data: data.expand_dims(height=[100]),
+        lambda data: data.isel(site=1),
+        joined_years,
+    ],
+)
+def test_a_store_as_xarray_leaves_it(tmp_path, respell):
+    data = dataset(2).assign(wind_barred=("site", [0, 1]))
+    columns = ["site", "country", "latitude", "longitude", "lcoh_per_kg", "wind_barred"]
+    demand = {"hydrogen": {"kg_per_h": write_series(tmp_path, kg=np.arange(24))["kg"] | {"unit": "kg/h"}}}
+    plain, other = (
+        sweep(plant(write_store(each, tmp_path / name), demand=demand)).table[columns].to_numpy().tolist()
+        for name, each in (("plain.nc", data), ("other.nc", respell(data)))
+    )
+    assert other == plain[-len(other) :]
+    assert (other[-1][:4], other[-1][-1]) == (["s1", "NAM", -22.56, 17.08], 1)
+
+
+def test_a_store_in_local_time_or_with_misplaced_countries_is_doubted(tmp_path):
+    data = dataset(3).assign_coords(country=("site", ["NA", "NO", "AU"]), area_km2=("site", [-1, 1, 1]))
+    demand = {"hydrogen": {"kg_per_h": write_series(tmp_path, kg=np.arange(24))["kg"] | {"unit": "kg/h"}}}
+    sites = write_store(data, tmp_path / "a.nc")
+    result = sweep(plant(sites, demand=demand))
+    assert "area_km2: -1 is below 0" in result.table["message"][0]
+    assert "1 of 2 sites that were checked. s1 has Norway, which is used, but lies in Namibia" in str(result.summary)
+    # The made-up sun is highest at noon UTC, when it is night in Sydney.
+    assert result.table["warnings"].str.contains("far from noon").tolist() == [False, False, True]
+    assert "far from noon" not in str(sweep(plant(sites)).summary)
+
+
+@pytest.mark.parametrize(
+    ("latitude", "longitude"),
+    [
+        ("-22.512", "-17.125"),
+        ("−22,512", "-17,125"),
+        ("22.512 S", "17.125 W"),
+        ("S 22.512°", "W17.125"),
+        ("22°30'43.2''S", "17° 7.5′ W"),
+        ("-22 30 43.2", "-17:07:30"),
+    ],
+)
+def test_coordinates_as_people_write_them(tmp_path, latitude, longitude):
+    (tmp_path / "sites.csv").write_text(f"site;lat;lon\na;{latitude};{longitude}\n", encoding="utf-8")
+    (entry,), warnings = read_site_table(tmp_path / "sites.csv", None, Files(tmp_path))
+    assert (entry.latitude, entry.longitude, warnings) == (pytest.approx(-22.512), pytest.approx(-17.125), [])
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "words"),
+    [
+        ("lat", "17 E", "is not a latitude"),
+        ("lat", "-22 S", "is not a latitude"),
+        ("lon", "17°70'", "is not a longitude"),
+        ("lon", "17.5 30", "is not a longitude"),
+        ("area_km2", "12 kW", "its cells are in kW"),
+        ("area_km2", "1.200", "Set decimal"),
+    ],
+)
+def test_a_cell_that_could_be_misread_is_refused(tmp_path, column, cell, words):
+    (tmp_path / "sites.csv").write_text(f"site;{column}\na;{cell}\n", encoding="utf-8")
+    with pytest.raises(InputError, match=words):
+        read_site_table(tmp_path / "sites.csv", None, Files(tmp_path))
+
+
+def test_only_a_plain_na_is_namibia(tmp_path):
+    (tmp_path / "sites.csv").write_text("site;country;area_km2\na;NA;1.200\nb;N/A;\nc;#N/A;\nd;n.a.;\n")
+    sites = {"table": str(tmp_path / "sites.csv"), "decimal": ","}
+    result = sweep(plant(sites, pv=0.2, wind=0.3, time={"hours": 2}))
+    assert result.table["country"].fillna("").tolist() == ["NAM", "", "", ""]
+    assert result.table["area_km2"][0] == 1200
+    assert "All sites of sites.csv have the same weather" in result.summary["warnings"][0]
+    assert [text[:20] for text in result.summary["failures"]] == ["At 3 sites (b, c, d)"]
 
 
 def test_a_file_that_is_no_store(tmp_path):
@@ -234,7 +323,10 @@ def test_the_examples_run_as_copied(tmp_path, example):
         assert_row_equals(table.iloc[0], h2opt.size(example_files()["hydrogen-plant"]).summary)
 
 
-def test_real_regions_in_the_thesis_scenarios(shared):
+@pytest.mark.parametrize(
+    ("site", "country", "time"), [("MA", "MAR", {}), ("TCD", "TCD", {"start": "2019-06-01", "hours": 336})]
+)
+def test_real_regions_in_the_thesis_scenarios(shared, site, country, time):
     folder = shared / "data" / "profiles"
 
     def profile_keys(column):
@@ -242,18 +334,18 @@ def test_real_regions_in_the_thesis_scenarios(shared):
         keys = {name: {"file": folder / file, "column": column, "timezone": "UTC"} for name, file in files.items()}
         return {f"components.{name}.profile": each for name, each in keys.items()}
 
-    sites = {"table": folder / "africa_sites.csv", "only": ["MA", "TCD"]}
-    no_second = {"components.wind_very_strong.profile": 0}
-    study = h2opt.load_study(example_files()["world"], {"sites": sites} | no_second | profile_keys("{site}"))
-    table = sweep(study).table.set_index(["site", "scenario"])
-    for site, country in (("MA", "MAR"), ("TCD", "TCD")):
-        single = h2opt.load_study(study, {"sites": None, "site": {"country": country}} | profile_keys(site))
-        for scenario in ("base", "constant_rate", "only_wind", "free_tank"):
-            expected = h2opt.size(h2opt.load_study(single, study.scenarios[scenario])).summary
-            assert_row_equals(table.loc[site, scenario], expected)
-        lcoh = table.loc[site, "lcoh_per_kg"]
-        assert lcoh["base"] <= lcoh[["only_pv", "only_wind"]].min() * (1 + 1e-6)
-        assert lcoh[["constant_rate", "half_battery_cost", "free_tank"]].max() <= lcoh["base"] * (1 + 1e-6)
+    sites = {"table": folder / "africa_sites.csv", "only": [site]}
+    common = {"components.wind_very_strong.profile": 0, "time": time}
+    study = h2opt.load_study(example_files()["world"], {"sites": sites} | common | profile_keys("{site}"))
+    table = sweep(study).table.set_index("scenario")
+    place = {"country": country, **table[["latitude", "longitude"]].iloc[0].to_dict()}
+    single = h2opt.load_study(study, {"sites": None, "site": place} | profile_keys(site))
+    for scenario, overrides in study.scenarios.items():
+        assert_row_equals(table.loc[scenario], h2opt.size(h2opt.load_study(single, overrides)).summary)
+    lcoh = table["lcoh_per_kg"]
+    assert lcoh["base"] <= lcoh[["only_pv", "only_wind"]].min() * (1 + 1e-6)
+    assert lcoh[["constant_rate", "half_battery_cost", "free_tank"]].max() <= lcoh["base"] * (1 + 1e-6)
+    assert (table["battery_size_kwh"]["half_battery_cost"] > 1) == (site == "TCD")
 
 
 def test_no_scenario_seems_to_change_the_physics_of_a_users_own_store(tmp_path):

@@ -68,7 +68,7 @@ def test_every_kind_of_key_gives_what_a_sizing_gives(tmp_path):
     assert 0 < values.pop("tilt_deg") < 90
     assert values == {
         "capex_per_kwh": 12.5,
-        "capex_per_kg": None,
+        "capex_per_kg": pytest.approx(12.5 * 33.33),
         "soc_min": 0,
         "min": None,
         "hub_height_m": 140,

@@ -1,0 +1,30 @@
+"""Tells the notes of many cells once for each kind."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+Tally = dict[tuple[str, str], tuple[str, int, int]]
+"""By subject and kind of note: the first's text, its cell, and the number of cells."""
+
+
+def tally(counts: Tally, notes: Iterable[Sequence[Any]]) -> None:
+    """Count notes that differ only in their numbers as one kind."""
+    seen, kinds = set(), dict[str, str]()
+    for subject, text, site in notes:
+        key = subject, kinds.get(text) or kinds.setdefault(text, re.sub(r"\d[\d.,]*", "#", text))
+        if (key, site) not in seen:
+            seen.add((key, site))
+            first_text, first_site, count = counts.get(key, (text, site, 0))
+            counts[key] = first_text, first_site, count + 1
+
+
+def worded(counts: Tally, cells: int, what: str = "") -> list[str]:
+    """A sentence for each kind of note."""
+    sentences = []
+    for (subject, _), (text, site, count) in counts.items():
+        where = "every cell" if count == cells else f"{count:,} of {cells:,} cells"
+        example = f", such as {site}" if count > 1 else f" ({site})"
+        start = f"{subject}, in" if subject else what or "In"
+        sentences.append(f"{start} {where}{example if count < cells or re.search('%|m/s', text) else ''}: {text}")
+    return sentences
