@@ -75,7 +75,8 @@ def _generator(builder: Builder, name: str, part: spec.Pv | spec.Wind) -> system
         kept *= 1 - sea.cable_loss
         if part.profile is None:
             builder.warnings.append(
-                f"{name}: it takes the site's weather as the wind at sea. If that differs, give a profile."
+                f"{name}: it takes the site's weather as the wind at sea. Wind from a place on land gives too low a "
+                "yield: then give it a profile."
             )
     km2_per_kw = 1 / (1000 * part.power_density_mw_per_km2) if part.power_density_mw_per_km2 else 0.0
     if part.land_rent_per_km2_year:
