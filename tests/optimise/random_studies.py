@@ -122,6 +122,23 @@ def random_plant(seed, folder):
     return dice.study(components, {"hydrogen": dice.hydrogen_demand()}, {})
 
 
+def random_plant_with_offtake(seed, folder):
+    """An off-grid plant whose offtake is so tight that a tank mostly pays."""
+    dice = Dice(seed, folder)
+    components = dice.generators() | {
+        "electrolyser": dice.electrolyser(),
+        "tank": dice.tank(dice.pick("tank", "cavern")),
+    }
+    if dice.chance(0.4):
+        components["tank"]["compression"] = {"kwh_per_kg": dice.between(1, 8), "capex_per_kw": 200}
+    for key in ("capex_per_kw", "capex_per_kwh"):
+        components["tank"][key] *= dice.pick(1, 0.1)
+    offtake = {"period": dice.pick("day", "year")}
+    offtake |= dice.pick({}, {"min_kg_per_h": dice.between(0, 1) * dice.scale})
+    offtake |= dice.pick({}, *[{"max_kg_per_h": dice.between(1, 2) * dice.scale}] * 3)
+    return dice.study(components, {"hydrogen": {"kg_per_h": dice.scale, "offtake": offtake}}, {})
+
+
 def _grid(dice, load_kw):
     prices = dice.rng.uniform(dice.pick(0.05, 0.05, -0.03), 0.35, dice.steps)
     keys = {"type": "grid", "import_price_per_kwh": dice.series("prices", prices), "co2_kg_per_kwh": 0.4}

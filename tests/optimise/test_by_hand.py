@@ -276,7 +276,7 @@ def test_shared_land_has_a_price(method):
     assert summary["limits"]["land_km2"]["shadow_price_per_km2_year"] == approx(400 / 0.00018)
 
 
-@pytest.mark.parametrize("method", ["auto", "barrier"])
+@pytest.mark.parametrize("method", ["cuts", "barrier"])
 @pytest.mark.parametrize(("rates", "tank_kg"), [({}, 0), ({"min_kg_per_h": 0.25}, 3), ({"max_kg_per_h": 1.5}, 6)])
 def test_offtake_by_the_day_spares_the_tank(half, rates, tank_kg, method):
     demand = {"hydrogen": {"kg_per_h": 1, "offtake": {"period": "day", **rates}}}
@@ -284,6 +284,17 @@ def test_offtake_by_the_day_spares_the_tank(half, rates, tank_kg, method):
     assert result.summary["annual_cost"] == approx(2 * 19998 + 10 * tank_kg)
     assert result.summary["offtake"]["saved_annual_cost"] == pytest.approx(10 * (12 - tank_kg), abs=1e-2)
     assert result.timeseries.hydrogen_delivered_kg_per_h.sum() == approx(24)
+
+
+@pytest.mark.parametrize("method", ["cuts", "barrier"])
+def test_a_tank_carries_a_windy_year_into_a_calm_one(tmp_path, method):
+    wind = write_series(tmp_path, 24 * 60, "2018-01-01", wind=np.repeat([1.0, 0.0], 365))["wind"]
+    components = steady_plant() | {"tank": built("tank", capex_per_kg=10)}
+    components["wind"]["profile"] = wind
+    demand = {"hydrogen": {"kg_per_h": 1, "offtake": {"period": "year"}}}
+    summary = sized(components, demand=demand, time={"step_minutes": 24 * 60}, method=method).summary
+    # The first year makes the hydrogen of both, and stores the second's.
+    assert summary["annual_cost"] == approx(2 * 19998 + 10 * 8760)
 
 
 def plant_on_the_grid(half):

@@ -3,13 +3,16 @@ from dataclasses import dataclass, replace
 import pytest
 
 import h2opt
+from h2opt.analysis.sizing import size_once
 from h2opt.optimise.attempt import Deadline, Declined
 from h2opt.optimise.cuts.solve import solve_by_cuts
 from h2opt.optimise.layout import Layout
 from h2opt.optimise.outcome import to_operation
+from h2opt.optimise.reference import solve_by_reference
+from h2opt.result import Result
 from h2opt.system import Generator
 from tests.optimise.checks import assert_feasible_in_network, earnings, is_free, paid_by_demand
-from tests.optimise.random_studies import random_plant
+from tests.optimise.random_studies import random_plant, random_plant_with_offtake
 
 SEEDS = range(200)
 PLANT = {
@@ -25,18 +28,14 @@ PLANT = {
 def by_cuts(system):
     layout = Layout(system)
     try:
-        return h2opt.Result(system, to_operation(layout, solve_by_cuts(layout, Deadline()), "cuts"))
+        return Result(system, to_operation(layout, solve_by_cuts(layout, Deadline()), "cuts"))
     except Declined:
         return None
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_cuts_equal_the_reference_or_decline(seed, tmp_path):
-    system = h2opt.build_system(random_plant(seed, tmp_path))
-    if (result := by_cuts(system)) is None:
-        return  # the next test bounds how often
+def assert_optimal(system, result):
     summary = result.summary
-    assert summary["annual_cost"] == pytest.approx(h2opt.size(system, "reference").summary["annual_cost"], rel=1e-6)
+    assert summary["annual_cost"] == pytest.approx(size_once(system, "reference").summary["annual_cost"], rel=1e-6)
     assert summary["solver"]["gap"] < 1e-8
     assert_feasible_in_network(result)
     land_price = summary["limits"].get("land_km2", {}).get("shadow_price_per_km2_year", 0)
@@ -47,9 +46,26 @@ def test_cuts_equal_the_reference_or_decline(seed, tmp_path):
             assert earned == pytest.approx(owed, abs=1e-7 * summary["annual_cost"]), name
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_cuts_equal_the_reference_or_decline(seed, tmp_path):
+    system = h2opt.build_system(random_plant(seed, tmp_path))
+    if result := by_cuts(system):  # the next test bounds how often they decline
+        assert_optimal(system, result)
+
+
 def test_cuts_prove_most_random_plants(tmp_path_factory):
     systems = (h2opt.build_system(random_plant(seed, tmp_path_factory.mktemp("plant"))) for seed in SEEDS)
     assert sum(by_cuts(system) is not None for system in systems) > len(SEEDS) / 2
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_cuts_size_a_tank_beside_any_offtake(seed, tmp_path):
+    system = h2opt.build_system(random_plant_with_offtake(seed, tmp_path))
+    if result := by_cuts(system):
+        assert_optimal(system, result)
+    else:
+        with pytest.raises(Declined):
+            solve_by_reference(Layout(system), Deadline())
 
 
 def test_a_field_that_cuts_does_not_know_is_never_ignored():
@@ -88,6 +104,13 @@ def test_cuts_asked_for_by_name_say_why_they_decline():
         },
         {"demand.hydrogen.offtake": {"period": "year"}},
         {"demand.hydrogen.offtake": {"period": "year", "min_kg_per_h": 0.5}},
+        {"demand.hydrogen.offtake": {"period": "year", "max_kg_per_h": 1.3}},
+        {"demand.hydrogen.offtake": {"period": "month"}},
+        {
+            "demand.hydrogen.offtake": {"period": "year", "min_kg_per_h": 0.5, "max_kg_per_h": 1.3},
+            "components.tank.compression": {"kwh_per_kg": 2, "capex_per_kw": 2000},
+            "components.electrolyser.water": {"l_per_kg": 15, "price_per_m3": 3},
+        },
     ],
     ids=str,
 )

@@ -1,5 +1,6 @@
 """The master programme: the plant's sizes, under the cuts found so far."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import highspy
@@ -7,6 +8,7 @@ import numpy as np
 
 from h2opt.optimise.attempt import Deadline, Declined, is_optimal, new_highs
 from h2opt.optimise.cuts.kernels import Shape
+from h2opt.optimise.cuts.periods import PeriodCut, Periods, Row
 from h2opt.optimise.cuts.plant import Plant
 from h2opt.optimise.cuts.scouting import scout
 from h2opt.optimise.cuts.separation import MOST_CUTS_A_ROUND, Cuts, room_for_cuts, separate
@@ -32,8 +34,10 @@ class Binding:
 @dataclass(frozen=True, eq=False)
 class Optimum:
     x: Array
+    levels: Array  # of the tank, at the start of each period of an offtake
     lower_bound: float
     binding: list[Binding]
+    binding_periods: list[tuple[PeriodCut, float]]  # each with its dual for each of its steps
     rule_prices: dict[str, float]
 
 
@@ -65,9 +69,15 @@ def _add_rows(highs: highspy.Highs, factors: Array, least: Array) -> None:
     highs.addRows(rows, least, np.full(rows, np.inf), factors.size, starts, indices, factors.ravel())
 
 
-def solve_master(plant: Plant, deadline: Deadline) -> Optimum:
-    """Add cuts until the master's optimum, which is a lower bound, is feasible."""
-    columns, money = len(plant.costs), float(plant.costs.max()) or 1.0
+def _add_sparse_rows(highs: highspy.Highs, rows: Sequence[Row]) -> None:
+    if rows:
+        least, starts = [row.least for row in rows], np.cumsum([0, *(len(row.columns) for row in rows[:-1])])
+        columns, factors = np.concatenate([row.columns for row in rows]), np.concatenate([row.factors for row in rows])
+        highs.addRows(len(rows), least, np.full(len(rows), np.inf), len(columns), starts, columns, factors)
+
+
+def _new_master(plant: Plant, money: float, periods: Periods | None) -> tuple[highspy.Highs, Array, Array]:
+    """HiGHS with the columns and their costs, and the columns' bounds."""
     highs = new_highs(
         presolve="off",
         solver="simplex",
@@ -75,35 +85,55 @@ def solve_master(plant: Plant, deadline: Deadline) -> Optimum:
         dual_feasibility_tolerance=SOLVER_TOLERANCE,
         small_matrix_value=1e-12,
     )
-    highs.addVars(columns, plant.low, plant.high)
-    highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), plant.costs / money)
+    further = 2 * len(periods.levels) if periods else 0
+    low, high = np.append(plant.low, np.zeros(further)), np.append(plant.high, np.full(further, np.inf))
+    highs.addVars(len(low), low, high)
+    highs.changeColsCost(len(plant.costs), np.arange(len(plant.costs), dtype=np.int32), plant.costs / money)
+    return highs, low, high
+
+
+def solve_master(plant: Plant, deadline: Deadline) -> Optimum:
+    """Add cuts until the master's optimum, which is a lower bound, is feasible."""
+    columns, money = len(plant.costs), float(plant.costs.max()) or 1.0
+    periods = Periods(plant) if plant.tank and plant.offtake else None
+    highs, low, high = _new_master(plant, money, periods)
     rules, rules_least, rule_scales = _rule_rows(plant)
     _add_rows(highs, rules, rules_least)
     cuts = room_for_cuts(CUTS_A_COLUMN * columns, columns)
     added, count = _scouted(plant, cuts, rules, rules_least, plant.costs / money)
-    held: list[int] = []
-    x = np.full(columns, np.nan)
+    rows: Sequence[Row] = periods.given_rows() if periods else []
+    held: list[int | Row] = []
+    x = np.full(len(low), np.nan)
     while True:
         deadline.left_s()
         _add_rows(highs, cuts.factors[added], cuts.least[added])
-        held += added
+        _add_sparse_rows(highs, rows)
+        held += [*added, *rows]
         highs.run()
         if not is_optimal(highs):
             raise Declined("the plant cannot meet the demand without further components", maybe_infeasible=True)
         solution = highs.getSolution()
-        before, x = x, np.minimum(np.maximum(solution.col_value, plant.low), plant.high)
-        if (x == before).all() or count + MOST_CUTS_A_ROUND > len(cuts.least):
+        before, x = x, np.minimum(np.maximum(solution.col_value, low), high)
+        if (x == before).all() or count + MOST_CUTS_A_ROUND > len(cuts.least) or len(held) > CUTS_A_COLUMN * len(x):
             raise Declined("its cuts did not converge")
-        added = list(range(count, count := separate(plant.conditions, x, CUT_TOLERANCE, cuts, count)))
-        if not added:
+        added = list(range(count, count := separate(plant.conditions, x[:columns], CUT_TOLERANCE, cuts, count)))
+        rows = periods.separate(x, CUT_TOLERANCE) if periods else []
+        if not added and not rows:
             break
     rule_duals, cut_duals = np.split(np.array(solution.row_dual) * money, [len(rules)])
-    binding = []
+    binding, binding_periods = [], []
     for row, dual in zip(held, cut_duals.tolist(), strict=True):
-        if dual > 0:
+        if dual > 0 and isinstance(row, int):
             kind, start, length = cuts.origins[row].tolist()
-            binding.append(
-                Binding(kind, start, length, tuple(cuts.shapes[row].tolist()), cuts.sizes[row], dual / length)
-            )
-    rule_prices = dict(zip((rule.name for rule in plant.rules), (rule_duals / rule_scales).tolist(), strict=True))
-    return Optimum(x, highs.getObjectiveValue() * money + plant.fixed_cost, binding, rule_prices)
+            shape = tuple(cuts.shapes[row].tolist())
+            binding.append(Binding(kind, start, length, shape, cuts.sizes[row], dual / length))
+        elif dual > 0 and isinstance(row, PeriodCut):
+            binding_periods.append((row, dual / len(row.steps)))
+    return Optimum(
+        x[:columns],
+        x[periods.levels] if periods else np.zeros(0),
+        highs.getObjectiveValue() * money + plant.fixed_cost,
+        binding,
+        binding_periods,
+        dict(zip((rule.name for rule in plant.rules), (rule_duals / rule_scales).tolist(), strict=True)),
+    )

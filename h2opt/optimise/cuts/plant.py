@@ -26,7 +26,10 @@ class Plant:
         # Hydrogen for each kWh from the bus, which also feeds compression and desalination.
         self.yield_per_kwh = 1 / (1 / electrolyser.efficiency + electrolyser.auxiliary_kwh_per_kwh)
         self.making_cost_per_kwh = making_cost_per_kwh(electrolyser)
+        # The hydrogen that could be made with the electricity that compresses one kWh into the tank.
+        self.compression = self.yield_per_kwh * tank.auxiliary_kwh_per_kwh if tank else 0.0
         self._set_columns()
+        self._set_periods()
         self.conditions = self._conditions()
 
     def _set_columns(self) -> None:
@@ -51,6 +54,17 @@ class Plant:
         self.fixed_cost = self.making_cost_per_kwh * system.yearly(unit_kw)
         self.rules = [rule for rule in self.layout.size_rules if set(rule.terms) <= set(self.keys)]
 
+    def _set_periods(self) -> None:
+        """The steps in the order of their periods, where each period ends in it, and its need beyond the least rate."""
+        self.period_order = self.period_ends = np.zeros(0, dtype=np.int64)
+        self.period_needs = np.zeros(0)
+        if offtake := self.offtake:
+            first = np.argmax((offtake.periods == 0) & (np.roll(offtake.periods, 1) != 0))
+            self.period_order = np.roll(np.arange(self.steps), -first)
+            self.period_ends = np.cumsum(np.bincount(offtake.periods))
+            beyond_kw = self.layout.system.demands[HYDROGEN].kw - offtake.min_kw
+            self.period_needs = np.bincount(offtake.periods, beyond_kw / self.layout.unit_kw).astype(float)
+
     def _conditions(self) -> Conditions:
         unit_kw, tank, offtake = self.layout.unit_kw, self.tank, self.offtake
         into, out = (tank.charge_efficiency, tank.discharge_efficiency) if tank else (1.0, 1.0)
@@ -58,15 +72,12 @@ class Plant:
         is_limit = (self.costs > 0) | (self.high < math.inf)
         is_limit[:DRAWN] |= tank is not None and tank.max_flow_share_per_h < math.inf
         firm = self.layout.system.demands[HYDROGEN].kw / unit_kw
-        starts = lengths = np.zeros(0, dtype=np.int64)
-        needs = np.zeros(0)
+        ends, needs = self.period_ends, self.period_needs
         if offtake:
-            turns = np.flatnonzero(offtake.periods != np.roll(offtake.periods, 1))
-            lengths = np.bincount(offtake.periods).astype(np.int64)
-            starts = np.zeros_like(lengths)
-            starts[offtake.periods[turns]] = turns
-            needs = np.bincount(offtake.periods, firm - offtake.min_kw / unit_kw).astype(float)
             firm = np.full(self.steps, offtake.min_kw / unit_kw)
+            if tank:  # it carries hydrogen from one period to the next, so here they count as one
+                ends, needs = ends[-1:], needs.sum(keepdims=True)
+        lengths = np.diff(ends, prepend=0)
         profiles = np.array([part.capacity_factors for part in self.generators]).reshape(-1, self.steps)
         return Conditions(
             yields=profiles * self.yield_per_kwh,
@@ -75,16 +86,17 @@ class Plant:
             has_tank=tank is not None,
             into=float(into),
             out=float(out),
-            filling_slope=into / (1 + self.yield_per_kwh * (tank.auxiliary_kwh_per_kwh if tank else 0.0)),
+            filling_slope=into / (1 + self.compression),
             usable=float(tank.soc_max - tank.soc_min) if tank else 1.0,
             is_limit=is_limit,
-            period_starts=starts,
+            period_starts=self.period_order[ends - lengths],
             period_lengths=lengths,
             period_needs=needs,
             headroom=min((offtake.max_kw - offtake.min_kw) / unit_kw, NO_CEILING) if offtake else 0.0,
         )
 
-    def surpluses(self, x: Array) -> tuple[Array, float]:
-        """The surplus that the generators allow in each step, and the most that the electrolyser makes."""
+    def surpluses(self, x: Array, demand: Array | None = None) -> tuple[Array, float]:
+        """What the generators allow beyond a demand (the firm one) in each step, and the most that can be made."""
         conditions = self.conditions
-        return supply_surplus(conditions.yields, x, conditions.firm), conditions.efficiency * x[POWER]
+        supply = supply_surplus(conditions.yields, x, conditions.firm if demand is None else demand)
+        return supply, conditions.efficiency * x[POWER]

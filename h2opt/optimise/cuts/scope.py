@@ -54,15 +54,13 @@ def release_cost_per_kwh(tank: Tank) -> float:
     return math.fsum(float(line.price) for line in tank.running)
 
 
-def _obstacle(electrolyser: Electrolyser, tank: Tank | None, offtake: Offtake | None) -> str | None:
+def _obstacle(electrolyser: Electrolyser, tank: Tank | None) -> str | None:
     if len(electrolyser.curve_input) > 2:
         return f'"{electrolyser.name}" has a part-load curve'
     if not making_cost_per_kwh(electrolyser) >= 0:
         return f'"{electrolyser.name}" earns money by running'
     if tank and (tank.standing_loss_per_h or not release_cost_per_kwh(tank) >= 0):
         return f'"{tank.name}" has a standing loss or an unusual running cost'
-    if tank and offtake and (offtake.periods.max() > 0 or (offtake.min_kw and tank.auxiliary_kwh_per_kwh)):
-        return f'"{tank.name}" cannot be sized together with this offtake'
     return None
 
 
@@ -80,13 +78,14 @@ def choices(system: System) -> Iterator[tuple[Electrolyser, Tank | None]]:
     forced = [part for part in system.components if not isinstance(part, Generator) and must_be_built(part)]
     tanks: list[Tank | None] = [tank for tank in system.parts(Tank) if tank.may_be_built or must_be_built(tank)]
     if not tanks or demand.offtake:
-        tanks.append(None)
+        # Over several periods a plant without a tank is sized far quicker, and is often the optimum.
+        tanks.insert(0 if demand.offtake and demand.offtake.periods.any() else len(tanks), None)
     reason: str | None = "there is no electrolyser"
     found = False
     for electrolyser in system.parts(Electrolyser):
         for tank in tanks:
             others = [part.name for part in forced if part is not electrolyser and part is not tank]
-            reason = f'"{others[0]}" must be built' if others else _obstacle(electrolyser, tank, demand.offtake)
+            reason = f'"{others[0]}" must be built' if others else _obstacle(electrolyser, tank)
             if reason is None:
                 found = True
                 yield electrolyser, tank

@@ -79,7 +79,7 @@ def separate(plant: Conditions, x: Array, tolerance: float, cuts: Cuts, count: i
         if plant.is_limit[DRAWN]:
             found.append((FLOW, deficit_shape, 0, steps, deficits.sum(), DRAWN, float(steps), 0.0))
     if len(plant.period_needs):
-        # With a tank the greatest rate is left out here, and checked in the dispatch.
+        # With a tank the greatest rate is left out here: the periods' own cuts see to it.
         shape = (1.0, 1.0, 1 / (plant.into * plant.out), NO_CEILING if plant.has_tank else plant.headroom)
         starts, lengths, needs = plant.period_starts, plant.period_lengths, plant.period_needs
         period, excess = lowest_period(evaluate(supply, capacity, firm, shape), starts, lengths, needs)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from h2opt.optimise.attempt import Deadline, Declined
-from h2opt.optimise.cuts import kernels
-from h2opt.optimise.cuts.master import CUT_TOLERANCE, Optimum, solve_master
+from h2opt.optimise.cuts import kernels, periods
+from h2opt.optimise.cuts.delivery import shifted_delivery
+from h2opt.optimise.cuts.master import Optimum, solve_master
 from h2opt.optimise.cuts.plant import Plant
 from h2opt.optimise.cuts.scope import choices
 from h2opt.optimise.cuts.separation import CONTENT, LEVEL, OFFTAKE, net_shape
@@ -15,40 +16,27 @@ from h2opt.system import ELECTRICITY, HYDROGEN, Generator, Store
 from h2opt.units import Array
 
 
-def _shifted_delivery(plant: Plant, spare: Array) -> Array:
-    """What is delivered above the least rate: in each period, the same share of what could be."""
-    assert plant.offtake
-    possible = np.clip(spare, 0, plant.conditions.headroom)
-    totals = np.bincount(plant.offtake.periods, possible)
-    if (totals < plant.conditions.period_needs - 10 * CUT_TOLERANCE * plant.conditions.period_lengths).any():
-        raise Declined("the offtake's greatest rate limits a plant with a tank")
-    shares = np.clip(plant.conditions.period_needs / np.where(totals > 0, totals, 1.0), 0, 1)
-    return possible * shares[plant.offtake.periods]
-
-
-def _dispatch(plant: Plant, x: Array) -> dict[str, Array]:
+def _dispatch(plant: Plant, optimum: Optimum) -> dict[str, Array]:
     """Fill the tank as early as possible, and share curtailment in proportion."""
-    layout, tank = plant.layout, plant.tank
-    supply, capacity = plant.surpluses(x)
+    layout, tank, x = plant.layout, plant.tank, optimum.x
     values: dict[str, Array] = {}
+    delivered = plant.conditions.firm
+    if plant.offtake:
+        delivered = values[OFFTAKE_BUS] = delivered + shifted_delivery(plant, x, optimum.levels)
+    supply, capacity = plant.surpluses(x, delivered)
     charge = discharge = compression = np.zeros(plant.steps)
     if tank:
         depths, inflows = kernels.fill_early(
-            kernels.evaluate(supply, capacity, plant.conditions.firm, net_shape(plant.conditions, x))
+            kernels.evaluate(supply, capacity, delivered, net_shape(plant.conditions, x))
         )
         charge, drawn = np.maximum(inflows, 0) / plant.conditions.into, np.maximum(-inflows, 0)
         discharge, compression = drawn * plant.conditions.out, charge * tank.auxiliary_kwh_per_kwh
         content = max(x[CONTENT], depths.max() / plant.conditions.usable)
         values[tank.name] = (tank.soc_max * content - depths) * layout.system.axis.step_h
         values[f"{tank.name} charge"], values[f"{tank.name} discharge"] = charge, drawn
-    delivered = plant.conditions.firm
-    if plant.offtake:
-        delivered = values[OFFTAKE_BUS] = delivered + _shifted_delivery(
-            plant, np.minimum(supply, capacity - delivered) - charge
-        )
     made = np.maximum(delivered + charge - discharge, 0)
     values[plant.electrolyser.name] = made / plant.conditions.efficiency
-    available = (supply + plant.conditions.firm) / plant.yield_per_kwh
+    available = (supply + delivered) / plant.yield_per_kwh
     used = np.minimum((made / plant.yield_per_kwh + compression) / np.where(available > 0, available, np.inf), 1)
     for part, size in zip(plant.generators, x, strict=False):
         values[part.name] = size * part.capacity_factors * used
@@ -77,6 +65,12 @@ def _prices(plant: Plant, optimum: Optimum) -> dict[str, Array]:
             elif cut.kind == OFFTAKE:
                 stored[steps] += price / plant.conditions.into
                 prices[OFFTAKE_BUS][steps] += price
+    for period, dual in optimum.binding_periods:
+        duals = period.duals * (dual * per_kwh)
+        prices[ELECTRICITY][period.steps] += plant.yield_per_kwh * duals[:, periods.SUPPLY]
+        prices[HYDROGEN][period.steps] += duals[:, periods.HYDROGEN]
+        prices[OFFTAKE_BUS][period.steps] += period.delivery_price * dual * per_kwh
+        stored[period.steps] += duals[:, periods.STORED]
     if plant.tank:
         prices[store_bus(plant.tank)] = stored
     return {bus: price for bus, price in prices.items() if bus in plant.layout.buses}
@@ -96,7 +90,7 @@ def _solve(plant: Plant, deadline: Deadline) -> Solution:
         if part.may_be_built and not ratios[part.name] <= 1 + 1e-9:
             raise Declined(f'"{part.name}" may be worth building')
     sizes = dict.fromkeys(layout.sized, 0.0) | dict(zip(plant.keys, (optimum.x * plant.units).tolist(), strict=False))
-    return Solution(sizes, _dispatch(plant, optimum.x), prices, optimum.rule_prices, optimum.lower_bound, ratios)
+    return Solution(sizes, _dispatch(plant, optimum), prices, optimum.rule_prices, optimum.lower_bound, ratios)
 
 
 def solve_by_cuts(layout: Layout, deadline: Deadline) -> Solution:
