@@ -11,7 +11,7 @@ from h2opt.accounts.costs import Bill, bill_for, unserved_costs
 from h2opt.accounts.emissions import co2_figures, renewable_share
 from h2opt.accounts.inputs import describe_period
 from h2opt.accounts.shortfall import shortfall
-from h2opt.operation import Operation
+from h2opt.operation import Operation, relative_gap
 from h2opt.system import ELECTRICITY, HYDROGEN, Component, Diesel, FuelCell, Generator, Grid, System, Tank
 from h2opt.units import HYDROGEN_KWH_PER_KG, Array
 
@@ -129,9 +129,8 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
     notes = ["A levelised cost is negative, as revenue from exports or by-products exceeds the costs."] * is_negative
     gap = None
     if operation.lower_bound is not None:
-        # Where revenue all but cancels the costs, a gap relative to their difference would mean nothing.
         gross = sum(abs(cost) for bill in bills.values() for cost in bill.items.values())
-        gap = abs(annual_cost - operation.lower_bound) / (max(abs(annual_cost), 1e-3 * gross) or 1.0)
+        gap = relative_gap(annual_cost, gross, operation.lower_bound)
     return {
         "format_version": FORMAT_VERSION,
         "name": system.name,

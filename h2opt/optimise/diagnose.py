@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from h2opt.errors import SolveError
 from h2opt.optimise.attempt import Deadline
-from h2opt.optimise.barrier import interior_points
 from h2opt.optimise.elements import unserved_name
 from h2opt.optimise.engines import PRIMAL_SIMPLEX, load_highs, run_simplex, solve_simplex
+from h2opt.optimise.interior.points import interior_points
 from h2opt.optimise.layout import Layout
 from h2opt.optimise.presolve import presolve
-from h2opt.optimise.programme import Index, Programme, make_programme
+from h2opt.optimise.programme import Index, Programme, cost_scale, make_programme
 from h2opt.system import ELECTRICITY, HYDROGEN, Battery, Diesel, Electrolyser, FuelCell, Generator, Grid, System, Tank
 from h2opt.units import HYDROGEN_KWH_PER_KG, Array
 
@@ -135,7 +135,7 @@ def _check_bounded(layout: Layout, deadline: Deadline) -> None:
     row_low, row_high = (np.where(np.isinf(side), side, 0.0) for side in (p.row_low, p.row_high))
     reduced = presolve(Programme(p.costs, p.matrix, row_low, row_high, low, high), index)
     is_small = len(reduced.programme.costs) < 5000
-    point = None if is_small else next(interior_points(layout, reduced, deadline))
+    point = None if is_small else next(interior_points(reduced, index, cost_scale(layout), deadline))
     if (point := point or solve_simplex(reduced.programme, 1.0, deadline)) is None:
         return
     x = reduced.values(point.x)

@@ -153,18 +153,20 @@ def unserved_name(carrier: str) -> str:
     return f"{carrier} unserved"
 
 
-def demand_elements(carrier: str, demand: Demand, may_go_unserved: bool) -> Iterator[Element]:
+def demand_elements(carrier: str, demand: Demand, step_h: float, may_go_unserved: bool) -> Iterator[Element]:
     if offtake := demand.offtake:
         # The demand draws on a ledger that may run ahead or behind, but is even at the end of each period.
         is_open = (offtake.periods == np.roll(offtake.periods, -1)).astype(float)
         if is_open.all():
             is_open[-1] = 0.0
-        # Twice a period's demand in one step never binds, and unlike infinity it can state the least rate.
-        most_kw = min(offtake.max_kw, 2 * float(np.bincount(offtake.periods, demand.kw).max()))
+        # Twice a period's demand in one step never binds. Unlike infinity it can state the least rate, and gives
+        # interior points a bound to keep away from.
+        ample_kw = 2 * float(np.bincount(offtake.periods, demand.kw).max())
+        most_kw = min(offtake.max_kw, ample_kw)
         buses = ((carrier, -1.0), (OFFTAKE_BUS, 1.0))
         yield Element(OFFTAKE_BUS, "Link", None, buses, {}, None, most_kw, min_pu=offtake.min_kw / (most_kw or 1.0))
         ledger = ((OFFTAKE_BUS, 0.0),)
-        yield Element(f"{OFFTAKE_BUS} store", "Store", None, ledger, {}, None, math.inf, is_open, -is_open)
+        yield Element(f"{OFFTAKE_BUS} store", "Store", None, ledger, {}, None, ample_kw * step_h, is_open, -is_open)
     if may_go_unserved:
         peak_kw, shares = (math.inf, 1.0) if offtake else _limited(demand.kw)
         price = demand.unserved_price_per_kwh or 0.0

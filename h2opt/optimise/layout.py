@@ -24,7 +24,8 @@ class Layout:
         elements = [element for part in system.components for element in component_elements(part)]
         for carrier, demand in system.demands.items():
             capped = carrier == ELECTRICITY and system.limits.max_unserved_share is not None
-            elements += demand_elements(carrier, demand, capped or demand.unserved_price_per_kwh is not None)
+            may_go_unserved = capped or demand.unserved_price_per_kwh is not None
+            elements += demand_elements(carrier, demand, system.axis.step_h, may_go_unserved)
         return elements
 
     @cached_property

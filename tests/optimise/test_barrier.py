@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import h2opt
+from h2opt.analysis.sizing import size_once
 from h2opt.optimise import programme, reference
+from h2opt.optimise.interior import points
 from h2opt.optimise.layout import Layout
 from h2opt.optimise.network import make_model, quietly
 from tests.optimise.checks import assert_accounts_add_up, assert_feasible_in_network, size_or_none
@@ -21,11 +23,16 @@ def test_barrier_equals_the_reference(seed, tmp_path, monkeypatch):
 
     for module in (programme, reference):
         monkeypatch.setattr(module, "make_model", built_once)
-    result, plain = size_or_none(system, "barrier"), size_or_none(system, "reference")
+    with monkeypatch.context() as patch:
+        patch.setattr(points, "run_piqp", lambda *_, **__: None)
+        result = size_or_none(system, "barrier")
+    plain = size_or_none(system, "reference")
     assert (result is None) == (plain is None)
     if result is None:
         return
-    assert result.summary["annual_cost"] == pytest.approx(plain.summary["annual_cost"], rel=1e-6)
+    monkeypatch.setattr(points, "to_form", lambda *_: None)
+    for each in (result, size_once(system, "barrier")):  # by h2opt's own interior points, and by PIQP's
+        assert each.summary["annual_cost"] == pytest.approx(plain.summary["annual_cost"], rel=1e-6)
     assert_feasible_in_network(result)
     assert_accounts_add_up(result)
     table = result.timeseries
