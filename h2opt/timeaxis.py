@@ -61,12 +61,18 @@ class TimeAxis:
     def periods(self, period: Period) -> NDArray[np.int64]:
         """For each step, the number of its period, counted from 0.
 
-        Days, weeks (from Monday) and months follow the local calendar. Years count from the first step, and no
-        period reaches from one year into the next.
+        Hours, days, weeks (from Monday) and months follow the local calendar, and years count from the first step.
+        Each period ends where a longer one does, so that a longer one always allows more.
         """
-        if period == "hour":
-            return np.floor(np.arange(len(self)) * min(self.step_h, 1.0) + 1e-9).astype(np.int64)
-        local = self.starts.tz_localize(None)
-        days = local.to_numpy().astype("datetime64[D]").astype(np.int64) + 3  # day 0 was a Thursday
-        within = {"day": days, "week": days // 7, "month": local.month.to_numpy(), "year": 0 * days}[period]
-        return np.unique(self.year_numbers() * 10**7 + within, return_inverse=True)[1].astype(np.int64)
+        local = self.starts.tz_localize(None).to_numpy().astype("datetime64[s]")
+        utc_s = self.starts.tz_convert(None).to_numpy().astype("datetime64[s]").astype(np.int64)
+        days = local.astype("datetime64[D]").astype(np.int64) + 3  # day 0 was a Thursday
+        months = local.astype("datetime64[M]").astype(np.int64)
+        within = {
+            "hour": utc_s - local.astype(np.int64) % 3600,  # by UTC, as the local clock repeats an hour in autumn
+            "day": days,
+            "week": days // 7 + months,
+            "month": months % 12,
+            "year": 0 * days,
+        }[period]
+        return np.unique(self.year_numbers() * 10**11 + within, return_inverse=True)[1].astype(np.int64)

@@ -100,6 +100,8 @@ def assemble(study: Study, inputs: Inputs) -> System:
     cooking = build_cooking(study, inputs.axis, builder.warnings)
     with faults.gather(f"{origin.label}, demand"):
         demands = _demands(study, inputs, cooking)
+    if (hydrogen := study.demand.hydrogen) and hydrogen.offtake and hydrogen.offtake.period == "week":
+        builder.warnings.append("Offtake by the week is also settled at the end of each month.")
     faults.raise_any()
     axis = inputs.axis
     if axis.years % 1:

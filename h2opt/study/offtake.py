@@ -11,7 +11,7 @@ class Offtake(Section):
     """The demand of each period must be delivered within that period, at any time."""
 
     period: Literal["hour", "day", "week", "month", "year"]
-    """Days, weeks (from Monday) and months follow the local calendar; years count from the first step."""
+    """By the local calendar. A week starts on Monday, and ends with its month; years count from the first step."""
     min_kg_per_h: Amount = 0
     """The least rate of delivery."""
     max_kg_per_h: Positive | None = None

@@ -103,8 +103,7 @@ def test_options_work_together(choice, tmp_path):
 @pytest.mark.parametrize(
     ("key", "choices"),
     [
-        ("demand.hydrogen.offtake.period", ["hour", "day", "week", "year"]),
-        ("demand.hydrogen.offtake.period", ["day", "month", "year"]),
+        ("demand.hydrogen.offtake.period", ["hour", "day", "week", "month", "year"]),
         ("limits.renewable_matching", ["hour", "month", "year"]),
     ],
 )
