@@ -12,6 +12,7 @@ from h2opt.optimise.attempt import Deadline, Declined
 from h2opt.optimise.cuts.solve import solve_by_cuts
 from h2opt.optimise.layout import Layout, Solution
 from h2opt.optimise.outcome import to_operation
+from h2opt.optimise.shortage import check_energy_suffices
 from h2opt.system import System
 
 METHODS = ("auto", "cuts", "barrier", "reference")
@@ -43,8 +44,10 @@ def _solve(layout: Layout, method: str, deadline: Deadline, explain: Callable[[]
 def optimise(
     system: System, method: str = "auto", time_limit_s: float | None = None, *, tidy: bool = True
 ) -> Operation:
-    """The least-cost sizes and dispatch. Without `tidy`, only the sizes and the costs are fit to show."""
+    """The least-cost sizes and dispatch. Without `tidy`, only sizes and costs are fit to show, and errors brief."""
     check_solver(method, time_limit_s)
+    if not tidy:
+        check_energy_suffices(system)
     layout, deadline = Layout(system), Deadline(time_limit_s or math.inf)
 
     @cache

@@ -7,6 +7,7 @@ from h2opt.optimise import programme, reference
 from h2opt.optimise.interior import points
 from h2opt.optimise.layout import Layout
 from h2opt.optimise.network import make_model, quietly
+from h2opt.optimise.shortage import check_energy_suffices
 from tests.optimise.checks import assert_accounts_add_up, assert_feasible_in_network, size_or_none
 from tests.optimise.random_studies import random_system
 from tests.studies import built, made_up_weather, study, write_series
@@ -30,6 +31,7 @@ def test_barrier_equals_the_reference(seed, tmp_path, monkeypatch):
     assert (result is None) == (plain is None)
     if result is None:
         return
+    check_energy_suffices(system)  # it never refuses what has an optimum
     monkeypatch.setattr(points, "to_form", lambda *_: None)
     for each in (result, size_once(system, "barrier")):  # by h2opt's own interior points, and by PIQP's
         assert each.summary["annual_cost"] == pytest.approx(plain.summary["annual_cost"], rel=1e-6)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import h2opt
+from h2opt.analysis.sizing import size_once
 from tests.studies import built, study, write_series
 
 DAY = {"time": {"hours": 24}}
@@ -89,3 +90,29 @@ def test_an_export_that_pays_without_limit(sun):
     message = failure({"pv": built("pv", 100, profile=sun), "market": grid}, kw=1)
     assert 'exports to "market" pay without limit, fed by pv.' in message
     assert "components.market.max_export_kw" in message
+
+
+def quick_failure(*arguments, **keys):
+    with pytest.raises(h2opt.SolveError) as error:
+        size_once(h2opt.build_system(study(*arguments, **keys, **DAY)), tidy=False)
+    return str(error.value)
+
+
+def test_a_sweep_learns_at_once_that_a_capped_source_is_too_small():
+    wind = built("wind", 100, profile=0.5, size_kw={"max": 100})  # 50 kW, where 1 kg/h takes 66.66
+    message = quick_failure({"wind": wind, "electrolyser": ELECTROLYSER}, kg_per_h=1)
+    assert "at most 75% of the electricity" in message
+    assert "components.wind.size_kw (at most 100)" in message
+
+
+def test_a_sweep_learns_at_once_that_the_land_is_too_small():
+    components = {
+        "wind": built("wind", 100, profile=0.5, power_density_mw_per_km2=5),
+        "pv": built("pv", 100, profile=0.2, power_density_mw_per_km2=50, size_kw={"max": 100}),
+    }
+    # PV takes 0.002 km² for 20 kW, and leaves wind 0.008 km² for another 20.
+    message = quick_failure(components, kw=50, limits={"land_km2": 0.01})
+    assert "at most 80% of the electricity" in message
+    assert "limits.land_km2 (0.01)" in message
+    enough = h2opt.build_system(study(components, kw=50, limits={"land_km2": 0.01, "max_unserved_share": 0.2}, **DAY))
+    assert size_once(enough, tidy=False).summary["delivered"]["electricity_kwh"] == pytest.approx(40 * 8760)
