@@ -20,11 +20,13 @@ def tally(counts: Tally, notes: Iterable[Sequence[Any]]) -> None:
 
 
 def worded(counts: Tally, cells: int, what: str = "") -> list[str]:
-    """A sentence for each kind of note."""
-    sentences = []
+    """A sentence for each kind of note, and one for all generators of which it says the same."""
+    subjects: dict[str, list[str]] = {}
     for (subject, _), (text, site, count) in counts.items():
         where = "every cell" if count == cells else f"{count:,} of {cells:,} cells"
         example = f", such as {site}" if count > 1 else f" ({site})"
-        start = f"{subject}, in" if subject else what or "In"
-        sentences.append(f"{start} {where}{example if count < cells or re.search('%|m/s', text) else ''}: {text}")
-    return sentences
+        told = f"{where}{example if count < cells or re.search('%|m/s', text) else ''}: {text}"
+        subjects.setdefault(told, []).append(subject)
+    return [
+        f"{', '.join(names)}, in {told}" if all(names) else f"{what or 'In'} {told}" for told, names in subjects.items()
+    ]

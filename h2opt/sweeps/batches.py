@@ -1,11 +1,12 @@
 """What a worker does with a batch of jobs. A scheduler imports this too, so it imports little itself."""
 
+import hashlib
 import os
 import pickle
 import sys
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from h2opt.errors import InputError
 BATCH_S = 1.5  # long beside the cost of a Dask task, and short enough that a kill loses little
 
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_GLANCE_BYTES = 4_000_000
 _opened: dict[str, Callable[[Any], Any]] = {}
 
 
@@ -32,6 +34,22 @@ class Parcel:
     token: str
     h2opt_version: str
     work: bytes
+    files: Mapping[str, str] = field(default_factory=dict)
+    """By path, a glance at each file that the workers must have too."""
+
+
+def glance(name: str) -> str:
+    """Tells another version of a file or a Zarr folder by its size and its ends, as a store may be too long to read."""
+    path = Path(name)
+    try:
+        if path.is_dir():
+            return str(sum(file.stat().st_size for file in path.rglob("[!.]*") if file.is_file()))
+        with path.open("rb") as file:
+            start, size = file.read(_GLANCE_BYTES), path.stat().st_size
+            file.seek(max(size - _GLANCE_BYTES, 0))
+            return f"{size} {hashlib.sha256(start + file.read()).hexdigest()}"
+    except OSError:
+        return ""
 
 
 def run_for(work: Callable[[Any], Any], jobs: Sequence[Any], seconds: float) -> tuple[list[Any], float]:
@@ -54,6 +72,12 @@ def run_batch(parcel: Parcel, jobs: bytes) -> bytes:
             raise InputError(
                 f"A worker has h2opt {here}, and this machine {parcel.h2opt_version}. Install one version on all."
             )
+        for name, expected in parcel.files.items():
+            if (found := glance(name)) != expected:
+                raise InputError(
+                    f"A worker {'has another version of' if found else 'cannot read'} {name}. Give every worker this "
+                    "machine's file at that path, and run the same command again."
+                )
         _opened[parcel.token] = pickle.loads(parcel.work)
     return pickle.dumps(run_for(_opened[parcel.token], pickle.loads(jobs), BATCH_S))
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ def checksum(value: Any) -> str:
 
 
 def _stamp(name: str) -> _Stamp:
-    """It is taken after every batch, and a Zarr folder has thousands of files, for which pathlib is too slow."""
+    """It is taken all through a sweep, and a Zarr folder has thousands of files, for which pathlib is too slow."""
     if not Path(name).is_dir():
         found = [(name, Path(name).stat())] if Path(name).is_file() else []
     else:
@@ -55,9 +56,9 @@ class FileChecksums:
             return "unreadable"  # whatever reads it says why
         return self._known[name][1]
 
-
-def files_in(part: BaseModel | None) -> list[str]:
-    return [text for route, text in texts_in(part) if names_a_file(route, text)]
+    def count(self, names: Iterable[str]) -> int:
+        """How many files stand behind these names."""
+        return sum(len(self._known[name][0]) for name in names if name in self._known)
 
 
 def without_folders(part: BaseModel) -> Any:

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 from h2opt.errors import InputError
 from h2opt.sweeps.apart import ProcessDied, run_batch_apart
-from h2opt.sweeps.batches import BATCH_S, Failure, Parcel, run_batch, run_for
+from h2opt.sweeps.batches import BATCH_S, Failure, Parcel, glance, run_batch, run_for
 from h2opt.sweeps.cluster import LocalWorkers, connected, import_dask, usable_cores
 
 if TYPE_CHECKING:
@@ -86,6 +86,7 @@ def run_jobs(
     workers: int | None = None,
     scheduler: str | None = None,
     noun: str = "runs",
+    files: Iterable[str] = (),
 ) -> Generator[Finished, None, None]:
     """Yield lists of `(job, work(job))` as they finish, in no fixed order. Close the generator if you leave early.
 
@@ -94,7 +95,8 @@ def run_jobs(
     is needed.
 
     `workers` is the number of local workers, or 0 for this process. By default this process starts on the jobs, and
-    hands over to a worker for each core if enough work is left. Progress goes to the logger `h2opt`.
+    hands over to a worker for each core if enough work is left. Progress goes to the logger `h2opt`. The workers
+    of a `scheduler` must have the same `files` as this machine.
     """
     check_workers(workers, scheduler)
     backlog = _Backlog(jobs, count, noun)
@@ -116,7 +118,8 @@ def run_jobs(
             yield backlog.settle(batch, *outcome)
         if backlog.waiting:
             client = stack.enter_context(connected(local.address() if local else str(scheduler)))
-            parcel = Parcel(secrets.token_hex(8), version("h2opt"), pickle.dumps(work))
+            glances = {name: glance(name) for name in files} if scheduler else {}
+            parcel = Parcel(secrets.token_hex(8), version("h2opt"), pickle.dumps(work), glances)
             yield from _on_cluster(client, parcel, backlog, local.count if local else None)
 
 

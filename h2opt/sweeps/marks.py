@@ -35,6 +35,10 @@ def names_a_file(route: Route, text: str) -> bool:
     return _last_key(route) not in ("column", "sheet", "time_column") and Path(text).is_absolute()
 
 
+def files_in(part: BaseModel | None) -> list[str]:
+    return [text for route, text in texts_in(part) if names_a_file(route, text)]
+
+
 def marks_in(part: BaseModel | None) -> list[tuple[Route, str]]:
     """Where `{site}` stands for a site's name."""
     return [

@@ -16,10 +16,10 @@ from h2opt.study.base import SITE_MARK
 from h2opt.study.load import StudySource, resolved_tree, standalone_tree
 from h2opt.study.study import Study, Tree, origin_of
 from h2opt.study.yaml_text import dump_yaml
-from h2opt.sweeps.checksums import FileChecksums, checksum, files_in, without_folders
+from h2opt.sweeps.checksums import FileChecksums, checksum, without_folders
 from h2opt.sweeps.doubts import lack_of_own_weather, outside_their_country, unused_physics
 from h2opt.sweeps.kept import SeriesFolders
-from h2opt.sweeps.marks import filled_in, marks_in, names_a_file
+from h2opt.sweeps.marks import files_in, filled_in, marks_in, names_a_file
 from h2opt.sweeps.record import FORMAT_VERSION
 from h2opt.sweeps.site_table import read_site_table
 from h2opt.sweeps.sites import Scenario, SiteEntry, site_of

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,10 +20,11 @@ from h2opt.sweeps.sites import HEADINGS, SiteEntry, area_fault, check_names, sta
 
 _HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
 _UNITS = {"elevation_m": ("m",), "area_km2": ("km2", "km^2")}
+_SIGNS = str.maketrans("º˚′’″”−–", "°°''\"\"--")
 _PART = r"\d+(?:[.,]\d*)?(?:e[+-]?\d+)?|[.,]\d+"
 _ANGLE = re.compile(
-    rf"'?(?P<before>[A-Z])? ?(?P<sign>[-+−–])?(?P<degrees>{_PART}) ?(?:[°º˚:]|deg)? ?"
-    rf"(?:(?<=[^\d.,])(?P<minutes>{_PART}) ?['′’:]? ?(?:(?<=[^\d.,])(?P<seconds>{_PART}) ?(?:[\"″”]|'')?)?)?"
+    rf"'?(?P<before>[A-Z])? ?(?P<sign>[-+])?(?P<degrees>{_PART}) ?(?:[°:]|deg)? ?"
+    rf"(?:(?<=[^\d.,])(?P<minutes>{_PART}) ?[':]? ?(?:(?<=[^\d.,])(?P<seconds>{_PART}) ?(?:\"|'')?)?)?"
     r" ?(?P<after>[A-Z])?",
     re.IGNORECASE,
 )
@@ -42,7 +44,8 @@ def _degrees(text: str, key: str, where: str) -> float | None:
     """An angle such as -22.5, 22,5 S or 22°30'S. None reaches 1,000, so a point or a comma is the decimal mark."""
     if text.strip().upper() == "NA" or not stated(text):
         return None
-    if angle := _ANGLE.fullmatch(" ".join(text.split())):
+    plain = " ".join(unicodedata.normalize("NFKC", text.translate(_SIGNS)).split())
+    if angle := _ANGLE.fullmatch(re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", plain)):  # as spreadsheets show a minus
         parts = [float(part.replace(",", ".")) for part in angle.group("degrees", "minutes", "seconds") if part]
         side = ((angle["before"] or "") + (angle["after"] or "")).upper()
         is_sound = all(part < 60 for part in parts[1:]) and all(part.is_integer() for part in parts[:-1])

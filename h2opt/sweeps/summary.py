@@ -15,8 +15,15 @@ def _some(names: Sequence[str], most: int = 3) -> str:
     return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
 
 
-def gather(pairs: Iterable[tuple[str, str]], site_count: int, column: str) -> list[str]:
-    """Texts by site, with those that differ only in the site's name and in figures told once."""
+def _nameless(text: str, site: str, weather: str) -> str:
+    for source in filter(None, (each.rpartition(" (")[0] for each in weather.split("; "))):
+        text = text.replace(source, "0")
+    return re.sub(rf"(?<![^\W_]){re.escape(site)}(?![^\W_])", "0", text) if site in text else text
+
+
+def gather(pairs: Iterable[tuple[str, str]], table: pd.DataFrame, column: str) -> list[str]:
+    """Texts by site, with those that differ only in the site's name, its weather's and in figures told once."""
+    weathers = table.groupby("site")["weather"].first().fillna("").to_dict()
     groups: dict[str, dict[str, str]] = {}
     patterns: dict[str, str] = {}
     sites_by_text: dict[str, dict[str, None]] = {}
@@ -25,8 +32,7 @@ def gather(pairs: Iterable[tuple[str, str]], site_count: int, column: str) -> li
     for text, sites in sites_by_text.items():
         # A text that several sites have names none of them, even if one is called "a".
         site = next(iter(sites))
-        is_named = len(sites) == 1 and site in text
-        nameless = re.sub(rf"(?<![^\W_]){re.escape(site)}(?![^\W_])", "0", text) if is_named else text
+        nameless = _nameless(text, site, weathers[site]) if len(sites) == 1 else text
         pattern = patterns.get(nameless) or patterns.setdefault(nameless, _FIGURE.sub("0", nameless))
         group = groups.setdefault("premium" if _NO_PREMIUM.match(text) else pattern, {})
         group |= {site: text for site in sites if site not in group}
@@ -39,7 +45,7 @@ def gather(pairs: Iterable[tuple[str, str]], site_count: int, column: str) -> li
                 f"{len(countries)} countries have no risk premium in the table, and take that of their state or their "
                 f"neighbours: {'; '.join(countries)}. The column {column} gives the rule for each site."
             )
-        elif is_one_text and len(texts) == site_count:
+        elif is_one_text and len(texts) == len(weathers):
             notes.append(text)
         elif len(texts) == 1:
             notes.append(f"At {first}: {text}")
@@ -61,13 +67,13 @@ def failures(table: pd.DataFrame) -> list[str]:
         (site, message if len(scenarios) == count else f"[{', '.join(scenarios)}] {message}")
         for (site, message), scenarios in failed.items()
     ]
-    return gather(pairs, table["site"].nunique(), "message")
+    return gather(pairs, table, "message")
 
 
 def warnings(table: pd.DataFrame) -> list[str]:
     by_site = table[["site", "warnings"]].dropna().drop_duplicates().itertuples(index=False)
     pairs = ((site, text) for site, texts in by_site for text in texts.split("\n") if text)
-    notes = gather(pairs, table["site"].nunique(), "warnings")
+    notes = gather(pairs, table, "warnings")
     outputs = table.filter(regex=r"_output_kg$")
     if blank := int(((table["status"] == "optimal") & outputs.isna().all(axis=1)).sum()) if outputs.shape[1] else 0:
         notes.append(

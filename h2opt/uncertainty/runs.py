@@ -54,12 +54,17 @@ class VariedSizer:
 
 
 def run_in_order(
-    work: Callable[[Any], Any], jobs: Sequence[Any], workers: int | None, scheduler: str | None, noun: str
+    work: Callable[[Any], Any],
+    jobs: Sequence[Any],
+    workers: int | None,
+    scheduler: str | None,
+    noun: str,
+    files: Sequence[str] = (),
 ) -> list[Any]:
     """The result or the `Failure` of each job. `work` is given a job's number with it."""
     results: list[Any] = [None] * len(jobs)
     with closing(
-        run_jobs(work, enumerate(jobs), len(jobs), workers=workers, scheduler=scheduler, noun=noun)
+        run_jobs(work, enumerate(jobs), len(jobs), workers=workers, scheduler=scheduler, noun=noun, files=files)
     ) as batches:
         for batch in batches:
             for (number, _), result in batch:

@@ -11,6 +11,7 @@ from h2opt.study.load import StudySource, read_study
 from h2opt.study.sensitivity import Uncertainty
 from h2opt.sweeps.batches import Failure
 from h2opt.sweeps.engine import check_workers
+from h2opt.sweeps.marks import files_in
 from h2opt.uncertainty.ranges import NOT_OF_A_RUN, Varied, check_ranges
 from h2opt.uncertainty.result import Sensitivity
 from h2opt.uncertainty.rows import COSTS, as_table, failed_row, sized_row
@@ -65,7 +66,8 @@ def sensitivity(
     runs = list(_runs(varied, study.uncertainty))
     input_keys = frozenset(each.key for each in varied if each.changes_inputs)
     sizer = VariedSizer(run_study, inputs, input_keys, solver, tuple(base["warnings"]))
-    results = run_in_order(sizer, [values for _, values in runs], workers, scheduler, "sizings")
+    files = files_in(run_study) if input_keys else []
+    results = run_in_order(sizer, [values for _, values in runs], workers, scheduler, "sizings", files)
 
     unchanged = {each.key: each.base_value for each in varied}
     rows = [{"kind": "base", **unchanged, **sized_row(base, base["warnings"])}]

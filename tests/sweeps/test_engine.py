@@ -1,13 +1,15 @@
 import logging
 import os
+import pickle
 import socket
+from importlib.metadata import version
 
 import psutil
 import pytest
 
 from h2opt import InputError
 from h2opt.sweeps import engine
-from h2opt.sweeps.batches import Failure, run_for
+from h2opt.sweeps.batches import Failure, Parcel, glance, run_batch, run_for
 from h2opt.sweeps.engine import run_jobs
 from tests.sweep_jobs import odd_job
 
@@ -81,3 +83,24 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         held.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             list(run_jobs(abs, [1], 1, scheduler=f"tcp://127.0.0.1:{held.getsockname()[1]}"))
+
+
+@pytest.mark.parametrize("name", ["a.nc", "a.zarr"])
+def test_a_worker_with_an_old_copy_of_a_file_refuses_the_work(tmp_path, name):
+    file = tmp_path / ("a.nc" if name == "a.nc" else "a.zarr/pv/0")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text("new")
+    files = {str(tmp_path / name): glance(str(tmp_path / name))}
+
+    def run(token):
+        return pickle.loads(
+            run_batch(Parcel(token + name, version("h2opt"), pickle.dumps(abs), files), pickle.dumps([-1]))
+        )
+
+    assert run("same")[0] == [1]
+    file.write_text("old" if name == "a.nc" else "older")
+    with pytest.raises(InputError, match="A worker has another version of"):
+        run("old")
+    (tmp_path / name).rename(tmp_path / "gone")
+    with pytest.raises(InputError, match="A worker cannot read"):
+        run("gone")

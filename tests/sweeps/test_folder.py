@@ -276,3 +276,18 @@ def test_a_wide_table_with_caverns(tmp_path):
     assert result.statistics("technologies", "base").set_index("component")["sites_built"]["tank"] == 2
     hours = result.to_xarray()["tank_hours"].to_numpy().ravel()
     assert hours == pytest.approx(result.table["tank_size_kg"].to_numpy())  # of 1 kg an hour
+
+
+def test_rows_that_wait_for_the_check_of_a_large_store_are_saved_at_ctrl_c(tmp_path, runs, monkeypatch):
+    study, size = plant(write_store(dataset(), tmp_path / "a.zarr")), SiteSizer.__call__
+
+    def interrupted(self, job):
+        if job.entry.name == "s3":
+            raise KeyboardInterrupt
+        return size(self, job)
+
+    monkeypatch.setattr(run, "_FILES_A_SECOND", 0.01)
+    monkeypatch.setattr(SiteSizer, "__call__", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        sweep(study, tmp_path / "out")
+    assert [pd.read_parquet(part)["site"].tolist() for part in tmp_path.glob("out/parts/*")] == [["s0", "s1", "s2"]]

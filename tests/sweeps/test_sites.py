@@ -14,6 +14,7 @@ from h2opt.resources.samples import SAMPLES
 from h2opt.study.base import Files
 from h2opt.sweeps.check import describe_sweep
 from h2opt.sweeps.site_table import read_site_table
+from h2opt.sweeps.summary import warnings as warnings_of
 from tests.studies import built, write_series
 from tests.sweep_inputs import HOURS, PLACES, dataset, plant, profiles, write_store
 
@@ -150,7 +151,9 @@ def test_a_store_in_local_time_or_with_misplaced_countries_is_doubted(tmp_path):
     [
         ("-22.512", "-17.125"),
         ("−22,512", "-17,125"),
+        ("(22.512)", "17.125-"),
         ("22.512 S", "17.125 W"),
+        ("22º30’43,2″ s", "－１７.１２５"),
         ("S 22.512°", "W17.125"),
         ("22°30'43.2''S", "17° 7.5′ W"),
         ("-22 30 43.2", "-17:07:30"),
@@ -305,6 +308,16 @@ def test_a_weather_file_for_each_site(tmp_path):
     table = sweep(h2opt.load_study(single, {"site.weather": tmp_path / "{site}.csv", "sites": sites})).table
     assert table["latitude"].tolist() == [55.317]
     assert_row_equals(table.iloc[0], h2opt.size(single).summary)
+
+
+def test_one_note_stands_for_every_sites_weather_file():
+    rows = {"site": ["a", "b"], "weather": ["x.epw (EPW)", "y.csv (PVGIS)"], "status": "optimal"}
+    notes = [f"{file} has wind only at 10 m.\nload.csv has a gap.\nprice.csv has a gap." for file in ("x.epw", "y.csv")]
+    assert warnings_of(pd.DataFrame(rows | {"warnings": notes})) == [
+        "At 2 sites (a, b), as at a: x.epw has wind only at 10 m.",
+        "load.csv has a gap.",
+        "price.csv has a gap.",
+    ]
 
 
 def test_scenarios_without_sites(tmp_path):
