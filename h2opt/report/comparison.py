@@ -8,8 +8,9 @@ from h2opt.plots import comparison, dispatch
 from h2opt.plots.overview import LEVELISED, Summary, cost_lines, money_of, side_by_side, size_rows
 from h2opt.plots.tables import Cell, Table
 from h2opt.report import tables
+from h2opt.report.assumptions import OPTIMUM, RULES, assumptions_section, warning_count
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
-from h2opt.report.inputs import OPTIMUM, RULES, assumptions_section, inputs_section, pairs_sheet, warning_count
+from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.report.run import SIGNS, condition_sections, telling_weeks
 from h2opt.result import plotted
 

@@ -13,8 +13,9 @@ from h2opt.plots.run import Run
 from h2opt.plots.tables import Cell
 from h2opt.plots.times import periods
 from h2opt.report import tables
+from h2opt.report.assumptions import OPTIMUM, RULES, assumptions_section, warning_count
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
-from h2opt.report.inputs import OPTIMUM, RULES, assumptions_section, inputs_section, pairs_sheet, warning_count
+from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.result import Result, plotted
 from h2opt.system import Generator, Grid
 from h2opt.units import Array

@@ -5,8 +5,9 @@ from functools import partial
 from h2opt.plots import uncertainty_tables as tables
 from h2opt.plots.overview import LEVELISED
 from h2opt.plots.tables import Cell
+from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_count
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
-from h2opt.report.inputs import OPTIMUM, assumptions_section, inputs_section, pairs_sheet, warning_count
+from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.uncertainty.result import Sensitivity
 
 _AFRESH = (

@@ -10,8 +10,9 @@ from h2opt.atlas.data import UnavailableError
 from h2opt.atlas.files import all_figures
 from h2opt.plots.overview import LEVELISED, money_of, scenario_table
 from h2opt.plots.tables import Cell, Table, share
+from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_count
 from h2opt.report.document import Block, Document, Highlights, Pictures, Points, Section, Sheet
-from h2opt.report.inputs import OPTIMUM, assumptions_section, inputs_section, pairs_sheet, warning_count
+from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.report.words import in_words
 from h2opt.sweeps.result import OF_FIGURES, Sweep, atlas_of
 

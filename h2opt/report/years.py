@@ -5,8 +5,9 @@ from functools import partial
 from h2opt.plots import uncertainty_tables as tables
 from h2opt.plots.overview import Summary
 from h2opt.plots.tables import Cell, Table
+from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_count
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
-from h2opt.report.inputs import OPTIMUM, assumptions_section, inputs_section, pairs_sheet, warning_count
+from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.uncertainty.years_result import WeatherYears
 
 _MOST_COLUMNS = 9  # what fits on a page
