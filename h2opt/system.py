@@ -30,6 +30,7 @@ class Cost:
     lifetime_years: float
     replacement_share: float = 1.0
     embodied_co2_kg: float = 0.0
+    worn_share: float = 0.0  # what of it pays for size that only makes up for degradation
 
 
 @dataclass(frozen=True)

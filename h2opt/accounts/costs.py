@@ -40,7 +40,10 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
             capex += amount * cost.capex
             annuity += amount * cost.annuity_per_year
             upkeep += amount * cost.upkeep_per_year
-            items[cost.item] += amount * (cost.annuity_per_year + cost.upkeep_per_year)
+            annual = amount * (cost.annuity_per_year + cost.upkeep_per_year)
+            items[cost.item] += annual * (1 - cost.worn_share)
+            if cost.worn_share:
+                items["degradation"] += annual * cost.worn_share
             embodied_kg += amount * cost.embodied_co2_kg * purchases(cost.lifetime_years, system.project_years)
     for line in part.running:
         flow = operation.flows[part.name][line.flow]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,10 @@ def _scaled(span: Span, factor: float) -> Span:
     return span[0] * factor, span[1] * factor
 
 
+def _worn(costs: list[Cost], share: float) -> list[Cost]:
+    return [replace(cost, worn_share=share) for cost in costs] if share else costs
+
+
 def _generator(builder: Builder, name: str, part: spec.Pv | spec.Wind) -> system.Generator:
     costing = builder.costing(part)
     costs, span = [costing.per_kw()], size_limits(part.size_kw)
@@ -68,7 +72,8 @@ def _generator(builder: Builder, name: str, part: spec.Pv | spec.Wind) -> system
         raise InputError(
             f"degradation_per_year {part.degradation_per_year:g} leaves no output within its life. Lower it."
         )
-    kept = 1 - part.degradation_per_year * costing.lifetime_years / 2
+    worn_share = part.degradation_per_year * costing.lifetime_years / 2
+    kept = 1 - worn_share
     if isinstance(part, spec.Wind) and (sea := part.offshore):
         capex = sea.distance_km * sea.cable_capex_per_kw_km + sea.foundation_capex_per_kw
         costs.append(costing.extra("offshore", capex, sea))
@@ -89,11 +94,15 @@ def _generator(builder: Builder, name: str, part: spec.Pv | spec.Wind) -> system
     profile = builder.series(name, "profile")
     return system.Generator(
         **_common(name, part, costing, "output_kw"),
-        sizes={"size_kw": Size(*span, tuple(costs))},
+        sizes={"size_kw": Size(*span, tuple(_worn(costs, worn_share)))},
         capacity_factors=profile if kept == 1 else profile * kept,
         km2_per_kw=km2_per_kw if part.stands_on_land else 0.0,
         details=builder.inputs.details.get(name, {}),
     )
+
+
+def _mean_loss(part: spec.Converter) -> float:
+    return part.stack.efficiency_loss / 2 if part.stack else 0.0
 
 
 def _curve(part: spec.Converter, makes_hydrogen: bool) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -101,7 +110,7 @@ def _curve(part: spec.Converter, makes_hydrogen: bool) -> tuple[tuple[float, ...
     points = list(part.efficiency_curve or [(1.0, part.efficiency or 0.0)])
     if points[-1][0] < 1:
         points.append((1.0, points[-1][1]))
-    factor = 1 - part.stack.efficiency_loss / 2 if part.stack else 1.0
+    factor = 1 - _mean_loss(part)
     if part.heating_value == "higher":
         ratio = HYDROGEN_KWH_PER_KG / HYDROGEN_HHV_KWH_PER_KG
         factor *= ratio if makes_hydrogen else 1 / ratio
@@ -142,6 +151,7 @@ def _electrolyser(builder: Builder, name: str, part: spec.Electrolyser) -> syste
     costing = builder.costing(part)
     curve_input, curve_output = _curve(part, makes_hydrogen=True)
     costs, running = _converter_costs(part, costing, "input_kw")
+    costs = _worn(costs, _mean_loss(part))  # it is rated on its input, of which a worn stack takes more
     peak_kg_per_h, auxiliary_kwh_per_kg = curve_output[-1] / HYDROGEN_KWH_PER_KG, 0.0
     if compression := part.compression:
         auxiliary_kwh_per_kg += compression.kwh_per_kg

@@ -36,10 +36,12 @@ def result(tmp_path_factory):
 
 def test_each_part_has_its_line_in_the_lcoh(result):
     expected = {
-        "wind: equipment": 200 * 100,
-        "wind: offshore": 200 * (10 * 2 + 5),
-        "wind: land": 0.04 * 10_000,
-        "electrolyser: equipment": 4 * KG * 50,
+        "wind: equipment": 200 * 100 * 0.9,
+        "wind: offshore": 200 * (10 * 2 + 5) * 0.9,
+        "wind: land": 0.04 * 10_000 * 0.9,
+        "wind: degradation": 20 * (100 + 25 + 2),  # 180 kW that never wore would do as well
+        "electrolyser: equipment": 4 * KG * 50 * 0.8,
+        "electrolyser: degradation": 4 * KG * 50 * 0.2,
         "electrolyser: stack": 4 * KG * 50 * 0.4 * 4380 / 8760,
         "electrolyser: compression": 2 * 2 * 30,
         "electrolyser: water": 2 * 24 * 0.01 * 100 + MADE_KG * 0.01 * 3,
