@@ -30,6 +30,7 @@ _WORTH_WORKERS_S = 5  # less work than this is done before workers would be of u
 _MANY_JOBS = 500  # this many are worth workers even at a few milliseconds each
 _MOST_IN_BATCH = 500
 _SLICE_S = 0.2
+_FETCH_S = 2.0  # for a batch's results, and twice as long at each further try
 _LOST = "The connection to the Dask scheduler was lost. Check that it is running, and run the same command again."
 
 
@@ -173,6 +174,7 @@ def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_worke
 
     workforce = _Workforce(client)
     running: dict[Future, list[Any]] = {}
+    waits_s: dict[Future, float] = {}
     ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
     # The jobs of a batch that killed workers run one by one. One that seems to kill again then runs with no other.
     suspects, accused = deque[Any](), deque[Any]()
@@ -204,8 +206,9 @@ def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_worke
                 raise InputError(_LOST) from None
             continue
         jobs = running.pop(future := next(each for each in running if each.key == future.key))
+        wait_s = waits_s.pop(future, _FETCH_S)
         try:
-            results, seconds = pickle.loads(future.result())
+            results, seconds = pickle.loads(future.result(timeout=wait_s))
         except (KilledWorker, ProcessDied):
             if future is not trial:
                 (suspects if len(jobs) > 1 else accused).extend(jobs)
@@ -214,6 +217,11 @@ def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_worke
         except InputError:
             raise
         except Exception as error:
+            if isinstance(error, TimeoutError) and future.status != "error" and client.status == "running":
+                # Its worker may have died since. Dask then computes it again, but goes on asking the dead one.
+                running[future], waits_s[future] = jobs, 2 * wait_s
+                ended.put(future)
+                continue
             if future.status != "error":
                 raise InputError(_LOST) from error
             raise InputError(
@@ -221,5 +229,6 @@ def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_worke
                 "scheduler and every worker."
             ) from error
         finally:
-            future.release()
+            if future not in running:
+                future.release()
         yield backlog.settle(jobs, results, seconds)

@@ -10,6 +10,7 @@ import pytest
 from h2opt import InputError
 from h2opt.sweeps import engine
 from h2opt.sweeps.batches import Failure, Parcel, glance, run_batch, run_for
+from h2opt.sweeps.cluster import import_dask
 from h2opt.sweeps.engine import run_jobs
 from tests.sweep_jobs import odd_job
 
@@ -61,6 +62,24 @@ def test_local_workers_share_slow_jobs_outlive_a_deadly_one_and_stay_on_loopback
     assert listening == {"127.0.0.1"}
     assert set(psutil.Process().children(recursive=True)) == before
     assert capfd.readouterr() == ("", "")
+
+
+def test_results_that_a_dead_worker_held_are_asked_for_again(monkeypatch):
+    import_dask()
+    from distributed import Future
+
+    result, waits_s = Future.result, {}
+
+    def unanswered_at_first(future, timeout):
+        waits_s.setdefault(future.key, []).append(timeout)
+        if len(waits_s[future.key]) == 1:
+            raise TimeoutError
+        return result(future, timeout)
+
+    monkeypatch.setattr(Future, "result", unanswered_at_first)
+    finished = [job for batch in run_jobs(odd_job, range(5), 5, workers=1) for job, _ in batch]
+    assert sorted(finished) == list(range(5))
+    assert {tuple(each[:2]) for each in waits_s.values()} == {(2, 4)}
 
 
 @pytest.mark.parametrize(
