@@ -141,7 +141,7 @@ def main():
         describe("One worker", one)
         verdict("Two workers over one", one.seconds / whole.seconds, 1.8, at_least=True)
 
-        make_store(folder / "part.nc", min(count, 40), series)
+        make_store(folder / "part.nc", min(count, 120), series)
         probe = measure(folder, "probe", folder / "part.nc", 2, "half_battery_cost")
         building = probe.table.loc[probe.table["battery_size_kwh"] > 0, "site"]
         battery = (
