@@ -3,6 +3,7 @@ import pytest
 
 import h2opt
 from h2opt.analysis.sizing import size_once
+from h2opt.examples import example_files
 from h2opt.optimise import programme, reference
 from h2opt.optimise.interior import points
 from h2opt.optimise.layout import Layout
@@ -92,3 +93,11 @@ def test_a_span_long_enough_to_be_split_for_dispatch(tmp_path):
     assert result.summary["renewable_share"] >= 0.97 - 1e-6
     assert (result.timeseries.battery_charge_kw * result.timeseries.battery_discharge_kw).max() < 1e-9
     assert_feasible_in_network(result)
+
+
+def test_the_path_ends_on_a_year_whose_residuals_lag_behind_its_gap(monkeypatch):
+    monkeypatch.setattr(points, "run_piqp", lambda *_, **__: None)
+    offtake = {"period": "month", "min_kg_per_h": 0.5, "max_kg_per_h": 1.3}
+    plant = h2opt.load_study(example_files()["hydrogen-plant"], {"demand.hydrogen.offtake": offtake})
+    ours, cuts = (size_once(h2opt.build_system(plant), method, tidy=False).summary for method in ("barrier", "cuts"))
+    assert ours["annual_cost"] == pytest.approx(cuts["annual_cost"], rel=1e-8)

@@ -11,9 +11,10 @@ from scipy import sparse
 from h2opt.optimise.interior.form import Form
 from h2opt.units import Array
 
-# Both keep the pivots away from 0, and the next iteration makes up for their error.
+# These keep the pivots away from 0, and the next iteration makes up for their error.
 REGULARISATION = 1e-10
-ABOVE_ROUNDING = 1e-13  # of each diagonal entry
+LEAST_STIFFNESS = 1e-9
+ABOVE_ROUNDING = 1e-14  # of each diagonal entry
 
 
 class Newton:
@@ -58,7 +59,7 @@ class Newton:
     def factorise(self, stiffness: Array) -> None:
         """`stiffness` is that of every floor, then of every cap."""
         sizes, capped = self.form.sizes, self.capped
-        total = stiffness[: self.count] + REGULARISATION
+        total = stiffness[: self.count] + LEAST_STIFFNESS
         of_floor = total[:capped].copy()
         total[:capped] += stiffness[self.count :]
         self.give = 1 / total

@@ -10,7 +10,7 @@ from h2opt.units import Array
 START = 10.0  # flows are of the order of 1 to 10, and prices are scaled to that
 STEP_SHARE = 0.9  # of the way to the nearest bound: longer steps leave the path, and take more iterations
 TOLERANCE = 2e-9
-MOST_ITERATIONS = 250  # a year takes 40 to 120
+MOST_ITERATIONS = 250  # a year takes 25 to 180
 DIVERGED = 1e12
 
 
@@ -52,9 +52,9 @@ class _Iterate:
         cost = _dot(form.costs, x)
         gap = abs(cost - _dot(form.sides, self.duals) + _dot(form.caps, caps))
         errors = gap, self.products, _dot(np.abs(self.unpaid), x + 1)
-        scale = max(abs(cost + form.offset), 1e-3 * _dot(np.abs(form.costs), x), 1.0)
+        self.scale = max(abs(cost + form.offset), 1e-3 * _dot(np.abs(form.costs), x), 1.0)
         residuals = np.abs(self.short).max(initial=0.0), np.abs(self.spare).max(initial=0.0)
-        return float(np.max([*(error / scale for error in errors), *residuals]))
+        return float(np.max([*(error / self.scale for error in errors), *residuals]))
 
     def _direction(self, stiffness: Array, aim: Array) -> tuple[Array, Array, Array]:
         """The steps of slacks, prices and duals that end the residuals, with each price moving by `aim` at rest."""
@@ -70,7 +70,8 @@ class _Iterate:
         d_slack, d_price, _ = self._direction(stiffness, -price)
         primal, dual = min(_reach(slack, d_slack), 1.0), min(_reach(price, d_price), 1.0)
         left = _dot(slack + primal * d_slack, price + dual * d_price) / self.products
-        target = left**3 * self.products / len(slack)
+        # Going on to ever smaller products would spoil the factors before the residuals have caught up.
+        target = max(left**3 * self.products, TOLERANCE / 10 * self.scale) / len(slack)
         d_slack, d_price, dy = self._direction(stiffness, (target - d_slack * d_price) / slack - price)
         # Near the end the predictor alone nearly arrives, and the step may go nearly all the way.
         share = max(STEP_SHARE, min(1 - left, 0.999))
