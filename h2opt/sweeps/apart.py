@@ -1,6 +1,6 @@
 """On a cluster that h2opt did not start, each thread of a worker hands its batches to a process of its own.
 
-A solver may hold Python's lock for a whole solve, as PIQP does. In the worker itself that would stop its heartbeats and its other threads.
+PIQP holds Python's lock for a whole solve. In the worker itself that would stop its heartbeats and its other threads.
 """
 
 import os
