@@ -47,7 +47,9 @@ def _placed(values: Array, rows: Positions, columns: Positions, shape: tuple[int
 
 
 def to_form(p: Programme, sizes: Positions) -> Form | None:
-    """None if a column has no lower limit."""
+    """None if there is no size or no row, or a column has no lower limit."""
+    if not len(sizes) or not (p.row_low == p.row_high).any():
+        return None
     row_count, count = p.matrix.shape
     side = np.where(np.isfinite(p.row_high), p.row_high, p.row_low)
     on_sizes = p.matrix @ _placed(np.ones(len(sizes)), sizes, sizes, (count, count))

@@ -1,4 +1,4 @@
-"""PIQP, which takes any programme, but three times as long."""
+"""PIQP, which takes any programme, but several times as long."""
 
 import numpy as np
 import piqp

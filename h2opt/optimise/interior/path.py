@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from h2opt.compiled import compiled_finite
 from h2opt.optimise.attempt import Deadline
 from h2opt.optimise.interior.form import Form
-from h2opt.optimise.interior.newton import Newton
+from h2opt.optimise.interior.newton import Columns, Newton, Residuals
 from h2opt.units import Array
 
 START = 10.0  # flows are of the order of 1 to 10, and prices are scaled to that
@@ -19,66 +20,98 @@ def _dot(left: Array, right: Array) -> float:
     return float(np.einsum("i,i", left, right))
 
 
-def _reach(values: Array, step: Array) -> float:
-    """The multiple of a step at which the first value comes to 0."""
-    return 1 / max(-float((step / values).min()), 1e-9)
+@compiled_finite
+def _subtract_point(columns: Columns, slack: Array, price: Array, duals: Array, left: Residuals) -> None:
+    """Turn the rows' sides, the caps and the costs into their residuals."""
+    starts, rows, values, sizes, size_of_cap, per_size = columns
+    (short, spare, unpaid), count = left, len(left.unpaid)
+    for column in range(count):
+        paid = price[column]
+        for entry in range(starts[column], starts[column + 1]):
+            short[rows[entry]] -= values[entry] * slack[column]
+            paid += values[entry] * duals[rows[entry]]
+        unpaid[column] -= paid
+    for column in range(len(spare)):
+        size = sizes[size_of_cap[column]]
+        spare[column] += per_size[column] * slack[size] - slack[column] - slack[count + column]
+        unpaid[column] += price[count + column]
+        unpaid[size] -= per_size[column] * price[count + column]
+
+
+@compiled_finite
+def _steps_of_prices(slack: Array, price: Array, stiffness: Array, aim: Array, d_slack: Array) -> tuple[float, float]:
+    """Turn `aim` into them. Returns the multiples of the steps at which the first slack and price come to 0."""
+    primal = dual = 1e-9
+    for bound in range(len(slack)):
+        aim[bound] -= stiffness[bound] * d_slack[bound]
+        if -d_slack[bound] > primal * slack[bound]:
+            primal = -d_slack[bound] / slack[bound]
+        if -aim[bound] > dual * price[bound]:
+            dual = -aim[bound] / price[bound]
+    return 1 / primal, 1 / dual
+
+
+@compiled_finite
+def _products_after(slack: Array, price: Array, d_slack: Array, d_price: Array, primal: float, dual: float) -> float:
+    total = 0.0
+    for bound in range(len(slack)):
+        total += (slack[bound] + primal * d_slack[bound]) * (price[bound] + dual * d_price[bound])
+    return total
+
+
+@compiled_finite
+def _aim_at(target: float, slack: Array, price: Array, d_slack: Array, d_price: Array) -> None:
+    """Turn the predictor's steps of the prices into the corrector's aim."""
+    for bound in range(len(slack)):
+        d_price[bound] = (target - d_slack[bound] * d_price[bound]) / slack[bound] - price[bound]
+
+
+@compiled_finite
+def _move(values: Array, share: float, step: Array) -> None:
+    for place in range(len(values)):
+        values[place] += share * step[place]
 
 
 class _Iterate:
     """`slack` is the distance to each floor, which is x, and then to each cap. `price` holds their duals."""
 
     def __init__(self, form: Form) -> None:
-        self.form, self.newton = form, Newton(form)
-        self.count, self.capped = len(form.costs), len(form.caps)
+        self.form, self.newton, self.count = form, Newton(form), len(form.costs)
         x = np.maximum(form.spread.T @ -np.minimum(form.shift, 0), START)  # what may be negative starts at 0
-        self.slack = np.append(x, np.maximum(form.caps - x[: self.capped], START))
+        self.slack = np.append(x, np.maximum(form.caps - x[: len(form.caps)], START))
         self.price, self.duals = START**2 / self.slack, np.zeros(len(form.sides))
-
-    def _with_caps(self, on_floors: Array, on_caps: Array) -> Array:
-        """What prices on the floors and on the caps add up to for each column."""
-        total = on_floors.copy()
-        total[: self.capped] -= on_caps
-        total[self.form.sizes] += self.newton.by_size @ on_caps
-        return total
+        self.sides, self.gross_costs = form.sides[self.newton.order], np.abs(form.costs)
+        self.room = [np.empty(len(self.slack)) for _ in range(3)]
 
     def error(self) -> float:
         """Work out the residuals. Returns the largest of them and the relative gap."""
-        form = self.form
-        (x, room), (floors, caps) = np.split(self.slack, [self.count]), np.split(self.price, [self.count])
-        self.short = form.sides - form.matrix @ x
-        self.spare = form.caps + form.per_size @ x[form.sizes] - x[: self.capped] - room
-        self.unpaid = form.costs - self.newton.transposed @ self.duals - self._with_caps(floors, caps)
-        self.products = _dot(self.slack, self.price)
-        cost = _dot(form.costs, x)
-        gap = abs(cost - _dot(form.sides, self.duals) + _dot(form.caps, caps))
-        errors = gap, self.products, _dot(np.abs(self.unpaid), x + 1)
-        self.scale = max(abs(cost + form.offset), 1e-3 * _dot(np.abs(form.costs), x), 1.0)
-        residuals = np.abs(self.short).max(initial=0.0), np.abs(self.spare).max(initial=0.0)
-        return float(np.max([*(error / self.scale for error in errors), *residuals]))
-
-    def _direction(self, stiffness: Array, aim: Array) -> tuple[Array, Array, Array]:
-        """The steps of slacks, prices and duals that end the residuals, with each price moving by `aim` at rest."""
-        pull = self._with_caps(aim[: self.count], aim[self.count :] - stiffness[self.count :] * self.spare)
-        dx, dy, d_caps = self.newton.solve(pull - self.unpaid, self.short)
-        d_slack = np.concatenate([dx, self.spare + d_caps - dx[: self.capped]])
-        return d_slack, aim - stiffness * d_slack, dy
+        form, x = self.form, self.slack[: self.count]
+        self.left = left = Residuals(self.sides.copy(), form.caps.copy(), form.costs.copy())
+        _subtract_point(self.newton.columns, self.slack, self.price, self.duals, left)
+        self.products, cost = _dot(self.slack, self.price), _dot(form.costs, x)
+        self.scale = max(abs(cost + form.offset), 1e-3 * _dot(self.gross_costs, x), 1.0)
+        if self.products > TOLERANCE * self.scale:
+            return self.products / self.scale  # the others need no look yet
+        gap = abs(cost - _dot(self.sides, self.duals) + _dot(form.caps, self.price[self.count :]))
+        errors = gap / self.scale, _dot(np.abs(left.unpaid), x + 1) / self.scale
+        return float(np.max([*errors, np.abs(left.short).max(), np.abs(left.spare).max(initial=0.0)]))
 
     def advance(self) -> None:
-        slack, price = self.slack, self.price
-        stiffness = price / slack
-        self.newton.factorise(stiffness)
-        d_slack, d_price, _ = self._direction(stiffness, -price)
-        primal, dual = min(_reach(slack, d_slack), 1.0), min(_reach(price, d_price), 1.0)
-        left = _dot(slack + primal * d_slack, price + dual * d_price) / self.products
+        slack, price, newton, (stiffness, d_slack, d_price) = self.slack, self.price, self.newton, self.room
+        newton.factorise(np.divide(price, slack, out=stiffness))
+        newton.solve(stiffness, np.negative(price, out=d_price), self.left, d_slack)
+        primal, dual = _steps_of_prices(slack, price, stiffness, d_price, d_slack)
+        rest = _products_after(slack, price, d_slack, d_price, min(primal, 1.0), min(dual, 1.0)) / self.products
         # Going on to ever smaller products would spoil the factors before the residuals have caught up.
-        target = max(left**3 * self.products, TOLERANCE / 10 * self.scale) / len(slack)
-        d_slack, d_price, dy = self._direction(stiffness, (target - d_slack * d_price) / slack - price)
+        target = max(min(rest, 10.0) ** 3 * self.products, TOLERANCE / 10 * self.scale) / len(slack)
+        _aim_at(target, slack, price, d_slack, d_price)
+        d_duals = newton.solve(stiffness, d_price, self.left, d_slack)
         # Near the end the predictor alone nearly arrives, and the step may go nearly all the way.
-        share = max(STEP_SHARE, min(1 - left, 0.999))
-        primal, dual = min(share * _reach(slack, d_slack), 1.0), min(share * _reach(price, d_price), 1.0)
-        slack += primal * d_slack
-        price += dual * d_price
-        self.duals += dual * dy
+        share = max(STEP_SHARE, min(1 - rest, 0.999))
+        primal, dual = (min(share * each, 1.0) for each in _steps_of_prices(slack, price, stiffness, d_price, d_slack))
+        _move(slack, primal, d_slack)
+        _move(price, dual, d_price)
+        _move(self.duals, dual, d_duals)
 
 
 def follow_path(form: Form, deadline: Deadline) -> tuple[Array, Array] | None:
@@ -88,12 +121,9 @@ def follow_path(form: Form, deadline: Deadline) -> tuple[Array, Array] | None:
         for _ in range(MOST_ITERATIONS):
             deadline.left_s()
             if (error := point.error()) <= TOLERANCE:
-                x = form.spread @ point.slack[: point.count] + form.shift
-                return x, form.gather @ np.append(point.duals, point.price)
-            if not (error < np.inf and point.products < DIVERGED * len(point.slack)):
+                x, duals = point.slack[: point.count], point.duals[np.argsort(point.newton.order)]
+                return form.spread @ x + form.shift, form.gather @ np.append(duals, point.price)
+            if not (error < np.inf and 0 < point.products < DIVERGED * len(point.slack)):
                 break
-            try:
-                point.advance()
-            except (RuntimeError, ValueError):  # how QDLDL reports a pivot of 0
-                break
+            point.advance()
     return None
