@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from pydantic import BaseModel
 from h2opt.sweeps.marks import names_a_file, replaced, texts_in
 
 _Stamp = list[tuple[str, int, int, int]]
+_PIECE_BYTES = 2**26  # stored checksums depend on it
+_READ_BYTES, _READERS = 2**18, 4
 
 
 def checksum(value: Any) -> str:
@@ -35,6 +38,25 @@ def _stamp(name: str) -> _Stamp:
     return sorted((file, status.st_size, status.st_mtime_ns, status.st_ctime_ns) for file, status in found)
 
 
+def _digest(piece: tuple[Path, int]) -> str:
+    digest = hashlib.sha256()
+    with piece[0].open("rb") as stream:
+        stream.seek(piece[1])
+        for _ in range(_PIECE_BYTES // _READ_BYTES):
+            if not (block := stream.read(_READ_BYTES)):
+                break
+            digest.update(block)
+    return digest.hexdigest()
+
+
+def _digests(path: Path, stamp: _Stamp) -> list[tuple[str, str]]:
+    """The pieces of a store are read side by side, as no worker can start before this is done."""
+    pieces = [(Path(file), start) for file, size, *_ in stamp for start in range(0, size or 1, _PIECE_BYTES)]
+    with ThreadPoolExecutor(_READERS) as pool:
+        digests = list((pool.map if len(pieces) > 1 else map)(_digest, pieces))
+    return [(file.relative_to(path).as_posix(), digest) for (file, _), digest in zip(pieces, digests, strict=True)]
+
+
 class FileChecksums:
     """Reads each file, or Zarr folder, once for as long as it is not touched."""
 
@@ -46,12 +68,7 @@ class FileChecksums:
         try:
             stamp = _stamp(name)
             if name not in self._known or self._known[name][0] != stamp:
-                parts = []
-                for file in (Path(each[0]) for each in stamp):
-                    with file.open("rb") as stream:
-                        digest = hashlib.file_digest(stream, "sha256").hexdigest()
-                    parts.append((file.relative_to(path).as_posix(), digest))
-                self._known[name] = stamp, checksum(parts)
+                self._known[name] = stamp, checksum(_digests(path, stamp))
         except (OSError, ValueError):
             return "unreadable"  # whatever reads it says why
         return self._known[name][1]
