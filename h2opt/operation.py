@@ -7,10 +7,15 @@ from typing import Any
 from h2opt.units import Array
 
 
-def relative_gap(cost: float, gross: float, lower_bound: float) -> float:
-    """How far a cost lies from a bound on it. `gross` is the sum of its items without their signs."""
+def gap_scale(cost: float, gross: float) -> float:
+    """What a gap is measured against. `gross` is the sum of the cost's items without their signs."""
     # Where revenue all but cancels the costs, a gap relative to their difference would mean nothing.
-    return abs(cost - lower_bound) / (max(abs(cost), 1e-3 * gross) or 1.0)
+    return max(abs(cost), 1e-3 * gross)
+
+
+def relative_gap(cost: float, gross: float, lower_bound: float) -> float:
+    """How far a cost lies from a bound on it."""
+    return abs(cost - lower_bound) / (gap_scale(cost, gross) or 1.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from h2opt.optimise.attempt import Declined
 from h2opt.optimise.cuts.kernels import evaluate
 from h2opt.optimise.cuts.master import CUT_TOLERANCE
 from h2opt.optimise.cuts.plant import Plant
-from h2opt.optimise.cuts.separation import CONTENT, EMPTY, NO_CEILING, net_shape
+from h2opt.optimise.cuts.separation import CONTENT, EMPTY, net_shape
 from h2opt.units import Array
 
 
@@ -39,7 +39,7 @@ def _thrifty_inflows(tiers: Array, content: float, levels: Array, ends: NDArray[
 
 def _inflows(plant: Plant, x: Array, levels: Array) -> Array:
     conditions, (supply, capacity) = plant.conditions, plant.surpluses(x)
-    sizes, spare = np.where(conditions.is_limit, x, NO_CEILING), capacity - conditions.firm
+    sizes, spare = plant.limits(x), capacity - conditions.firm
     # No period takes more than its need, which keeps the numbers finite where there is no greatest rate.
     headroom = min(conditions.headroom, float(plant.period_needs.max()))
     most = evaluate(supply, capacity, conditions.firm, net_shape(conditions, x))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from h2opt.compiled import compiled
 from h2opt.optimise.cuts.plant import Plant
-from h2opt.optimise.cuts.separation import CONTENT, DRAWN, EMPTY, FILL, NO_CEILING, POWER
+from h2opt.optimise.cuts.separation import CONTENT, DRAWN, EMPTY, FILL, POWER
 from h2opt.units import Array
 
 Positions = NDArray[np.int64]
@@ -126,7 +126,7 @@ class Periods:
         """A cut for each condition that a period fails by over `tolerance` a step."""
         plant, x = self.plant, solution[: len(self.plant.costs)]
         supply, capacity = plant.surpluses(x)
-        supply, sizes = supply[plant.period_order], np.where(plant.conditions.is_limit, x, NO_CEILING)
+        supply, sizes = supply[plant.period_order], plant.limits(x)
         limits = np.array([sizes[FILL], sizes[EMPTY], plant.conditions.headroom])
         content, lengths = plant.conditions.usable * sizes[CONTENT], np.diff(plant.period_ends, prepend=0)
         cuts = []

@@ -95,6 +95,10 @@ class Plant:
             headroom=min((offtake.max_kw - offtake.min_kw) / unit_kw, NO_CEILING) if offtake else 0.0,
         )
 
+    def limits(self, x: Array) -> Array:
+        """The sizes, with no ceiling for those that restrict nothing."""
+        return np.where(self.conditions.is_limit, x, NO_CEILING)
+
     def surpluses(self, x: Array, demand: Array | None = None) -> tuple[Array, float]:
         """What the generators allow beyond a demand (the firm one) in each step, and the most that can be made."""
         conditions = self.conditions

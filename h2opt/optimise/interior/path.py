@@ -3,6 +3,7 @@
 import numpy as np
 
 from h2opt.compiled import compiled_finite
+from h2opt.operation import gap_scale
 from h2opt.optimise.attempt import Deadline
 from h2opt.optimise.interior.form import Form
 from h2opt.optimise.interior.newton import Columns, Newton, Residuals
@@ -89,7 +90,7 @@ class _Iterate:
         self.left = left = Residuals(self.sides.copy(), form.caps.copy(), form.costs.copy())
         _subtract_point(self.newton.columns, self.slack, self.price, self.duals, left)
         self.products, cost = _dot(self.slack, self.price), _dot(form.costs, x)
-        self.scale = max(abs(cost + form.offset), 1e-3 * _dot(self.gross_costs, x), 1.0)
+        self.scale = max(gap_scale(cost + form.offset, _dot(self.gross_costs, x)), 1.0)
         if self.products > TOLERANCE * self.scale:
             return self.products / self.scale  # the others need no look yet
         gap = abs(cost - _dot(self.sides, self.duals) + _dot(form.caps, self.price[self.count :]))
