@@ -169,9 +169,29 @@ class _Workforce:
         return max(self._count, 1)
 
 
-def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_workers: int | None) -> Iterator[Finished]:
+def _fetched(client: "Client", future: "Future", wait_s: float) -> tuple[list[Any], float] | None:
+    """A batch's results and seconds, or None if they do not come in time. A batch that killed raises that."""
     from distributed import KilledWorker
 
+    try:
+        results, seconds = pickle.loads(future.result(timeout=wait_s))
+    except KilledWorker as error:
+        raise ProcessDied from error
+    except (ProcessDied, InputError):
+        raise
+    except Exception as error:
+        if future.status == "error":
+            raise InputError(
+                f"The cluster cannot run h2opt ({type(error).__name__}: {error}). Install the same h2opt for the "
+                "scheduler and every worker."
+            ) from error
+        if isinstance(error, TimeoutError) and client.status == "running":
+            return None
+        raise InputError(_LOST) from error
+    return results, seconds
+
+
+def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_workers: int | None) -> Iterator[Finished]:
     workforce = _Workforce(client)
     running: dict[Future, list[Any]] = {}
     waits_s: dict[Future, float] = {}
@@ -208,27 +228,17 @@ def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_worke
         jobs = running.pop(future := next(each for each in running if each.key == future.key))
         wait_s = waits_s.pop(future, _FETCH_S)
         try:
-            results, seconds = pickle.loads(future.result(timeout=wait_s))
-        except (KilledWorker, ProcessDied):
+            outcome = _fetched(client, future, wait_s)
+        except ProcessDied:
             if future is not trial:
+                future.release()
                 (suspects if len(jobs) > 1 else accused).extend(jobs)
                 continue
-            results, seconds = [Failure("It killed each worker that ran it, as when memory runs out.")], BATCH_S
-        except InputError:
-            raise
-        except Exception as error:
-            if isinstance(error, TimeoutError) and future.status != "error" and client.status == "running":
-                # Its worker may have died since. Dask then computes it again, but goes on asking the dead one.
-                running[future], waits_s[future] = jobs, 2 * wait_s
-                ended.put(future)
-                continue
-            if future.status != "error":
-                raise InputError(_LOST) from error
-            raise InputError(
-                f"The cluster cannot run h2opt ({type(error).__name__}: {error}). Install the same h2opt for the "
-                "scheduler and every worker."
-            ) from error
-        finally:
-            if future not in running:
-                future.release()
-        yield backlog.settle(jobs, results, seconds)
+            outcome = [Failure("It killed each worker that ran it, as when memory runs out.")], BATCH_S
+        if outcome is None:
+            # Its worker may have died since. Dask then computes it again, but goes on asking the dead one.
+            running[future], waits_s[future] = jobs, 2 * wait_s
+            ended.put(future)
+        else:
+            future.release()
+            yield backlog.settle(jobs, *outcome)
