@@ -78,6 +78,12 @@ class Measured:
     worker_mb: list[float]
     """The largest worker, twice a second."""
     command_mb: float
+    stolen_s: float
+    """Processor time that the host of a virtual machine gave to others."""
+
+
+def stolen_s():
+    return getattr(psutil.cpu_times(), "steal", 0.0)
 
 
 def measure(folder, name, store, workers, scenario="base", only=None):
@@ -87,6 +93,7 @@ def measure(folder, name, store, workers, scenario="base", only=None):
     study.write_text(yaml.safe_dump(WORLD | {"sites": sites, "scenarios": {scenario: WORLD["scenarios"][scenario]}}))
     options = ["--out", folder / name, "--workers", str(workers), "--no-figures"]
     started, processor_s, worker_mb, command_mb = time.perf_counter(), {}, [], 0.0
+    stolen_before_s = stolen_s()
     command = psutil.Popen([sys.executable, "-m", "h2opt", "sweep", study, *options], stdout=subprocess.DEVNULL)
     while True:
         with suppress(psutil.Error):
@@ -99,7 +106,9 @@ def measure(folder, name, store, workers, scenario="base", only=None):
             break
     seconds, table = time.perf_counter() - started, pd.read_parquet(folder / name / "results.parquet")
     assert (table["status"] == "optimal").all(), table["message"].value_counts()
-    return Measured(study, table, seconds, sum(processor_s.values()), worker_mb, command_mb)
+    return Measured(
+        study, table, seconds, sum(processor_s.values()), worker_mb, command_mb, stolen_s() - stolen_before_s
+    )
 
 
 def baseline_seconds(run, count):
@@ -117,7 +126,7 @@ def describe(words, run):
     print(
         f"{words}: {len(run.table):,} site-years in {run.seconds:,.1f} s, {by_barrier:,} of them by barrier; "
         f"{1000 * run.processor_s / len(run.table):,.1f} ms of processor time each; largest worker "
-        f"{max(run.worker_mb):,.0f} MB, command {run.command_mb:,.0f} MB",
+        f"{max(run.worker_mb):,.0f} MB, command {run.command_mb:,.0f} MB; the host took {run.stolen_s:,.0f} s",
         flush=True,
     )
 

@@ -11,7 +11,7 @@ from h2opt.result import RESULT_FILES
 from h2opt.storage.folder import write_folder
 from h2opt.storage.tables import json_bytes
 from h2opt.sweeps.kept import discard_series
-from h2opt.sweeps.parts import KEY, Parts, latest, read_parquet
+from h2opt.sweeps.parts import KEY, Parts, read_parquet
 from h2opt.sweeps.plan import Plan
 from h2opt.sweeps.record import BOOKKEEPING, RECORD, SWEEP_FILES, TABLE, read_record
 
@@ -36,14 +36,13 @@ def resume(plan: Plan, folder: Path, parts: Parts, restart: bool) -> set[tuple[s
     record = read_record(folder) if (folder / RECORD).exists() else None
     if record is None and parts.paths():
         raise InputError(f"{folder} holds parts of a sweep, but no {RECORD}. Restore that, or choose another folder.")
-    tables, damaged = parts.read()
+    saved, damaged = parts.read()
     finished = read_parquet(folder / TABLE) if record and record["status"] == "finished" else None
     if record and finished is not None:
-        tables = [finished.assign(checksum=finished["site"].map(lambda name: record["site_inputs"].get(name, "")))]
-    rows = latest(tables)
+        saved = finished.assign(checksum=finished["site"].map(lambda name: record["site_inputs"].get(name, "")))
     # A download that failed, or a file that was missing, may be sound by now; more time may solve a site.
     is_same_solver = record and record["settings"] == plan.record("")["settings"]
-    rows = rows[rows["status"].isin(["optimal", "unsolved"] if is_same_solver else ["optimal"])]
+    rows = saved[saved["status"].isin(["optimal", "unsolved"] if is_same_solver else ["optimal"])]
     changes = _changes(plan, record, rows) if record else []
     if changes and not restart and (rows["status"] == "optimal").any():
         raise InputError(
@@ -52,7 +51,7 @@ def resume(plan: Plan, folder: Path, parts: Parts, restart: bool) -> set[tuple[s
             "(restart=True) to replace its results."
         )
     if changes or restart:
-        discard_series(folder, latest(tables)["series"].dropna())
+        discard_series(folder, saved["series"].dropna())
         parts.clear()
         rows = rows[:0]
     elif finished is not None:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from h2opt.result import Result, parts_of
 from h2opt.sweeps.sites import SiteEntry
@@ -82,12 +83,16 @@ def result_row(
     return row
 
 
-def as_table(rows: Iterable[Row]) -> pd.DataFrame:
+def as_arrow(rows: Iterable[Row]) -> pa.Table:
     """Texts as texts and all else as floats, whichever values are missing."""
     rows = list(rows)
     keys = dict.fromkeys(key for row in rows for key in row)
-    kinds = {key: "str" if key in (*TEXT_COLUMNS, "checksum") else "float64" for key in keys}
-    return pd.DataFrame({key: pd.array([row.get(key) for row in rows], kind) for key, kind in kinds.items()})
+    kinds = {key: pa.large_string() if key in (*TEXT_COLUMNS, "checksum") else pa.float64() for key in keys}
+    return pa.table({key: pa.array([row.get(key) for row in rows], kinds[key], from_pandas=True) for key in keys})
+
+
+def as_table(rows: Iterable[Row]) -> pd.DataFrame:
+    return as_arrow(rows).to_pandas()
 
 
 def in_order(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:

@@ -20,12 +20,12 @@ from h2opt.study.load import StudySource
 from h2opt.sweeps import summary
 from h2opt.sweeps.batches import Failure
 from h2opt.sweeps.engine import Finished, check_workers, run_jobs
-from h2opt.sweeps.parts import KEY, Parts, latest, locked, parquet_bytes
+from h2opt.sweeps.parts import KEY, Parts, locked, parquet_bytes
 from h2opt.sweeps.plan import Plan, make_plan
 from h2opt.sweeps.record import RECORD, SWEEP_FILES, TABLE, read_record
 from h2opt.sweeps.result import OF_FIGURES, Sweep, read_sweep, write_figures
 from h2opt.sweeps.resume import is_finished, resume
-from h2opt.sweeps.rows import as_table, failed_row, in_order
+from h2opt.sweeps.rows import as_arrow, failed_row, in_order
 from h2opt.sweeps.sizer import Job
 
 log = logging.getLogger("h2opt")
@@ -96,7 +96,7 @@ def _run(
     with closing(run_jobs(plan.sizer, jobs, count, workers=workers, scheduler=scheduler, files=files)) as batches:
         for finished in _gathered(batches, min(plan.checksums.count(files) // _FILES_A_SECOND, _LONGEST_WAIT_S)):
             plan.check_unchanged()
-            parts.add(as_table(_saved(plan, folder, finished)))
+            parts.add(as_arrow(_saved(plan, folder, finished)))
 
 
 def _gathered(batches: Iterable[Finished], seconds: float) -> Iterator[Finished]:
@@ -136,7 +136,7 @@ def _saved(plan: Plan, folder: Path, finished: Finished) -> Iterator[dict[str, A
 
 def _finish(plan: Plan, folder: Path, parts: Parts) -> Sweep:
     scenarios, sites = plan.sizer.scenarios, [entry.name for entry in plan.entries]
-    rows = latest(parts.read()[0]).set_index(KEY)
+    rows = parts.read()[0].set_index(KEY)
     wanted = pd.MultiIndex.from_product([list(scenarios), sites], names=KEY)
     if lost := int((~wanted.isin(rows.index)).sum()):
         raise InputError(f"{folder}: {lost:,} rows were lost from the folder parts. Run the same command again.")
