@@ -111,6 +111,26 @@ def standalone_tree(study: Study) -> Tree:
     return tree
 
 
+def _without_defaults(resolved: Any, merged: Any, written: Any) -> Any:
+    if not (isinstance(resolved, dict) and isinstance(merged, dict) and isinstance(written, dict | None)):
+        return resolved
+    written = written or {}
+    # A type as written may name a catalog's entry, as wind_strong does.
+    return {
+        key: written[key]
+        if key == "type" and isinstance(value, str) and key in written
+        else _without_defaults(value, merged.get(key), written.get(key))
+        for key, value in resolved.items()
+        if key in written or key not in merged
+    }
+
+
+def own_tree(study: Study) -> Tree:
+    """The study with every path absolute, and without the values that its catalogs give."""
+    origin = origin_of(study)
+    return dict(_without_defaults(resolved_tree(study), origin.merged, origin.tree))
+
+
 def restore_study(tree: Tree, label: str) -> Study:
     """A stored, resolved study, whose input files and catalogs need not exist any more."""
     try:

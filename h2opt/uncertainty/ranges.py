@@ -42,6 +42,10 @@ class Varied:
         return next((each for each in (self.range.mode, self.range.mean, self.base_value) if each is not None), None)
 
 
+def is_exchange_rate(key: str) -> bool:
+    return key.startswith("finance.exchange_rates.")
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 

@@ -12,9 +12,10 @@ from h2opt.errors import InputError
 from h2opt.storage.archive import check_version
 from h2opt.storage.folder import write_folder
 from h2opt.storage.tables import csv_bytes, json_bytes
-from h2opt.study.load import resolved_tree, restore_study, standalone_tree
+from h2opt.study.load import own_tree, resolved_tree, restore_study, standalone_tree
 from h2opt.study.study import Study
 from h2opt.study.yaml_text import dump_yaml
+from h2opt.uncertainty.ranges import is_exchange_rate
 from h2opt.uncertainty.rows import table_of
 
 FORMAT_VERSION = 1
@@ -43,7 +44,9 @@ class StoredRuns:
         columns = {name: column.to_numpy(object, na_value=None).tolist() for name, column in self.table.items()}
         content = {"summary": self.summary, "study": tree, "table": columns}
         record = {"format_version": FORMAT_VERSION, "checksum": _checksum(content), **content}
-        text = dump_yaml(standalone_tree(self.study))
+        # A catalog's costs, once written out, would no longer follow an exchange rate.
+        varies_a_rate = any(map(is_exchange_rate, self.study.sensitivity))
+        text = dump_yaml(own_tree(self.study) if varies_a_rate else standalone_tree(self.study))
         files = csv_bytes(self.table), text.encode(), json_bytes(self.summary), json.dumps(record).encode()
         write_folder(Path(folder).expanduser(), dict(zip(file_names(self._kind), files, strict=True)), self._kind)
 

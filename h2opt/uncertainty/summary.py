@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from h2opt.study.sensitivity import Uncertainty
-from h2opt.uncertainty.ranges import Varied
+from h2opt.uncertainty.ranges import Varied, is_exchange_rate
 from h2opt.uncertainty.rows import COSTS, Summary, further_warnings, measure_of, size_columns
 from h2opt.uncertainty.statistics import drivers, percentile_intervals, percentiles
 from h2opt.uncertainty.stored import FORMAT_VERSION
@@ -90,6 +90,8 @@ def _notes(table: pd.DataFrame, varied: Sequence[Varied], columns: Sequence[str]
         ends = table[(table["key"] == each.key) & table["kind"].isin(("low", "high"))]
         if np.allclose(ends[list(columns)], base, rtol=1e-9, atol=0):
             yield f"{each.key} changes no cost and no size at either end of its range."
+        if is_exchange_rate(each.key):
+            yield f"{each.key} converts catalogs and price files. Numbers in the study itself do not follow it."
     samples = table[table["kind"] == "sample"]
     if 0 < len(samples) < _FEW_SAMPLES:
         yield f"The percentiles rest on {len(samples)} samples, so another seed may give quite different ones."

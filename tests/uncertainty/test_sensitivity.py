@@ -1,3 +1,4 @@
+import json
 import math
 
 import numpy as np
@@ -140,6 +141,22 @@ def test_factors_for_ends_and_keys_without_effect_are_pointed_out():
     assert f"{WIND} is 100 in the study, outside its range" in warnings
     assert "embodied_co2_kg_per_kw changes no cost" in warnings
     assert f"{WIND} changes no" not in warnings
+
+
+def test_an_exchange_rate_reaches_the_catalog_s_costs_from_the_saved_study_too(tmp_path):
+    entries = {"wind": built("wind", 999), "cheap_wind": built("wind", 80)}
+    (tmp_path / "mine.json").write_text(json.dumps({"currency": "EUR", "components": entries}))
+    tree = steady_plant(catalog=str(tmp_path / "mine.json"), sensitivity={"finance.exchange_rates.EUR": span(1, 1.5)})
+    tree["finance"] |= {"currency": "USD", "exchange_rates": {"EUR": 1.25}}
+    tree["components"] = {
+        "coast": {"type": "cheap_wind", "profile": 0.5},
+        "electrolyser": tree["components"]["electrolyser"],
+    }
+    first = h2opt.sensitivity(tree)
+    first.save(tmp_path / "out")
+    for result in (first, h2opt.sensitivity(tmp_path / "out" / "study.yaml")):
+        assert list(result.table["lcoh_per_kg"]) == pytest.approx([steady_lcoh(wind) for wind in (100, 80, 120)])
+        assert any("the study itself do not follow it" in note for note in result.summary["warnings"])
 
 
 def test_grid_by_hand():
