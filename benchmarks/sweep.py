@@ -1,7 +1,7 @@
-"""A sweep of the thesis's size beside plain PyPSA: python -m benchmarks.sweep [--sites N] [--baselines N]
+"""A sweep of the thesis's size beside plain PyPSA: python -m benchmarks.sweep (--help lists its options)
 
 No world year of weather is at hand. The site-years are real series, paired, shifted and scaled: they are no map of
-the world, and their places are made up. The full run takes about 40 minutes, and 4 GB of temporary files.
+the world, and their places are made up. The full run takes about an hour, and 6 GB of temporary files.
 """
 
 import argparse
@@ -131,9 +131,20 @@ def describe(words, run):
     )
 
 
+def quickest_runs(folder, store, rounds):
+    """Of two workers and of one, run in turn. A shared host's speed can halve from one run to the next."""
+    runs = {2: [], 1: []}
+    for number in range(rounds):
+        for workers, words in ((2, "Two workers"), (1, "One worker")):
+            runs[workers].append(measure(folder, f"whole-{workers}-{number}", store, workers))
+            describe(words, runs[workers][-1])
+    return [min(each, key=lambda run: run.seconds) for each in runs.values()]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=WORLD_CELLS)
+    parser.add_argument("--rounds", type=int, default=3, help="runs of all sites, of which the quickest counts")
     parser.add_argument("--baselines", type=int, default=3, help="sites for plain PyPSA, which takes minutes each")
     arguments = parser.parse_args()
     series, count = real_series(), arguments.sites
@@ -143,11 +154,7 @@ def main():
         store = folder / "made.nc"
         make_store(store, count, series)
         measure(folder, "warm", store, 1, only=[0])  # compiles the hot loops, as the first run after installing does
-        whole = measure(folder, "whole", store, 2)
-        describe("Two workers", whole)
-
-        one = measure(folder, "one", store, 1)
-        describe("One worker", one)
+        whole, one = quickest_runs(folder, store, arguments.rounds)
         verdict("Two workers over one", one.seconds / whole.seconds, 1.8, at_least=True)
 
         make_store(folder / "part.nc", min(count, 120), series)
