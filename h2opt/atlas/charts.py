@@ -89,7 +89,7 @@ def scenario_costs(atlas: Atlas, _scenario: str | None = None) -> Chart:
     legend(axes, handles, ["Best site", "Median", "Middle half", "5 to 95% of sites"])
     unsolved = [f"{gap:,} in {short(name)}" for name in atlas.scenarios if (gap := _unsolved(costs, name))]
     note = f"Left out, as they were not solved: {', '.join(unsolved[:8])}." if unsolved else ""
-    return finish(chart, axes, f"{atlas.cost.name} by scenario", f"{count(len(costs), 'site')}.", note, cut)
+    return finish(atlas, chart, axes, f"{atlas.cost.name} by scenario", f"{count(len(costs), 'site')}.", note, cut)
 
 
 def _unsolved(costs: pd.DataFrame, scenario: str) -> int:
@@ -130,7 +130,7 @@ def cost_by_component(atlas: Atlas, scenario: str | None = None) -> Chart:
     axes.yaxis.set_major_formatter(plain_ticks())
     names = list(parts)[::-1]
     legend(axes, [Patch(color=colours[name]) for name in names], [short(name or "other") for name in names])
-    return finish(chart, axes, heading(atlas, f"{atlas.cost.name} by component", scenario), note)
+    return finish(atlas, chart, axes, heading(atlas, f"{atlas.cost.name} by component", scenario), note)
 
 
 def pv_share_density(atlas: Atlas, scenario: str | None = None) -> Chart:
@@ -139,7 +139,7 @@ def pv_share_density(atlas: Atlas, scenario: str | None = None) -> Chart:
     chart, (axes,) = new_figure(height_in=3.4)
     note = _cloud(chart, axes, 100 * rows["pv_share"], numbers(rows, atlas.cost.column), (0, 100))
     axes.set(xlabel=_PV_SHARE, ylabel=atlas.cost.label)
-    return finish(chart, axes, heading(atlas, f"{atlas.cost.name} against PV's share", scenario), note)
+    return finish(atlas, chart, axes, heading(atlas, f"{atlas.cost.name} against PV's share", scenario), note)
 
 
 def tank_hours(atlas: Atlas, scenario: str | None = None) -> Chart:
@@ -151,7 +151,7 @@ def tank_hours(atlas: Atlas, scenario: str | None = None) -> Chart:
     demand = "hydrogen" if atlas.cost.name == "LCOH" else "electricity"
     axes.set(xlabel=f"Tank (hours of the mean {demand} demand)", ylabel=atlas.cost.label)
     basis = "The tank counts at hydrogen's lower heating value." * (demand == "electricity")
-    return finish(chart, axes, heading(atlas, f"{atlas.cost.name} against tank size", scenario), note, basis)
+    return finish(atlas, chart, axes, heading(atlas, f"{atlas.cost.name} against tank size", scenario), note, basis)
 
 
 def hybrid_gain(atlas: Atlas, _scenario: str | None = None) -> Chart:
@@ -170,7 +170,7 @@ def hybrid_gain(atlas: Atlas, _scenario: str | None = None) -> Chart:
     compared = " and ".join(short(name) for name in tables.single_source_scenarios(atlas))
     figures = f"The mean gain is {gain.mean():.1f}%, and the greatest {gain.max():.1f}%."
     basis = f"It compares {short(atlas.scenarios[0])} with the cheaper of {compared}."
-    finish(chart, left, "Gain of a hybrid over the better single source", note, figures, basis)
+    finish(atlas, chart, left, "Gain of a hybrid over the better single source", note, figures, basis)
     return chart
 
 
@@ -189,7 +189,7 @@ def clusters(atlas: Atlas, _scenario: str | None = None) -> Chart:
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=_TICK_STEPS))
     labels = ["Wind (under 5% PV)", "Transition", "Hybrid (40 to 70% PV)", "PV (over 95% PV)"]
     legend(axes, [Patch(color=colour) for colour in _CLUSTER_COLOURS.values()], labels)
-    return finish(chart, axes, "Sites by PV's share of rated power", cut)
+    return finish(atlas, chart, axes, "Sites by PV's share of rated power", cut)
 
 
 def curtailment(atlas: Atlas, scenario: str | None = None) -> Chart:
@@ -207,7 +207,7 @@ def curtailment(atlas: Atlas, scenario: str | None = None) -> Chart:
     gaps = [f"{n:,} for {short(name)}" for name, n in zip(table["component"], unknown, strict=True) if n]
     note = f"Sites whose dispatch was not worked out are left out: {', '.join(gaps)}." if gaps else ""
     words = heading(atlas, "Mean curtailment by technology", scenario)
-    return finish(chart, axes, words, "The mean over the sites that build each.", note)
+    return finish(atlas, chart, axes, words, "The mean over the sites that build each.", note)
 
 
 def ranking(atlas: Atlas, scenario: str | None = None) -> Chart:
@@ -228,7 +228,7 @@ def ranking(atlas: Atlas, scenario: str | None = None) -> Chart:
             note = "Some ranges run beyond the axis."
     axes.set_xlabel(atlas.cost.label)
     cut = f"The {len(table)} cheapest of {len(every)} countries." if len(every) > len(table) else ""
-    return finish(chart, axes, heading(atlas, "Countries by their best site", scenario), cut, note)
+    return finish(atlas, chart, axes, heading(atlas, "Countries by their best site", scenario), cut, note)
 
 
 def _steps(axes: Axes, amounts: pd.Series, costs: pd.Series, colour: str) -> Line2D:
@@ -268,6 +268,7 @@ def cost_potential(atlas: Atlas, scenario: str | None = None, countries: Sequenc
     own_density = any(numbers(atlas.table, f"{name}_land_km2").notna().any() for name in atlas.named("pv", "wind"))
     left_out = len(atlas.rows(scenario)) - len(curve)
     return finish(
+        atlas,
         chart,
         panels[0],
         heading(atlas, "Cost and potential", scenario),

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 
-from h2opt.atlas.data import Atlas
+from h2opt.atlas.data import Atlas, numbers
 from h2opt.plots.chart import Chart
 from h2opt.plots.palette import GREY, INK
 from h2opt.plots.style import TEXT_PT, plain_ticks, title
+from h2opt.timeaxis import years_in
 from h2opt.units import Array
 
 _NOTE_LETTERS, _TITLE_LETTERS = 135, 70
@@ -31,11 +32,21 @@ def heading(atlas: Atlas, words: str, scenario: str | None) -> str:
     return f"{words}: {short(atlas.scenario(scenario))}" if len(atlas.scenarios) > 1 else words
 
 
-def finish(chart: Chart, axes: Axes, words: str, *notes: str) -> Chart:
+def _period_note(atlas: Atlas) -> str:
+    """A figure travels without the sweep's warnings, and a few days' costs would pass for a year's."""
+    periods_h = numbers(atlas.table, "period_hours").dropna().unique()
+    odd_h = sorted(hours for hours in periods_h if years_in(hours) % 1)
+    if not odd_h:
+        return ""
+    span = " to ".join(dict.fromkeys(f"{hours:,g}" for hours in (odd_h[0], odd_h[-1])))
+    return f"{'Sized' if len(odd_h) == len(periods_h) else 'Partly sized'} on {span} hours, scaled to a year."
+
+
+def finish(atlas: Atlas, chart: Chart, axes: Axes, words: str, *notes: str) -> Chart:
     """Add the title, and notes underneath. The title is also the figure's label."""
     title(axes, textwrap.fill(words, _TITLE_LETTERS))
     chart.set_label(words)
-    if text := " ".join(note for note in notes if note):
+    if text := " ".join(note for note in (*notes, _period_note(atlas)) if note):
         wrapped = textwrap.fill(text, _NOTE_LETTERS)
         chart.set_figheight(chart.get_figheight() + 0.11 * (wrapped.count("\n") + 1))
         chart.supxlabel(wrapped, x=0.01, ha="left", size=TEXT_PT - 1.5, color="#555555")

@@ -106,6 +106,7 @@ def draw_map(
         axes.text(1.02, 1, f"{zero_means.capitalize()}\nanywhere", transform=axes.transAxes, va="top", size=TEXT_PT)
     noun = "cell" if atlas.cell_deg else "site"
     return finish(
+        atlas,
         chart,
         axes,
         words,
@@ -134,7 +135,7 @@ def cost_map(atlas: Atlas, scenario: str | None = None) -> Chart:
 def premium_map(atlas: Atlas, scenario: str | None = None) -> Chart:
     values = 100 * numbers(atlas.rows(scenario), "country_risk_premium")
     if not (values > 0).any():
-        raise UnavailableError("no site has a country risk premium.")
+        raise UnavailableError("no site has a country risk premium above 0.")
     words = heading(atlas, "Country risk premium", scenario)
     return draw_map(atlas, values, words, "Premium (% a year)", colours=f"{SEQUENTIAL}_r", limits=(0, values.max()))
 

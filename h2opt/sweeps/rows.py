@@ -27,7 +27,7 @@ _AMOUNTS = [(which, key) for which in ("delivered", "unserved") for key in ("hyd
 SITE_COLUMNS = (
     *TEXT_COLUMNS[:5],
     *_COSTS,
-    *("latitude", "longitude", "area_km2", "country_risk_premium", "rate", "hours_per_year"),
+    *("latitude", "longitude", "area_km2", "country_risk_premium", "rate", "period_hours", "hours_per_year"),
     *(f"{which}_{key}" for which, key in _AMOUNTS),
     *("renewable_share", "co2_t_per_year", "gap"),
     *TEXT_COLUMNS[5:],
@@ -66,6 +66,7 @@ def result_row(
     row |= {
         "country_risk_premium": system.site["country_risk_premium"],
         "rate": system.rate,
+        "period_hours": system.axis.hours,
         "hours_per_year": system.yearly(1.0),
         "co2_t_per_year": summary["co2"]["running_t_per_year"],
         "method": summary["solver"]["method"],

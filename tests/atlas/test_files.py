@@ -80,6 +80,21 @@ def test_a_map_says_what_it_does_not_show(grid):
     assert "Grey crosses: 1 with no result" in words and "1 with no coordinates" in words and "LCOH (EUR/kg)" in words
 
 
+@pytest.mark.parametrize(
+    ("hours", "words"),
+    [
+        ((8784, 17_520), ""),
+        ((72, 72), "Sized on 72 hours, scaled to a year."),
+        ((4380, 72), "Sized on 72 to 4,380 hours, scaled to a year."),
+        ((8760, 72), "Partly sized on 72 hours, scaled to a year."),
+    ],
+)
+def test_a_figure_says_if_its_period_is_no_whole_year(grid, hours, words):
+    table = grid.table.assign(period_hours=np.resize(hours, len(grid.table)))
+    shown = texts(Views(replace(grid, table=table)).figure("tank_hours"))
+    assert words in shown and ("scaled to a year" in shown) == bool(words)
+
+
 def test_a_far_island_does_not_shrink_the_mainland():
     sites = cells(rows=12, columns=12)
     sites.loc[1, ["latitude", "longitude"]] = 10.5, -109.375

@@ -65,6 +65,7 @@ def test_the_folder_loads_without_its_inputs_and_its_study_runs_again(tmp_path, 
     assert_frame_equal(loaded.table, result.table)
     assert_frame_equal(pd.read_parquet(sweep_copy / "results.parquet"), result.table)
     assert loaded.summary == result.summary
+    assert set(loaded.table["period_hours"]) == {72}
     assert loaded.summary["scenarios"]["base"]["lcoh_per_kg"]["min"] == result.table["lcoh_per_kg"][:4].min()
     kept = loaded.result("s0", "only_pv")
     assert kept.summary["lcoh_per_kg"] == result.table["lcoh_per_kg"][4]
