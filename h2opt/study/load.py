@@ -114,15 +114,13 @@ def standalone_tree(study: Study) -> Tree:
 def _without_defaults(resolved: Any, merged: Any, written: Any) -> Any:
     if not (isinstance(resolved, dict) and isinstance(merged, dict) and isinstance(written, dict | None)):
         return resolved
-    written = written or {}
-    # A type as written may name a catalog's entry, as wind_strong does.
-    return {
-        key: written[key]
-        if key == "type" and isinstance(value, str) and key in written
-        else _without_defaults(value, merged.get(key), written.get(key))
-        for key, value in resolved.items()
-        if key in written or key not in merged
-    }
+    written, own = written or {}, {}
+    for key, value in resolved.items():
+        if key == "type" and key in written and isinstance(value, str):
+            own[key] = written[key]  # as written, it may name a catalog's entry, such as wind_strong
+        elif key in written or key not in merged:
+            own[key] = _without_defaults(value, merged.get(key), written.get(key))
+    return own
 
 
 def own_tree(study: Study) -> Tree:
