@@ -10,6 +10,7 @@ from h2opt.errors import InputError, SolveError, suggest
 from h2opt.operation import Operation
 from h2opt.optimise.attempt import Deadline, Declined
 from h2opt.optimise.cuts.solve import solve_by_cuts
+from h2opt.optimise.extent import check_extent
 from h2opt.optimise.layout import Layout, Solution
 from h2opt.optimise.outcome import to_operation
 from h2opt.optimise.shortage import check_energy_suffices
@@ -29,6 +30,7 @@ def check_solver(method: str, time_limit_s: float | None) -> None:
 def _solve(layout: Layout, method: str, deadline: Deadline, explain: Callable[[], None], tidy: bool) -> Solution:
     if method == "cuts":
         return solve_by_cuts(layout, deadline)
+    check_extent(layout)
     # These two need PyPSA and SciPy, which take seconds to import.
     if method == "barrier":
         log.info("Solving by the barrier method, which takes seconds")
@@ -52,6 +54,7 @@ def optimise(
 
     @cache
     def explain() -> None:
+        check_extent(layout)
         log.info("Looking for the reason why no optimum was found")
         from h2opt.optimise.diagnose import explain_failure
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from h2opt.errors import suggest
+from h2opt.study.base import Section
 from h2opt.study.components import Battery, Built, Grid, Renewable
 from h2opt.study.overrides import PHYSICAL_KEYS
 from h2opt.study.study import Study
@@ -14,6 +15,31 @@ _PARTS = re.compile(
     r"|store|segment.\d+|fill|empty"
 )
 _RESERVED = re.compile(r"(electricity|hydrogen).(demand|unserved|delivered|offtake)(.store)?")
+
+
+# These limits are no part of the schema, so that a stored study still opens if it is past them.
+MAX_COMPONENTS = 200
+MAX_CURVE_POINTS = 200
+_LEAST_LIVES = {"lifetime_years": 0.01, "lifetime_full_load_h": 50}  # the cash flow lists every replacement
+
+
+def _extremes(section: Section, where: str) -> Iterator[str]:
+    for key in sorted(section.model_fields_set):
+        value = getattr(section, key)
+        if isinstance(value, Section):
+            yield from _extremes(value, f"{where}.{key}")
+        elif key in _LEAST_LIVES and isinstance(value, float) and value < _LEAST_LIVES[key]:
+            yield f"{where}.{key}: {value:g} is out of range. Write a number that is at least {_LEAST_LIVES[key]:g}."
+        elif key == "efficiency_curve" and value and len(value) > MAX_CURVE_POINTS:
+            yield (
+                f"{where}.{key}: it has {len(value):,} points, and the limit is {MAX_CURVE_POINTS}. Keep about ten, "
+                "as each one slows the sizing."
+            )
+
+
+def _components(study: Study) -> Iterator[str]:
+    for name, part in study.components.items():
+        yield from _extremes(part, f"components.{name}")
 
 
 def _names(study: Study) -> Iterator[str]:
@@ -85,4 +111,7 @@ def _limits(study: Study) -> Iterator[str]:
 
 def find_conflicts(study: Study) -> list[str]:
     """Each conflict, starting with its key."""
-    return [conflict for check in (_names, _costs, _profiles, _feed_in, _limits) for conflict in check(study)]
+    if (count := len(study.components)) > MAX_COMPONENTS:
+        return [f"components: there are {count:,}, and the limit is {MAX_COMPONENTS}. Offer fewer in one study."]
+    checks = (_components, _names, _costs, _profiles, _feed_in, _limits)
+    return [conflict for check in checks for conflict in check(study)]
