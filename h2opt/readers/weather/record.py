@@ -91,8 +91,8 @@ def calendar_seconds(source: str, year: Array, month: Array, day: Array, hours: 
     valid &= (hours >= 0) & (hours <= 24)
     if valid.all():
         months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
-        days = months.astype("datetime64[D]") + (day.astype(np.int64) - 1)
-        valid = days < (months + 1).astype("datetime64[D]")
+        days = months.astype("datetime64[D]") + (day.astype(np.int64) - 1).astype("timedelta64[D]")
+        valid = days < (months + np.timedelta64(1, "M")).astype("datetime64[D]")
         if valid.all():
             return days.astype(np.int64) * DAY_S + np.rint(hours * HOUR_S).astype(np.int64)
     row = int(np.argmin(valid))

@@ -37,7 +37,7 @@ def _year_of(seconds: int) -> int:
 def _in_year(stamps_s: Seconds, year: int) -> Seconds:
     """The same dates and times in another year."""
     months = stamps_s.astype("datetime64[s]").astype("datetime64[M]")
-    moved = np.datetime64(f"{year}-01") + months.astype(np.int64) % 12
+    moved = np.datetime64(f"{year}-01") + (months.astype(np.int64) % 12).astype("timedelta64[M]")
     return stamps_s + (moved.astype("datetime64[s]") - months.astype("datetime64[s]")).astype(np.int64)
 
 
