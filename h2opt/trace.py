@@ -30,6 +30,8 @@ class Trace:
     """Whether it is meant to be repeated to fill the period, so that this needs no warning."""
     currency: str | None = None
     """The code of the currency that a file of prices names."""
+    unit: str | None = None
+    """The unit that its file was read in, if the file or the study gives one."""
 
     @property
     def step_s(self) -> int:

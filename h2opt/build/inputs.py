@@ -12,6 +12,7 @@ import numpy as np
 from h2opt.build import quantities
 from h2opt.build.align import align
 from h2opt.build.currencies import Exchange
+from h2opt.build.described import describe
 from h2opt.build.notes import check_noon, check_steps, what_is_lost
 from h2opt.build.period import choose_axis
 from h2opt.build.quantities import Measure, check_constant, doubt_constant, read_series
@@ -65,6 +66,9 @@ class Inputs:
     climate: Mapping[str, Array] = field(default_factory=dict)
     """For reports, where the weather has them: ghi_w_per_m2, temperature_c, wind_speed_m_per_s."""
     warnings: tuple[str, ...] = ()
+    described: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """By dotted key, each demand and each series that is no constant, as JSON values: source; source_unit, which its
+    file was read in, or None; mean and peak, in unit; total_per_year in total_unit, both None unless it is a demand."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,15 @@ class _Need:
     """A constant, a file, a computed trace, or the name of a standard load."""
     total_per_year: float | None = None
     """What the series is scaled to."""
+
+    @property
+    def varies(self) -> bool:
+        return not isinstance(self.source, int | float)
+
+    @property
+    def label(self) -> str:
+        """What to call it where it has no trace."""
+        return f"the standard load {self.source}" if self.varies else "a constant"
 
 
 def read_inputs(study: "Study") -> Inputs:
@@ -141,9 +154,15 @@ def read_inputs(study: "Study") -> Inputs:
             if component.type == "pv" and isinstance(component.profile, SeriesFile):
                 warnings += check_noon(traces["components", name, "profile"], axis, has_place=zone is not None)
     climate = _climate(site, axis) if site else {}
-    return Inputs(
-        axis, series, float(premium), info, details, frozenset(barred), climate, tuple(dict.fromkeys(warnings))
-    )
+    described = {
+        ".".join(need.key): describe(
+            series[need.key], axis, _measure(need.key), traces.get(need.key) or need.label, study.finance.currency
+        )
+        for need in needs
+        if need.key[0] == "demand" or need.varies
+    }
+    remarks = tuple(dict.fromkeys(warnings))
+    return Inputs(axis, series, float(premium), info, details, frozenset(barred), climate, remarks, described)
 
 
 def series_files_in(tree: Any, path: Key = ()) -> Iterator[tuple[Key, Any]]:

@@ -115,7 +115,9 @@ def _read_series(
         row = column.timeline.rows[step]
         return f"{table.where(row)}, column {quote(table.label(number))}" if row >= 0 else trace.source
 
-    return _in_range(replace(trace, values=values, warnings=trace.warnings + warnings), measure, where)
+    return _in_range(
+        replace(trace, values=values, warnings=trace.warnings + warnings, unit=spec.unit or stated), measure, where
+    )
 
 
 def _provider_profile(spec: SeriesFile, version: tuple[int, ...]) -> Trace | None:

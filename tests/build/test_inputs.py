@@ -295,3 +295,14 @@ def test_a_wide_file_is_parsed_once_and_again_when_it_changes(tmp_path, monkeypa
         loads = [inputs_of({"file": str(path), "column": f"s{n}"}).series[LOAD] for n in range(55)]
         assert ([load[0] for load in loads], len(calls)) == ([first + n % 7 for n in range(55)], first)
     assert not loads[0].flags.writeable
+
+
+def test_each_series_is_described_by_its_unit_total_and_peak(tmp_path):
+    load = save(tmp_path, stamped([400, 600] * 12, heading="time,P [W]"))
+    price = save(tmp_path, stamped([40, 60] * 12, heading="time,EUR/MWh"), "price.csv")
+    described = inputs_of(load, grid={"import_price_per_kwh": price}, finance={"wacc": 0, "currency": "EUR"}).described
+    assert [list(figures.values()) for figures in described.values()] == [
+        ['load.csv, column "P [W]"', "W", "kW", pytest.approx(0.5), 0.6, pytest.approx(4380), "kWh"],
+        ['price.csv, column "EUR/MWh"', "EUR/MWh", "EUR/kWh", pytest.approx(0.05), 0.06, None, None],
+    ]
+    assert list(described) == ["demand.electricity.kw", "components.grid.import_price_per_kwh"]
