@@ -57,7 +57,9 @@ def lowest() -> Iterator[str]:
         if bound := re.match(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)", requirement):
             yield f"{bound[1]}=={bound[2]}"
         elif not requirement.startswith("h2opt["):
-            sys.exit(f'pyproject.toml: "{requirement}" has no lower bound. Give the oldest release that works, with >=.')
+            sys.exit(
+                f'pyproject.toml: "{requirement}" has no lower bound. Give the oldest release that works, with >=.'
+            )
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import h2opt
 PACKAGE = Path(h2opt.__file__).parent
 # Each line may import from itself and from the lines above it.
 STAGES = [
-    "errors notes units finance figures timeaxis trace text cache compiled installed",
+    "errors notes units finance figures standing timeaxis trace text cache compiled installed",
     "catalog study",
     "places readers",
     "resources",

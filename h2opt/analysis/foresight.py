@@ -12,7 +12,9 @@ from h2opt.analysis.search import SIZE_TOLERANCE, search_sizes
 from h2opt.analysis.simulation import run_rules
 from h2opt.analysis.sizing import size
 from h2opt.figures import currency_suffix, figure
+from h2opt.notes import Note
 from h2opt.result import Result, parts_of
+from h2opt.standing import remark_keys, remarks_in
 from h2opt.study.load import StudySource
 from h2opt.system import Store, System
 
@@ -78,7 +80,7 @@ def _beside_rules(optimum: Result) -> tuple[Result, Result, dict[str, Any]]:
     """The optimum's sizes under the rules, the sizes found for them, and the figures that compare the three."""
     system, operation = parts_of(optimum)
     notes = [
-        f"{store.name}: its initial_soc is not used. The optimum is cyclic, so the rules start cyclically too."
+        Note(f"{store.name}: its initial_soc is not used. The optimum is cyclic, so the rules start cyclically too.")
         for store in system.parts(Store)
         if store.initial_soc is not None and not system.rules.cyclic_start
     ]
@@ -101,7 +103,7 @@ def _beside_rules(optimum: Result) -> tuple[Result, Result, dict[str, Any]]:
         "foresight": worth,
         "search": search,
         "findings": list(_findings(simulated.summary, resized.summary, worth, search)),
-        "warnings": list(dict.fromkeys([*optimum.summary["warnings"], *parts_of(resized)[1].warnings, *notes])),
+        **remark_keys([*remarks_in(optimum.summary), *parts_of(resized)[1].warnings, *notes]),
     }
     return simulated, resized, figures
 

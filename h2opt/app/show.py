@@ -20,9 +20,11 @@ _STYLE = """<style>
 .h2 { overflow-wrap: anywhere; }
 .h2-heading { font-size: 1.15rem; font-weight: 600; }
 .h2-aside, .h2 .note { font-size: .875rem; color: #555; }
-.h2-fault, .h2-notice { padding: .5rem .75rem; border-radius: .4rem; font-size: .9rem; }
+.h2-fault, .h2-notice, .h2-warning { padding: .5rem .75rem; border-radius: .4rem; font-size: .9rem; }
 .h2-fault { background: #fdecea; color: #7d1a10; }
 .h2-notice { background: #e8f1f8; color: #0b3d5c; }
+.h2-warning { background: #fdf1e7; border-left: 4px solid #d55e00; }
+.h2-quiet { color: #555; }
 .h2-cards { display: flex; flex-wrap: wrap; gap: .6rem; }
 .h2-cards div { flex: 1 1 8rem; padding: .6rem .8rem; border-radius: .4rem; background: #f2f5f8; font-size: .85rem; }
 .h2-cards b { display: block; font-size: 1.7rem; line-height: 1.25; color: #0072b2; white-space: nowrap; }
@@ -32,6 +34,7 @@ _STYLE = """<style>
 .h2 th, .h2 td { padding: .25rem .5rem; border-bottom: 1px solid #e2e5e9; vertical-align: top; }
 textarea { font-family: monospace !important; }
 .h2 li { font-size: .9rem; }
+.h2-quiet li { font-size: .8rem; }
 </style>"""
 
 
@@ -86,7 +89,7 @@ def block(own: Block, drawn: dict[str, Any] | None = None, name: str = "") -> No
         _figures(own.draw, drawn, name)
     elif isinstance(own, Points) and own.items:
         items = "".join(f"<li>{html_text(item)}</li>" for item in own.items)
-        _html(f"<b>{html_text(own.title)}</b><ul>{items}</ul>", "text")
+        _html(f"<b>{html_text(own.title)}</b><ul>{items}</ul>", own.tone)
     elif isinstance(own, Highlights):
         cards = (
             f"<div>{html_text(title)}<b>{html_text(cell_text(value))}</b>{html_text(unit)}</div>"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from h2opt.errors import InputError, suggest
+from h2opt.standing import SIZED
 from h2opt.study.potential import Potential
 from h2opt.units import HOURS_PER_YEAR, HYDROGEN_KWH_PER_KG
 
@@ -139,7 +140,7 @@ def _built_total(atlas: Atlas, rows: pd.DataFrame, suffix: str, kind: str) -> pd
 
 
 def _with_derived(atlas: Atlas, rows: pd.DataFrame) -> pd.DataFrame:
-    solved = (rows["status"] == "optimal").fillna(False).astype(bool) & numbers(rows, atlas.cost.column).notna()
+    solved = rows["status"].isin(SIZED) & numbers(rows, atlas.cost.column).notna()
     pv_kw, wind_kw = (_built_total(atlas, rows, "size_kw", kind) for kind in ("pv", "wind"))
     share = (pv_kw / (pv_kw + wind_kw)).where(solved)
     rounded = share.round(9)  # so that 40% exactly is on the side that the rule names

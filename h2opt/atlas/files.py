@@ -7,6 +7,7 @@ import pandas as pd
 
 from h2opt.atlas import charts, gis, maps, tables
 from h2opt.atlas.data import Atlas, UnavailableError
+from h2opt.notes import Note
 from h2opt.plots.chart import Chart, png_bytes
 from h2opt.storage.tables import csv_bytes
 
@@ -43,7 +44,7 @@ def _unless_unavailable(what: str, reasons: Reasons) -> Iterator[None]:
 
 
 def _worded(reasons: Reasons) -> list[str]:
-    return [f"Left out: {', '.join(names)}, as {reason}" for reason, names in reasons.items()]
+    return [Note(f"Left out: {', '.join(names)}, as {reason}") for reason, names in reasons.items()]
 
 
 def _figures(atlas: Atlas, reasons: Reasons) -> Iterator[tuple[str, str, Chart]]:

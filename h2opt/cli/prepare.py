@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from h2opt.cli.options import AsJson, Assignments, open_study
-from h2opt.cli.terminal import say, show_json, show_table, show_warnings, working
+from h2opt.cli.terminal import say, show_json, show_remarks, show_table, working
 from h2opt.errors import InputError
 
 _STUDY_SUFFIXES = (".yaml", ".yml", ".json")
@@ -62,7 +62,7 @@ def _show(summary: Mapping[str, Any]) -> None:
         for name, each in summary["generators"].items()
     ]
     show_table(["Capacity factor", "Worst cell", "Mean", "Best cell", "Cells barred"], rows)
-    show_warnings(summary["warnings"])
+    show_remarks(summary)
     say(f"Saved in {summary['store']}. Name it as sites.store, and run h2opt sweep.")
 
 

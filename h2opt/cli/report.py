@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from h2opt.cli.terminal import say, show_table, show_warnings, working
+from h2opt.cli.terminal import say, show_notes, show_table, working
 
 
 def report_command(
@@ -18,7 +18,7 @@ def report_command(
         from h2opt.report.formats import write_report
 
         path, warnings = write_report(folder.expanduser(), form.lower())
-    show_warnings(warnings)
+    show_notes(warnings)
     say(f"Wrote {path}")
 
 

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.findings import run_findings
-from h2opt.cli.terminal import say, show_table, show_warnings
+from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
 from h2opt.figures import currency_suffix, figure, size_text
 from h2opt.plots.overview import LEVELISED
+from h2opt.standing import excess_words, parted
 
 Figures = Mapping[str, Any]
 _PRICE_UNITS = {"kwh": "kWh", "t": "t", "kwh_year": "kWh and year", "km2_year": "km² and year"}
@@ -81,12 +82,17 @@ def show_summary(summary: Figures) -> None:
         if key == "lcoh_per_kg" and summary["lcoh_without_tank_per_kg"] != summary[key]:
             line += f" ({figure(summary['lcoh_without_tank_per_kg'])} without the tank)"
         say(line, "bold")
+    warnings, notes = parted(summary)
+    show_warnings(warnings)
     for finding in (*_findings(summary, currency), *run_findings(summary)):
         say(finding)
-    if (solver := summary["solver"])["gap"] is not None:
-        seconds = figure(solver["seconds"], 2)
+    solver = summary["solver"]
+    seconds = figure(solver["seconds"], 2)
+    if summary["status"] == "feasible":
+        say(f"Found by {solver['method']} in {seconds} s: {excess_words(solver['gap'])}")
+    elif summary["status"] == "optimal":
         say(f"Proven optimal by {solver['method']}, to within {max(solver['gap'], 1e-15):.0e}, in {seconds} s")
-    show_warnings(summary["warnings"])
+    show_notes(notes)
 
 
 def _comparison_rows(runs: list[Figures]) -> Iterator[list[str]]:
@@ -118,9 +124,11 @@ def show_comparison(summary: Figures) -> None:
 
     say(summary["name"], "bold")
     show_table(["", *RUN_TITLES.values()], _comparison_rows([summary[run] for run in RUN_TITLES]))
+    warnings, notes = parted(summary)
+    show_warnings(warnings)
     for finding in summary["findings"]:
         say(finding)
-    show_warnings(summary["warnings"])
+    show_notes(notes)
 
 
 def _pairs(figures: Figures) -> str:
@@ -138,5 +146,5 @@ def show_inputs(description: Figures) -> None:
         rows.append(("cooking", "", _pairs(cooking)))
     rows += [(name, figures["type"], _pairs(figures)) for name, figures in description["components"].items()]
     show_table(["Part", "Type", "As read"], rows, text_columns=3)
-    show_warnings(description["warnings"])
+    show_remarks(description)
     say("The study is valid.")

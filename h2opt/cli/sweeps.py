@@ -7,25 +7,27 @@ from typing import Annotated, Any
 import typer
 
 from h2opt.cli.options import AsJson, Assignments, Method, Out, Scheduler, StudyPath, TimeLimit, Workers, open_study
-from h2opt.cli.terminal import say, show_json, show_table, show_warnings, working
+from h2opt.cli.terminal import say, show_json, show_remarks, show_table, working
 from h2opt.figures import figure
 
 
 def _show_sweep(summary: Mapping[str, Any]) -> None:
+    from h2opt.plots.overview import sized_count
+
     scenarios = summary["scenarios"]
     is_hydrogen = any(each["lcoh_per_kg"] for each in scenarios.values())
     key, name, unit = ("lcoh_per_kg", "LCOH", "kg") if is_hydrogen else ("lcoe_per_kwh", "LCOE", "kWh")
     money = f" in {summary['currency']}" if summary["currency"] else ""
     say(f"{summary['name']}: {summary['sites']:,} site{'s' * (summary['sites'] > 1)}; {name}{money} per {unit}", "bold")
     rows = [
-        [scenario, each["best_site"] or "", f"{each['optimal']:,}", f"{each['failed']:,}"]
+        [scenario, each["best_site"] or "", f"{sized_count(each):,}", f"{each['failed']:,}"]
         + [figure(each[key][which]) if each[key] else "" for which in ("min", "median", "max")]
         for scenario, each in scenarios.items()
     ]
-    show_table(["Scenario", "Cheapest site", "Optimal", "Failed", "Lowest", "Median", "Highest"], rows, text_columns=2)
+    show_table(["Scenario", "Cheapest site", "Sized", "Failed", "Lowest", "Median", "Highest"], rows, text_columns=2)
     for failure in summary["failures"]:
         say(f"Failed: {failure}", "red")
-    show_warnings(summary["warnings"])
+    show_remarks(summary)
 
 
 def sweep_command(
@@ -38,7 +40,9 @@ def sweep_command(
     method: Method = "auto",
     time_limit_s: TimeLimit = None,
     figures: Annotated[bool, typer.Option(help="Write figures, tables and GIS files.")] = True,
-    restart: Annotated[bool, typer.Option("--restart", help="Discard the results in the folder.")] = False,
+    restart: Annotated[
+        bool, typer.Option("--restart", help="Start afresh. The folder's sweep stays until this one is done.")
+    ] = False,
 ) -> None:
     """Size many sites and scenarios. The same command goes on with a sweep that was stopped."""
     with working("Sweeping"):

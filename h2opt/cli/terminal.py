@@ -4,7 +4,7 @@ import json
 import logging
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
@@ -13,6 +13,8 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
+
+from h2opt.standing import parted
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -38,7 +40,18 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_c
 
 def show_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        say(f"Note: {warning}", "yellow")
+        say(f"Warning: {warning}", "bold yellow")
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"Note: {note}", "dim")
+
+
+def show_remarks(summary: Mapping[str, Any]) -> None:
+    warnings, notes = parted(summary)
+    show_warnings(warnings)
+    show_notes(notes)
 
 
 def show_json(value: Any) -> None:

@@ -8,13 +8,16 @@ import typer
 import h2opt
 from h2opt.cli.options import AsJson, Assignments, Method, Out, Scheduler, StudyPath, TimeLimit, Workers, open_study
 from h2opt.cli.saving import run_and_save
-from h2opt.cli.terminal import say, show_table, show_warnings
+from h2opt.cli.terminal import say, show_notes, show_table, show_warnings
 from h2opt.plots.tables import Table, cell_text
 from h2opt.plots.uncertainty_tables import sensitivity_tables, years_tables
+from h2opt.standing import parted
 
 
 def _show(summary: Mapping[str, Any], tables: Iterable[Table]) -> None:
+    warnings, notes = parted(summary)
     say(summary["name"], "bold")
+    show_warnings(warnings)
     for table in tables:
         say(f"\n{table.title}", "bold")
         rows = [[cell_text(cell) for cell in row] for row in table.rows]
@@ -26,7 +29,7 @@ def _show(summary: Mapping[str, Any], tables: Iterable[Table]) -> None:
         say(finding)
     for failure in summary["failures"]:
         say(f"Failed: {failure}", "red")
-    show_warnings(summary["warnings"])
+    show_notes(notes)
 
 
 def sensitivity_command(

@@ -40,7 +40,7 @@ class Run:
     def run_id(self) -> str:
         """The same for the same study and results, wherever their folder lies."""
         digest = hashlib.sha256(json.dumps([self.kind, resolved_tree(self.study)], sort_keys=True).encode())
-        for name, column in self.table.items():
+        for name, column in self.table.drop(columns="notes", errors="ignore").items():  # older runs keep their ids
             is_number = pd.api.types.is_numeric_dtype(column)
             values = column.astype(float).fillna(-1e300).to_numpy("<f8").tobytes() if is_number else b""
             digest.update(json.dumps([name, None if is_number else column.fillna("").tolist()]).encode() + values)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from h2opt.plots.tables import Cell, Number, Table, notebook_html, share
+from h2opt.standing import SIZED, excess_words
 
 Summary = Mapping[str, Any]
 LEVELISED = {"lcoh_per_kg": ("LCOH", "kg"), "lcoe_per_kwh": ("LCOE", "kWh")}
@@ -99,10 +100,16 @@ def cost_table(summary: Summary) -> Table:
     return Table("Costs by component", headings, rows, has_total=True).trimmed()
 
 
+def run_title(summary: Summary) -> str:
+    if summary["status"] == "feasible":
+        return f"design {excess_words(summary['solver']['gap'])}"
+    return "least-cost design" if summary["status"] == "optimal" else "simulation"
+
+
 def result_html(summary: Summary) -> str:
-    heading = f"{summary['name']}: {'least-cost design' if summary['status'] == 'optimal' else 'simulation'}"
+    heading = f"{summary['name']}: {run_title(summary)}"
     hint = "See .summary and .timeseries for the numbers, and .plot for figures."
-    return notebook_html(heading, [figure_table(summary), size_table(summary)], summary["warnings"], hint)
+    return notebook_html(heading, [figure_table(summary), size_table(summary)], summary, hint)
 
 
 class SizeRow(NamedTuple):
@@ -137,9 +144,12 @@ def side_by_side(summaries: Mapping[str, Summary]) -> list[Table]:
 def comparison_html(summary: Summary, titles: Mapping[str, str]) -> str:
     tables = side_by_side({title: summary[run] for run, title in titles.items()})
     hint = f"See {', '.join(f'.{run}' for run in titles)} for each run, and .plot for figures."
-    return notebook_html(
-        f"{summary['name']}: optimum against rules", tables, [*summary["findings"], *summary["warnings"]], hint
-    )
+    return notebook_html(f"{summary['name']}: optimum against rules", tables, summary, hint)
+
+
+def sized_count(scenario: Summary) -> int:
+    """From a scenario's figures in the summary of a sweep."""
+    return sum(scenario.get(status, 0) for status in SIZED)
 
 
 def scenario_table(summary: Summary) -> Table:
@@ -148,7 +158,7 @@ def scenario_table(summary: Summary) -> Table:
     rows: list[list[Cell]] = [
         [
             name,
-            own["optimal"],
+            sized_count(own),
             own["failed"],
             own["best_site"],
             *((own[key] or {}).get(which) for key in LEVELISED for which in spread),
@@ -161,5 +171,4 @@ def scenario_table(summary: Summary) -> Table:
 
 def sweep_html(summary: Summary) -> str:
     hint = "See .table for every row, and .map(), .figure() and .statistics() for more."
-    notes = [*summary["failures"], *summary["warnings"]]
-    return notebook_html(f"{summary['name']}: {summary['sites']:,} sites", [scenario_table(summary)], notes, hint)
+    return notebook_html(f"{summary['name']}: {summary['sites']:,} sites", [scenario_table(summary)], summary, hint)

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from numbers import Integral, Real
 from typing import Any
 
 from h2opt.figures import figure
+from h2opt.standing import parted
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -107,10 +108,21 @@ def table_html(table: Table) -> str:
     return f"<table>{caption}<thead>{line(table.headings, 'th')}</thead><tbody>\n{body}</tbody></table>{note}"
 
 
-def notebook_html(heading: str, tables: Iterable[Table], warnings: Iterable[str] = (), hint: str = "") -> str:
+def _list_html(items: Iterable[str], label: str = "", style: str = "") -> str:
+    lines = "".join(f"<li>{label}{html_text(item)}</li>" for item in items)
+    return lines and f'<ul style="{style}">{lines}</ul>'
+
+
+def notebook_html(heading: str, tables: Iterable[Table], summary: Mapping[str, Any], hint: str = "") -> str:
     """What Jupyter shows for a result."""
-    notes = "".join(f"<li>{html_text(warning)}</li>" for warning in warnings)
-    parts = [f"<p><b>{html_text(heading)}</b></p>", *map(table_html, tables), notes and f"<ul>{notes}</ul>"]
+    warnings, notes = parted(summary)
+    parts = [
+        f"<p><b>{html_text(heading)}</b></p>",
+        _list_html(warnings, "<b>Warning:</b> ", "border-left:4px solid #d55e00"),
+        *map(table_html, tables),
+        _list_html([*summary.get("findings", ()), *summary.get("failures", ())]),
+        _list_html(notes, "Note: ", "font-size:smaller;opacity:0.75"),
+    ]
     parts.append(hint and f"<p><small>{html_text(hint)}</small></p>")
     # The classes keep MathJax from reading text between two dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

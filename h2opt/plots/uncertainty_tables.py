@@ -5,6 +5,7 @@ from collections.abc import Callable
 from h2opt.errors import InputError, suggest
 from h2opt.plots.overview import LEVELISED, Summary, money_of
 from h2opt.plots.tables import Cell, Number, Table, cell_text, notebook_html, share
+from h2opt.standing import SIZED
 
 _TOTALS = {
     "annual_cost": ("Annual cost", " a year"),
@@ -118,8 +119,8 @@ def sensitivity_tables(summary: Summary) -> list[Table]:
 
 
 def sensitivity_html(summary: Summary) -> str:
-    notes, hint = [*summary["failures"], *summary["warnings"]], "See .table for every run, and .plot for figures."
-    return notebook_html(f"{summary['name']}: sensitivity", sensitivity_tables(summary), notes, hint)
+    hint = "See .table for every run, and .plot for figures."
+    return notebook_html(f"{summary['name']}: sensitivity", sensitivity_tables(summary), summary, hint)
 
 
 def design_table(summary: Summary) -> Table:
@@ -128,7 +129,7 @@ def design_table(summary: Summary) -> Table:
         key for key in (*LEVELISED, "annual_cost", *summary["sizes"]) if any(own[key] for own in designs.values())
     ]
     rows: list[list[Cell]] = [
-        [year_name(name), *(own[key] if own["status"] == "optimal" else NO_DESIGN for key in columns)]
+        [year_name(name), *(own[key] if own["status"] in SIZED else NO_DESIGN for key in columns)]
         for name, own in designs.items()
     ]
     return Table("Least-cost designs", ["Sized for", *(heading(summary, key) for key in columns)], rows)
@@ -156,8 +157,7 @@ def years_tables(summary: Summary) -> list[Table]:
 
 
 def years_html(summary: Summary) -> str:
-    notes = [*summary["findings"], *summary["failures"], *summary["warnings"]]
     hint = "See .table and .matrix() for the numbers, and .plot for figures."
     return notebook_html(
-        f"{summary['name']}: {len(summary['years'])} weather years", years_tables(summary), notes, hint
+        f"{summary['name']}: {len(summary['years'])} weather years", years_tables(summary), summary, hint
     )

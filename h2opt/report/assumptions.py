@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
+from h2opt.plots.overview import Summary
 from h2opt.report.document import Points, Section
+from h2opt.standing import parted
 
 OPTIMUM = (
     "The optimum knows the weather, the demand and the prices of the whole period in advance, and every store ends as "
@@ -19,13 +21,20 @@ _ACCOUNTS = (
 )
 
 
-def assumptions_section(warnings: Iterable[str], methods: Iterable[str]) -> Section:
+def warning_points(summary: Summary) -> Points:
+    """They belong right under the headline figures."""
+    return Points("Warnings", parted(summary)[0], "warning")
+
+
+def note_points(summary: Summary) -> Points:
+    return Points("Notes", parted(summary)[1], "quiet")
+
+
+def assumptions_section(summary: Summary, methods: Iterable[str]) -> Section:
     """`methods` are the sentences that belong to this kind of result."""
-    noted = list(dict.fromkeys(warnings)) or ["No input was repaired, and no warning was raised."]
-    return Section("Assumptions and warnings", [Points("Warnings", noted), Points("Method", [*methods, *_ACCOUNTS])])
-
-
-def warning_count(warnings: Iterable[str]) -> str:
-    count = len(set(warnings))
-    words = "One warning bears" if count == 1 else f"{count} warnings bear"
-    return f"{words} on these figures: see Assumptions and warnings." if count else ""
+    count = len(warning_points(summary).items)
+    words = {0: "No warning was raised.", 1: "One warning stands in the Summary."}
+    opening = words.get(count, f"{count} warnings stand in the Summary.")
+    return Section(
+        "Assumptions and warnings", [opening, note_points(summary), Points("Method", [*methods, *_ACCOUNTS])]
+    )

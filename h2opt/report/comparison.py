@@ -8,7 +8,7 @@ from h2opt.plots import comparison, dispatch
 from h2opt.plots.overview import LEVELISED, Summary, cost_lines, money_of, side_by_side, size_rows
 from h2opt.plots.tables import Cell, Table
 from h2opt.report import tables
-from h2opt.report.assumptions import OPTIMUM, RULES, assumptions_section, warning_count
+from h2opt.report.assumptions import OPTIMUM, RULES, assumptions_section, warning_points
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.report.run import SIGNS, condition_sections, telling_weeks
@@ -55,7 +55,8 @@ def document(result: Comparison) -> Document:
     summaries, optimum = {title: run.summary for title, run in runs.items()}, runs[RUN_TITLES["optimum"]]
     opening: list[Block] = [
         _highlights(summaries),
-        f"{_RUNS} {warning_count(summary['warnings'])}".strip(),
+        warning_points(summary),
+        _RUNS,
         Points("Findings", summary["findings"]),
         *side_by_side(summaries),
         tables.shortfall_table(summaries),
@@ -75,6 +76,6 @@ def document(result: Comparison) -> Document:
         Section("Dispatch", [*_dispatch(runs), pairs_sheet("All figures", summary)]),
         Section("Costs", costs),
         Section("CO2", [tables.co2_table(summaries)]),
-        assumptions_section(summary["warnings"], [OPTIMUM, RULES]),
+        assumptions_section(summary, [OPTIMUM, RULES]),
     ]
     return Document(summary["name"], "The optimum against dispatch rules", sections)

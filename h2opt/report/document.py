@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -32,6 +32,7 @@ class Points:
 
     title: str
     items: Sequence[str]
+    tone: Literal["plain", "warning", "quiet"] = "plain"
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def _block(block: Block, numbers: Iterator[int]) -> str:
         return f"<figure>{_inline_svg(block, number)}{caption}</figure>"
     if isinstance(block, Points):
         items = "".join(f"<li>{html_text(item)}</li>" for item in block.items)
-        return f"<h3>{html_text(block.title)}</h3><ul>{items}</ul>"
+        return f'<div class="{block.tone}"><h3>{html_text(block.title)}</h3><ul>{items}</ul></div>'
     if isinstance(block, Highlights):
         cards = (
             f"<div>{html_text(name)}<b>{html_text(cell_text(value))}</b>{html_text(unit)}</div>"

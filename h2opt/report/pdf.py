@@ -51,7 +51,8 @@ def _block(block: Block, pictures: list[bytes]) -> dict[str, Any]:
         shape = figure.get_figheight() / figure.get_figwidth()
         return {"kind": "picture", "number": len(pictures), "shape": shape, "caption": printable(block.caption)}
     if isinstance(block, Points):
-        return {"kind": "points", "title": printable(block.title), "items": list(map(printable, block.items))}
+        items = list(map(printable, block.items))
+        return {"kind": "points", "title": printable(block.title), "items": items, "tone": block.tone}
     if isinstance(block, Highlights):
         return {"kind": "highlights", "items": [list(map(cell_text, item)) for item in block.items]}
     assert isinstance(block, str)

@@ -53,6 +53,14 @@
   block(above: 0.5em, small(fit("Figure " + str(it.number) + ". " + it.caption)))
 })
 
+#let show-points(it) = {
+  let items = list(spacing: 0.9em, ..it.items.map(fit))
+  let body = label(it.title) + if it.tone == "quiet" { small(items) } else { items }
+  if it.tone == "warning" {
+    block(width: 100%, inset: 9pt, fill: rgb("#fdf1e7"), stroke: (left: 2.5pt + rgb("#d55e00")), body)
+  } else { body }
+}
+
 #let show-highlights(it) = grid(
   columns: (1fr,) * it.items.len(), column-gutter: 8pt, inset: 9pt,
   ..it.items.map(((name, value, unit)) => grid.cell(fill: rgb("#eef5fa"), stack(
@@ -77,8 +85,7 @@
     } else if it.kind == "highlights" {
       show-highlights(it)
     } else if it.kind == "points" {
-      label(it.title)
-      list(spacing: 0.9em, ..it.items.map(fit))
+      show-points(it)
     } else {
       block(fit(it.text))
     }

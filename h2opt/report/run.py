@@ -8,15 +8,25 @@ import pandas as pd
 
 from h2opt.accounts.findings import run_findings
 from h2opt.plots import conditions, dispatch, money, prices, sankey
-from h2opt.plots.overview import LEVELISED, Summary, cost_lines, cost_table, figure_table, money_of, size_table
+from h2opt.plots.overview import (
+    LEVELISED,
+    Summary,
+    cost_lines,
+    cost_table,
+    figure_table,
+    money_of,
+    run_title,
+    size_table,
+)
 from h2opt.plots.run import Run
 from h2opt.plots.tables import Cell
 from h2opt.plots.times import periods
 from h2opt.report import tables
-from h2opt.report.assumptions import OPTIMUM, RULES, assumptions_section, warning_count
+from h2opt.report.assumptions import OPTIMUM, RULES, assumptions_section, warning_points
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.result import Result, plotted
+from h2opt.standing import SIZED, excess_words
 from h2opt.system import Generator, Grid
 from h2opt.units import Array
 
@@ -39,11 +49,14 @@ def _summary(summary: Summary) -> Section:
         solver = summary["solver"]
         gap = f"{solver['gap']:.0e}" if solver["gap"] > 1e-12 else "less than 1e-12"
         words = f"No design has a lower annual cost with these inputs. That is proven to a relative gap of {gap}."
+    elif summary["status"] == "feasible":
+        words = f"This design is {excess_words(summary['solver']['gap'])}. A cheaper one may exist."
     else:
         words = "These sizes were given, and run under dispatch rules. Other sizes may cost less."
     blocks: list[Block] = [
         _highlights(summary),
-        f"{words} {warning_count(summary['warnings'])}".strip(),
+        warning_points(summary),
+        words,
         figure_table(summary),
         size_table(summary),
         Points("Findings", [f"{finding}." for finding in run_findings(summary)]),
@@ -125,7 +138,7 @@ def _system(run: Run) -> Iterator[Block]:
 
 def document(result: Result) -> Document:
     run, summary = plotted(result), result.summary
-    is_optimal = summary["status"] == "optimal"
+    is_sized = summary["status"] in SIZED
     costs: list[Block] = [
         Picture(partial(money.costs, run), "What each component adds to the costs."),
         cost_table(summary),
@@ -156,6 +169,8 @@ def document(result: Result) -> Document:
         Section("Shadow prices", shadow_prices if run.prices() else []),
         Section("Costs", costs if cost_lines(summary) else ["Nothing in this run costs or earns anything."]),
         Section("CO2", [tables.co2_table({"": summary})]),
-        assumptions_section(summary["warnings"], [OPTIMUM, _SHADOW_PRICE] if is_optimal else [RULES]),
+        assumptions_section(summary, [OPTIMUM, _SHADOW_PRICE] if is_sized else [RULES]),
     ]
-    return Document(summary["name"], "Least-cost design" if is_optimal else "Simulation under dispatch rules", sections)
+    return Document(
+        summary["name"], run_title(summary).capitalize() if is_sized else "Simulation under dispatch rules", sections
+    )

@@ -5,7 +5,7 @@ from functools import partial
 from h2opt.plots import uncertainty_tables as tables
 from h2opt.plots.overview import LEVELISED
 from h2opt.plots.tables import Cell
-from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_count
+from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_points
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.uncertainty.result import Sensitivity
@@ -35,7 +35,8 @@ def document(result: Sensitivity) -> Document:
 
     opening: list[Block] = [
         Highlights(highlights),
-        f"The study was sized {summary['runs']:,} times. {warning_count(summary['warnings'])}".strip(),
+        warning_points(summary),
+        f"The study was sized {summary['runs']:,} times.",
         Points("Not sized", summary["failures"]),
         *pictures("tornado", "The {} at each end of each range. Each bar names the key's value."),
         tables.tornado_table(summary),
@@ -55,5 +56,5 @@ def document(result: Sensitivity) -> Document:
         blocks += [Picture(plot.drivers, "The keys that drive the spread.")] * bool(runs["drivers"])
         sections.append(Section("Monte Carlo", [*blocks, tables.driver_table(summary)]))
     sections.append(inputs_section(result.study, summary))
-    sections.append(assumptions_section(summary["warnings"], [_AFRESH, *[_DRAWS] * bool(runs), OPTIMUM]))
+    sections.append(assumptions_section(summary, [_AFRESH, *[_DRAWS] * bool(runs), OPTIMUM]))
     return Document(summary["name"], "How sure the costs and sizes are", sections)

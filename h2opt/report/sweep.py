@@ -8,12 +8,13 @@ import pandas as pd
 from h2opt.atlas import tables as statistics
 from h2opt.atlas.data import UnavailableError
 from h2opt.atlas.files import all_figures
-from h2opt.plots.overview import LEVELISED, money_of, scenario_table
+from h2opt.plots.overview import LEVELISED, Summary, money_of, scenario_table, sized_count
 from h2opt.plots.tables import Cell, Table, share
-from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_count
+from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_points
 from h2opt.report.document import Block, Document, Highlights, Pictures, Points, Section, Sheet
 from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.report.words import in_words
+from h2opt.standing import SIZED
 from h2opt.sweeps.result import OF_FIGURES, Sweep, atlas_of
 
 _MOST_ROWS = 25
@@ -70,7 +71,7 @@ def _base_tables(sweep: Sweep) -> Iterator[Table]:
     key = atlas_of(sweep).cost.column
     cost = f"{LEVELISED[key][0]} ({money_of(sweep.summary)}/{LEVELISED[key][1]})"
     scenario, own = next(iter(sweep.summary["scenarios"].items()))
-    solved = sweep.table[(sweep.table["scenario"] == scenario) & (sweep.table["status"] == "optimal")]
+    solved = sweep.table[(sweep.table["scenario"] == scenario) & sweep.table["status"].isin(SIZED)]
     best = solved.sort_values(key, kind="stable")
     yield _table(
         "The cheapest sites",
@@ -108,11 +109,11 @@ def _sheets(sweep: Sweep) -> Iterator[Sheet]:
 
 
 def document(sweep: Sweep) -> Document:
-    summary = sweep.summary
     # Notes on figures that the sweep could not have do not bear on its numbers.
-    warnings = [text for text in summary["warnings"] if not text.startswith(OF_FIGURES)]
+    remarks = [text for text in sweep.summary["warnings"] if not text.startswith(OF_FIGURES)]
+    summary: Summary = sweep.summary | {"warnings": remarks}
     base, own = next(iter(summary["scenarios"].items()))
-    highlights: list[tuple[str, Cell, str]] = [("Sites", summary["sites"], f"{own['optimal']:,} sized")]
+    highlights: list[tuple[str, Cell, str]] = [("Sites", summary["sites"], f"{sized_count(own):,} sized")]
     if key := next((key for key in LEVELISED if own[key]), None):
         name, unit = LEVELISED[key][0], f"{money_of(summary)}/{LEVELISED[key][1]}"
         spread = {"min": "Lowest", "median": "Median", "max": "Highest"}
@@ -121,7 +122,8 @@ def document(sweep: Sweep) -> Document:
     which = "" if is_alone else f'Where no scenario is named, figures are those of the first, "{base}". '
     opening: list[Block] = [
         Highlights(highlights),
-        f"Each site has its own least-cost design. {which}{warning_count(warnings)}".strip(),
+        warning_points(summary),
+        f"Each site has its own least-cost design. {which}".strip(),
         scenario_table(summary),
         Points("Not sized", summary["failures"]),
     ]
@@ -141,6 +143,6 @@ def document(sweep: Sweep) -> Document:
             [Pictures(lambda: ((chart, f"{title}.") for _, title, chart in all_figures(atlas_of(sweep))))],
         ),
         inputs_section(sweep.study, more=more),
-        assumptions_section(warnings, [OPTIMUM]),
+        assumptions_section(summary, [OPTIMUM]),
     ]
     return Document(summary["name"], "Least-cost designs by site and scenario", sections)

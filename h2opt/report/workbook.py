@@ -18,6 +18,7 @@ from h2opt.report.document import Document, Highlights, Picture, Pictures, Point
 log = logging.getLogger("h2opt")
 MOST_ROWS = 1_048_576  # Excel's limit
 _FIRST_WIDTH, _WIDTH, _TEXT_COLUMNS = 40, 23, 5
+_TONES = {"plain": {}, "warning": {"bg_color": "#fdf1e7"}, "quiet": {"font_color": "#555555"}}
 
 
 class _Book:
@@ -103,9 +104,9 @@ class _Book:
             if isinstance(block, Table):
                 row = self.table(sheet, row, block)
             elif isinstance(block, Points):
-                row = self.paragraph(sheet, row, block.title, bold=True)
+                row = self.paragraph(sheet, row, block.title, bold=True, **_TONES[block.tone])
                 for item in block.items:
-                    row = self.paragraph(sheet, row, item)
+                    row = self.paragraph(sheet, row, item, **_TONES[block.tone])
             else:
                 row = self.paragraph(sheet, row, str(block))
 

@@ -5,7 +5,7 @@ from functools import partial
 from h2opt.plots import uncertainty_tables as tables
 from h2opt.plots.overview import Summary
 from h2opt.plots.tables import Cell, Table
-from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_count
+from h2opt.report.assumptions import OPTIMUM, assumptions_section, warning_points
 from h2opt.report.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.report.inputs import inputs_section, pairs_sheet
 from h2opt.uncertainty.years_result import WeatherYears
@@ -36,8 +36,9 @@ def document(result: WeatherYears) -> Document:
     highlights += [(f"{name} for all years", designs["all"][measure], unit)] * (designs["all"][measure] is not None)
     opening: list[Block] = [
         Highlights(highlights),
+        warning_points(summary),
         f"The study was sized for each of {len(summary['years'])} years, and for all of them in sequence, with storage "
-        f"carried over. {warning_count(summary['warnings'])}".strip(),
+        "carried over.",
         Points("Findings", summary["findings"]),
         Points("Not sized", summary["failures"]),
         tables.design_table(summary),
@@ -57,6 +58,6 @@ def document(result: WeatherYears) -> Document:
         Section("Designs", [*by_design, _yield_table(summary)]),
         Section("Each design in each year", matrices),
         inputs_section(result.study, summary),
-        assumptions_section(summary["warnings"], [_DISPATCH, OPTIMUM]),
+        assumptions_section(summary, [_DISPATCH, OPTIMUM]),
     ]
     return Document(summary["name"], "Least-cost designs by weather year", sections)

@@ -6,6 +6,8 @@ from typing import Any
 from h2opt.accounts.inputs import describe_inputs
 from h2opt.build.assemble import assemble
 from h2opt.errors import Faults
+from h2opt.notes import Note
+from h2opt.standing import remark_keys, remarks_in
 from h2opt.study.load import StudySource
 from h2opt.sweeps.plan import make_plan
 
@@ -21,9 +23,9 @@ def describe_sweep(study: StudySource) -> dict[str, Any]:
                 systems.append(assemble(*sizer.inputs_of(first, scenario)))
     faults.raise_any()
     description = describe_inputs(systems[0])
-    shown = (
+    shown = Note(
         f"The sweep has {len(plan.entries) * len(scenarios):,} runs. This is {first.name} in the scenario "
         f"{scenarios[0]}; the other sites' series are read when they run."
     )
-    warnings = [shown, *plan.warnings, *description["warnings"]]
-    return description | {"sites": len(plan.entries), "scenarios": scenarios, "warnings": warnings}
+    remarks = remark_keys([shown, *plan.warnings, *remarks_in(description)])
+    return description | {"sites": len(plan.entries), "scenarios": scenarios, **remarks}

@@ -11,6 +11,7 @@ from typing import Any
 
 from h2opt.build.system import load_study
 from h2opt.errors import Faults, InputError, suggest
+from h2opt.notes import Note
 from h2opt.optimise.methods import check_solver
 from h2opt.study.base import SITE_MARK
 from h2opt.study.load import StudySource, resolved_tree, standalone_tree
@@ -176,7 +177,8 @@ def make_plan(source: StudySource, method: str = "auto", time_limit_s: float | N
             if not store.is_prepared:
                 warnings += outside_their_country(entries, study.site.borders if study.site else None, store.label)
         if any(each.site and (each.site.weather or each.site.latitude is not None) for each in studies.values()):
-            warnings.append("The store gives each site's place and profiles, so those of the study's site are unused.")
+            unused = "The store gives each site's place and profiles, so those of the study's site are unused."
+            warnings.append(Note(unused))
     if not entries:
         raise InputError(f"{label}, sites.table: it lists no site. Add a row for each.")
     keep = sites.keep if sites else "all"

@@ -11,6 +11,7 @@ from h2opt.atlas.data import Atlas
 from h2opt.atlas.views import AtlasViews
 from h2opt.errors import InputError, suggest
 from h2opt.result import RESULT_FILES, Result, read_result
+from h2opt.standing import SIZED
 from h2opt.storage.folder import check_folder, write_folder
 from h2opt.study.load import restore_study
 from h2opt.study.potential import Potential
@@ -31,7 +32,7 @@ class Sweep(AtlasViews):
         self.table = table
         """The rows of `results.parquet`."""
         self.summary: dict[str, Any] = {key: value for key, value in record.items() if key not in BOOKKEEPING}
-        """Counts, costs by scenario, failures and warnings."""
+        """Counts, costs by scenario, failures, warnings and notes."""
 
     @cached_property
     def study(self) -> Study:
@@ -62,7 +63,7 @@ class Sweep(AtlasViews):
         if rows.empty:
             raise InputError(f'There is no site "{site}". {suggest(str(site), self.table["site"].unique())}')
         row = rows.iloc[0]
-        if row["status"] != "optimal":
+        if row["status"] not in SIZED:
             raise InputError(f"{site} has no result in the scenario {scenario}: {row['message']}")
         if pd.isna(row["series"]):
             raise InputError(
@@ -100,8 +101,8 @@ class Sweep(AtlasViews):
                 write_figures(self, target)
 
     def __repr__(self) -> str:
-        solved = int((self.table["status"] == "optimal").sum())
-        return f"<Sweep {self.summary['name']!r}: {len(self.table):,} rows, {solved:,} optimal>"
+        solved = int(self.table["status"].isin(SIZED).sum())
+        return f"<Sweep {self.summary['name']!r}: {len(self.table):,} rows, {solved:,} sized>"
 
     def _repr_html_(self) -> str:
         from h2opt.plots.overview import sweep_html

@@ -8,6 +8,7 @@ import pandas as pd
 
 from h2opt.errors import InputError
 from h2opt.result import RESULT_FILES
+from h2opt.standing import SIZED
 from h2opt.storage.folder import write_folder
 from h2opt.storage.tables import json_bytes
 from h2opt.sweeps.kept import discard_series
@@ -26,9 +27,7 @@ def is_finished(plan: Plan, folder: Path) -> bool:
     if any(record[key] != own[key] for key in ("status", *BOOKKEEPING)):
         return False
     rows = read_parquet(folder / TABLE)
-    return (
-        rows is not None and len(_done(plan, folder, rows[rows["status"].isin(["optimal", "unsolved"])])) == own["rows"]
-    )
+    return rows is not None and len(_done(plan, folder, rows[rows["status"].isin([*SIZED, "unsolved"])])) == own["rows"]
 
 
 def resume(plan: Plan, folder: Path, parts: Parts, restart: bool) -> set[tuple[str, str]]:
@@ -42,9 +41,9 @@ def resume(plan: Plan, folder: Path, parts: Parts, restart: bool) -> set[tuple[s
         saved = finished.assign(checksum=finished["site"].map(lambda name: record["site_inputs"].get(name, "")))
     # A download that failed, or a file that was missing, may be sound by now; more time may solve a site.
     is_same_solver = record and record["settings"] == plan.record("")["settings"]
-    rows = saved[saved["status"].isin(["optimal", "unsolved"] if is_same_solver else ["optimal"])]
+    rows = saved[saved["status"].isin([*SIZED, "unsolved"] if is_same_solver else SIZED)]
     changes = _changes(plan, record, rows) if record else []
-    if changes and not restart and (rows["status"] == "optimal").any():
+    if changes and not restart and rows["status"].isin(SIZED).any():
         raise InputError(
             f"{folder} holds a sweep of other inputs. What changed: {', '.join(changes[:5])}"
             f"{', ...' if len(changes) > 5 else ''}. Undo that to go on, choose another folder, or add --restart "
@@ -66,7 +65,7 @@ def resume(plan: Plan, folder: Path, parts: Parts, restart: bool) -> set[tuple[s
 
 def _done(plan: Plan, folder: Path, rows: pd.DataFrame) -> set[tuple[str, str]]:
     def lacks_series(scenario: str, site: str, status: str, series: Any) -> bool:
-        if site not in plan.kept or status != "optimal":
+        if site not in plan.kept or status not in SIZED:
             return False
         kept = folder / plan.series_folder(scenario, site)
         return pd.isna(series) or not all((kept / file).is_file() for file in RESULT_FILES)

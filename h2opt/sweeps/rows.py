@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from h2opt.result import Result, parts_of
+from h2opt.standing import remark_keys, remarks_in
 from h2opt.sweeps.sites import SiteEntry
 
 Row = dict[str, Any]
@@ -20,6 +21,7 @@ TEXT_COLUMNS = (
     "weather",
     "weather_terms",
     "warnings",
+    "notes",
     "series",
 )
 _COSTS = ("lcoh_per_kg", "lcoh_without_tank_per_kg", "lcoe_per_kwh", "annual_cost", "capex", "net_present_cost")
@@ -50,16 +52,17 @@ _OF_THE_SITE = ("country", "latitude", "longitude", "weather", "weather_terms")
 _USED = {"lcoh_per_kg", "lcoe_per_kwh", "land_km2", "tilt_deg", "azimuth_deg", "break_even_cost_cut"}
 
 
-def failed_row(scenario: str, entry: SiteEntry, status: str, message: str) -> Row:
+def failed_row(scenario: str, entry: SiteEntry, status: str, message: str, remarks: Iterable[str] = ()) -> Row:
     place = {key: getattr(entry, key) for key in ("country", "latitude", "longitude", "area_km2")}
-    return {"scenario": scenario, "site": entry.name, "status": status, "message": message, "warnings": "", **place}
+    texts = {key: "\n".join(lines) for key, lines in remark_keys(remarks).items()}
+    return {"scenario": scenario, "site": entry.name, "status": status, "message": message, **texts, **place}
 
 
 def result_row(
     scenario: str, entry: SiteEntry, result: Result, barred: Collection[str] | None = None, has_flows: bool = True
 ) -> Row:
     summary, system = result.summary, parts_of(result)[0]
-    row = failed_row(scenario, entry, summary["status"], "")
+    row = failed_row(scenario, entry, summary["status"], "", remarks_in(summary))
     row |= {key: value for key in _OF_THE_SITE if (value := system.site.get(key)) is not None}
     row |= {key: summary[key] for key in (*_COSTS, "renewable_share")}
     row |= {f"{which}_{key}": summary[which][key] for which, key in _AMOUNTS}
@@ -71,7 +74,6 @@ def result_row(
         "co2_t_per_year": summary["co2"]["running_t_per_year"],
         "method": summary["solver"]["method"],
         "gap": summary["solver"]["gap"],
-        "warnings": "\n".join(summary["warnings"]),
     }
     for part in system.components:
         figures = dict(summary["components"][part.name])

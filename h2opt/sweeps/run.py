@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from h2opt.errors import InputError, SolveError
+from h2opt.standing import SIZED, remark_keys, remarks_in
 from h2opt.storage.folder import check_folder, write_folder
 from h2opt.storage.tables import json_bytes
 from h2opt.study.load import StudySource
@@ -80,7 +81,7 @@ def run_plan(
         else:
             _run(plan, folder, parts, resume(plan, folder, parts, restart), workers, scheduler)
             result = _finish(plan, folder, parts)
-        if not (result.table["status"] == "optimal").any():
+        if not result.table["status"].isin(SIZED).any():
             faults = ["No site could be sized.", *result.summary["failures"][:10]]
             raise InputError(*faults) if (result.table["status"] == "invalid").all() else SolveError("\n".join(faults))
         return _draw(result, folder) if figures else result
@@ -149,8 +150,7 @@ def _finish(plan: Plan, folder: Path, parts: Parts) -> Sweep:
         }
         for name, scenario in scenarios.items()
     }
-    warnings = [*plan.warnings, *summary.warnings(table)]
-    notes = {"failures": summary.failures(table), "warnings": warnings}
+    notes = {"failures": summary.failures(table), **remark_keys([*plan.warnings, *summary.remarks(table)])}
     record = plan.record("finished", scenarios=figures, **summary.weather(table), **notes)
     write_folder(folder, {TABLE: parquet_bytes(table), RECORD: json_bytes(record)})
     parts.clear()
@@ -164,8 +164,9 @@ def _draw(result: Sweep, folder: Path) -> Sweep:
         notes = write_figures(result, folder)
     except Exception as error:
         notes = [f"{OF_FIGURES}the figures, tables and GIS files, which could not be written: {error}"]
-    earlier = [text for text in result.summary["warnings"] if not text.startswith(OF_FIGURES)]
-    result.summary["warnings"] = earlier + notes
+    earlier = [text for text in remarks_in(result.summary) if not text.startswith(OF_FIGURES)]
+    remarks = remark_keys(earlier + notes)
+    result.summary |= remarks
     with suppress(InputError):
-        write_folder(folder, {RECORD: json_bytes(read_record(folder) | {"warnings": result.summary["warnings"]})})
+        write_folder(folder, {RECORD: json_bytes(read_record(folder) | remarks)})
     return result

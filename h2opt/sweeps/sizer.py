@@ -56,8 +56,7 @@ class SiteSizer:
             result = size_once(system, self.method, self.time_limit_s, tidy=tidy)
         except (InputError, SolveError) as error:
             status = "invalid" if isinstance(error, InputError) else "unsolved"
-            row = failed_row(job.scenario, job.entry, status, str(error))
-            return row | {"warnings": "\n".join(inputs.warnings if inputs else ())}, None
+            return failed_row(job.scenario, job.entry, status, str(error), inputs.warnings if inputs else ()), None
         has_flows = tidy or result.summary["solver"]["method"] == "cuts"
         row = result_row(job.scenario, job.entry, result, inputs.barred, has_flows)
         return row, result_files(result) if job.keep else None

@@ -6,6 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from h2opt.notes import Note
+from h2opt.standing import SIZED, unproven_runs
+
 _MOST_NOTES, _MOST_SOURCES = 30, 5
 _FIGURE = re.compile(r"\d+(?:[.,:-]\d+)*")
 _NO_PREMIUM = re.compile(r"(.+) has no country risk premium in the table")
@@ -59,7 +62,7 @@ def gather(pairs: Iterable[tuple[str, str]], table: pd.DataFrame, column: str) -
 
 def failures(table: pd.DataFrame) -> list[str]:
     failed: dict[tuple[str, str], list[str]] = {}
-    rows = table.loc[table["status"] != "optimal", ["scenario", "site", "message"]]
+    rows = table.loc[~table["status"].isin(SIZED), ["scenario", "site", "message"]]
     for scenario, site, message in rows.itertuples(index=False):
         failed.setdefault((site, message), []).append(scenario)
     count = table["scenario"].nunique()
@@ -70,17 +73,25 @@ def failures(table: pd.DataFrame) -> list[str]:
     return gather(pairs, table, "message")
 
 
-def warnings(table: pd.DataFrame) -> list[str]:
-    by_site = table[["site", "warnings"]].dropna().drop_duplicates().itertuples(index=False)
-    pairs = ((site, text) for site, texts in by_site for text in texts.split("\n") if text)
-    notes = gather(pairs, table, "warnings")
+def remarks(table: pd.DataFrame) -> list[str]:
+    """Warnings and notes are gathered apart, so that no number of notes crowds a warning out."""
+    warnings: list[tuple[str, str]] = []
+    notes: list[tuple[str, str]] = []
+    for site, texts, noted in table[["site", "warnings", "notes"]].fillna("").drop_duplicates().itertuples(index=False):
+        only_notes = noted.split("\n")
+        for text in filter(None, texts.split("\n")):
+            (notes if text in only_notes else warnings).append((site, text))
+    found = unproven_runs(table.loc[table["status"] == "feasible", "gap"], len(table))
+    found += [*gather(warnings, table, "warnings"), *map(Note, gather(notes, table, "notes"))]
     outputs = table.filter(regex=r"_output_kg$")
-    if blank := int(((table["status"] == "optimal") & outputs.isna().all(axis=1)).sum()) if outputs.shape[1] else 0:
-        notes.append(
-            f"{blank:,} rows were sized without working out their flows, so their output and curtailment are empty. "
-            "Set sites.clean_dispatch: true to have them."
+    if blank := int((table["status"].isin(SIZED) & outputs.isna().all(axis=1)).sum()) if outputs.shape[1] else 0:
+        found.append(
+            Note(
+                f"{blank:,} rows were sized without working out their flows, so their output and curtailment are "
+                "empty. Set sites.clean_dispatch: true to have them."
+            )
         )
-    return notes
+    return found
 
 
 def weather(table: pd.DataFrame) -> dict[str, str | None]:
@@ -92,8 +103,9 @@ def weather(table: pd.DataFrame) -> dict[str, str | None]:
 
 
 def scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:
-    solved = rows[rows["status"] == "optimal"]
-    figures: dict[str, Any] = {"optimal": len(solved), "failed": len(rows) - len(solved), "best_site": None}
+    solved = rows[rows["status"].isin(SIZED)]
+    figures: dict[str, Any] = {status: int((solved["status"] == status).sum()) for status in SIZED}
+    figures |= {"failed": len(rows) - len(solved), "best_site": None}
     for key in ("lcoe_per_kwh", "lcoh_per_kg"):
         costs = solved[key].dropna()
         figures[key] = {name: float(costs.agg(name)) for name in ("min", "median", "max")} if len(costs) else None

@@ -11,6 +11,7 @@ from h2opt.build.assemble import assemble
 from h2opt.build.inputs import Inputs, read_inputs
 from h2opt.build.system import build_system
 from h2opt.errors import InputError, SolveError
+from h2opt.notes import Note
 from h2opt.result import Result, parts_of
 from h2opt.study.load import read_study
 from h2opt.study.study import Study, origin_of
@@ -56,7 +57,7 @@ def systems_by_year(study: Study) -> dict[str, System]:
     if (end := years[-1].stop) < len(axis):
         rest_h = (len(axis) - end) * axis.step_h
         notes.append(
-            f"The last {rest_h:,g} hours, from {axis.starts[end]:%Y-%m-%d}, are no whole year and were left out."
+            Note(f"The last {rest_h:,g} hours, from {axis.starts[end]:%Y-%m-%d}, are no whole year and were left out.")
         )
         study = read_study(study, {"time.hours": end * axis.step_h, "time.years": None})
     inputs = read_inputs(study)

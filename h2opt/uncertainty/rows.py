@@ -6,12 +6,16 @@ from typing import Any
 
 import pandas as pd
 
+from h2opt.notes import Note
+from h2opt.standing import remarks_in, unproven_runs
+
 Row = dict[str, Any]
 Summary = Mapping[str, Any]
 COSTS = ("lcoh_per_kg", "lcoe_per_kwh", "annual_cost", "capex", "net_present_cost")
 TEXT_COLUMNS = ("kind", "key", "design", "weather", "status", "message", "method", "warnings")
 _AMOUNTS = [(which, key) for which in ("delivered", "unserved") for key in ("hydrogen_kg", "electricity_kwh")]
-_MOST_WARNINGS = 5
+_FOR_THE_SUMMARY = ("remarks", "gap")  # what a row holds beyond its columns
+_MOST_REMARKS = 5  # of each kind
 
 
 def size_columns(summary: Summary) -> dict[str, dict[str, str]]:
@@ -26,12 +30,12 @@ def size_columns(summary: Summary) -> dict[str, dict[str, str]]:
 
 def sized_row(summary: Summary, known_warnings: Sequence[str]) -> Row:
     """It holds no time, so equal runs give equal rows. Its warnings are those beyond the known ones."""
-    row: Row = {"status": "optimal", **{key: summary[key] for key in COSTS}}
+    row: Row = {"status": summary["status"], **{key: summary[key] for key in COSTS}}
     for column, size in size_columns(summary).items():
         row[column] = summary["components"][size["component"]][f"size_{size['unit'].lower()}"]
     row |= {f"{which}_{key}": summary[which][key] for which, key in _AMOUNTS}
-    own = "\n".join(text for text in summary["warnings"] if text not in known_warnings)
-    return row | {"method": summary["solver"]["method"], "warnings": own or None}
+    own, solver = [text for text in remarks_in(summary) if text not in known_warnings], summary["solver"]
+    return row | {"method": solver["method"], "warnings": "\n".join(own) or None, "remarks": own, "gap": solver["gap"]}
 
 
 def failed_row(status: str, message: str) -> Row:
@@ -53,17 +57,23 @@ def table_of(columns: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
 
 def as_table(rows: Sequence[Row], first: Iterable[str]) -> pd.DataFrame:
     """The columns `first`, then the figures, then the remaining texts."""
-    names = dict.fromkeys([*first, *(name for row in rows for name in row if name not in TEXT_COLUMNS)])
+    names = dict.fromkeys(
+        [*first, *(name for row in rows for name in row if name not in (*TEXT_COLUMNS, *_FOR_THE_SUMMARY))]
+    )
     return table_of({name: [row.get(name) for row in rows] for name in (*names, "method", "message", "warnings")})
 
 
-def further_warnings(table: pd.DataFrame) -> list[str]:
-    """The commonest warnings of single runs."""
-    counts = Counter(text for cell in table["warnings"].dropna() for text in cell.split("\n"))
-    found = [
-        f"In {count:,} of {len(table):,} runs: " * (count < len(table)) + text
-        for text, count in counts.most_common(_MOST_WARNINGS)
-    ]
-    if len(counts) > _MOST_WARNINGS:
-        found.append(f'{len(counts) - _MOST_WARNINGS:,} more warnings of single runs are in the column "warnings".')
+def further_remarks(rows: Sequence[Row]) -> list[str]:
+    """The commonest warnings, and the commonest notes, of single runs."""
+    found = unproven_runs((row["gap"] for row in rows if row["status"] == "feasible"), len(rows))
+    for kind, noun in ((str, "warnings"), (Note, "notes")):
+        counts = Counter(text for row in rows for text in row.get("remarks", ()) if type(text) is kind)
+        found += [
+            kind(f"In {count:,} of {len(rows):,} runs: " * (count < len(rows)) + text)
+            for text, count in counts.most_common(_MOST_REMARKS)
+        ]
+        if len(counts) > _MOST_REMARKS:
+            found.append(
+                kind(f'{len(counts) - _MOST_REMARKS:,} more {noun} of single runs are in the column "warnings".')
+            )
     return found

@@ -14,7 +14,7 @@ from h2opt.sweeps.engine import check_workers
 from h2opt.sweeps.marks import files_in
 from h2opt.uncertainty.ranges import NOT_OF_A_RUN, Varied, check_ranges
 from h2opt.uncertainty.result import Sensitivity
-from h2opt.uncertainty.rows import COSTS, as_table, failed_row, sized_row
+from h2opt.uncertainty.rows import COSTS, as_table, failed_row, further_remarks, sized_row
 from h2opt.uncertainty.runs import Solver, VariedSizer, run_in_order
 from h2opt.uncertainty.sampling import draws, spaced
 from h2opt.uncertainty.summary import summarise
@@ -76,4 +76,4 @@ def sensitivity(
         figures = failed_row("failed", result.message) if isinstance(result, Failure) else result
         rows.append({"kind": kind, "key": key, "value": value, **unchanged, **values, **figures})
     table = as_table(rows, ("kind", "key", "value", "status", *COSTS))
-    return Sensitivity(study, table, summarise(table, base, varied, study.uncertainty))
+    return Sensitivity(study, table, summarise(table, base, varied, study.uncertainty, further_remarks(rows)))

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from h2opt.notes import Note
+from h2opt.standing import SIZED, remark_keys, remarks_in
 from h2opt.study.sensitivity import Uncertainty
 from h2opt.uncertainty.ranges import Varied, is_exchange_rate
-from h2opt.uncertainty.rows import COSTS, Summary, further_warnings, measure_of, size_columns
+from h2opt.uncertainty.rows import COSTS, Summary, measure_of, size_columns
 from h2opt.uncertainty.statistics import drivers, percentile_intervals, percentiles
 from h2opt.uncertainty.stored import FORMAT_VERSION
 
@@ -55,7 +57,7 @@ def _monte_carlo(
     return {
         "samples": len(samples),
         "seed": seed,
-        "failed": int((samples["status"] != "optimal").sum()),
+        "failed": int((~samples["status"].isin(SIZED)).sum()),
         "distributions": {each.key: _distribution(each) for each in varied},
         "percentiles": {column: percentiles(samples[column].to_numpy()) for column in columns},
         "intervals": percentile_intervals(samples[measure].to_numpy()),
@@ -64,7 +66,7 @@ def _monte_carlo(
 
 
 def _failures(table: pd.DataFrame, varied: Sequence[Varied], settings: Uncertainty) -> Iterator[str]:
-    failed = table[table["status"] != "optimal"]
+    failed = table[~table["status"].isin(SIZED)]
     for _, row in failed[failed["kind"].isin(("low", "high"))].iterrows():
         yield f"With {row['key']} at {row['value']:g}: {row['message']}"
     groups = [("grid", "of the grid", settings.grid or ()), ("sample", "of the Monte Carlo", [v.key for v in varied])]
@@ -78,7 +80,7 @@ def _failures(table: pd.DataFrame, varied: Sequence[Varied], settings: Uncertain
             )
 
 
-def _notes(table: pd.DataFrame, varied: Sequence[Varied], columns: Sequence[str]) -> Iterator[str]:
+def _remarks(table: pd.DataFrame, varied: Sequence[Varied], columns: Sequence[str]) -> Iterator[str]:
     base = table[list(columns)].iloc[0].to_numpy()
     for each in varied:
         span, value = each.range, each.base_value
@@ -89,21 +91,23 @@ def _notes(table: pd.DataFrame, varied: Sequence[Varied], columns: Sequence[str]
             )
         ends = table[(table["key"] == each.key) & table["kind"].isin(("low", "high"))]
         if np.allclose(ends[list(columns)], base, rtol=1e-9, atol=0):
-            yield f"{each.key} changes no cost and no size at either end of its range."
+            yield Note(f"{each.key} changes no cost and no size at either end of its range.")
         if is_exchange_rate(each.key):
-            yield f"{each.key} converts catalogs and price files. Numbers in the study itself do not follow it."
+            yield Note(f"{each.key} converts catalogs and price files. Numbers in the study itself do not follow it.")
     samples = table[table["kind"] == "sample"]
     if 0 < len(samples) < _FEW_SAMPLES:
         yield f"The percentiles rest on {len(samples)} samples, so another seed may give quite different ones."
-    if failed := int((samples["status"] != "optimal").sum()):
+    if failed := int((~samples["status"].isin(SIZED)).sum()):
         yield (
             f"{failed:,} of {len(samples):,} samples have no design. They count as dearer and larger than all others, "
             "so a percentile that falls among them has no value, nor has the mean. The drivers leave them out."
         )
 
 
-def summarise(table: pd.DataFrame, base: Summary, varied: Sequence[Varied], settings: Uncertainty) -> dict[str, Any]:
-    """`base` is the summary of the unchanged study, whose row is the table's first."""
+def summarise(
+    table: pd.DataFrame, base: Summary, varied: Sequence[Varied], settings: Uncertainty, of_runs: Sequence[str]
+) -> dict[str, Any]:
+    """`base` is the summary of the unchanged study, whose row is the table's first. `of_runs` are the runs' remarks."""
     measure, sizes = measure_of(base), size_columns(base)
     columns = [*(key for key in COSTS if base[key] is not None), *sizes]
     return {
@@ -112,7 +116,7 @@ def summarise(table: pd.DataFrame, base: Summary, varied: Sequence[Varied], sett
         "status": "finished",
         "currency": base["currency"],
         "runs": len(table),
-        "failed": int((table["status"] != "optimal").sum()),
+        "failed": int((~table["status"].isin(SIZED)).sum()),
         "measure": measure,
         "sizes": sizes,
         "base": {column: _number(table[column].iloc[0]) for column in (*COSTS, *sizes)},
@@ -121,5 +125,5 @@ def summarise(table: pd.DataFrame, base: Summary, varied: Sequence[Varied], sett
         "monte_carlo": _monte_carlo(table, varied, columns, measure, settings.seed) if settings.samples else None,
         **{key: base[key] for key in ("site", "period", "finance")},
         "failures": list(_failures(table, varied, settings)),
-        "warnings": [*base["warnings"], *_notes(table, varied, columns), *further_warnings(table)],
+        **remark_keys([*remarks_in(base), *_remarks(table, varied, columns), *of_runs]),
     }

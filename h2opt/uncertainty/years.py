@@ -6,7 +6,7 @@ from h2opt.study.load import StudySource
 from h2opt.sweeps.batches import Failure
 from h2opt.sweeps.engine import check_workers
 from h2opt.uncertainty.designs import Designer, systems_by_year
-from h2opt.uncertainty.rows import COSTS, as_table, failed_row
+from h2opt.uncertainty.rows import COSTS, as_table, failed_row, further_remarks
 from h2opt.uncertainty.runs import Solver, run_in_order
 from h2opt.uncertainty.years_result import WeatherYears
 from h2opt.uncertainty.years_summary import summarise
@@ -38,4 +38,4 @@ def weather_years(
     if optimum is None:
         raise SolveError(f"No year has an optimum. In {rows[0]['design']}: {rows[0]['message']}")
     table = as_table(rows, ("design", "weather", "status", "unserved_share", *COSTS))
-    return WeatherYears(study, table, summarise(table, systems, optimum))
+    return WeatherYears(study, table, summarise(table, systems, optimum, further_remarks(rows)))

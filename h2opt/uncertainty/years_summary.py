@@ -1,15 +1,16 @@
 """The summary of weather years, from their table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from h2opt.accounts.inputs import describe_period
 from h2opt.figures import figure
+from h2opt.standing import SIZED, remark_keys
 from h2opt.system import Generator, System
 from h2opt.uncertainty.designs import ALL
-from h2opt.uncertainty.rows import COSTS, Summary, further_warnings, measure_of, size_columns
+from h2opt.uncertainty.rows import COSTS, Summary, measure_of, size_columns
 from h2opt.uncertainty.stored import FORMAT_VERSION
 
 _NAMES = {"lcoh_per_kg": "LCOH", "lcoe_per_kwh": "LCOE", "annual_cost": "annual cost"}
@@ -57,7 +58,7 @@ def _findings(table: pd.DataFrame, measure: str, allowed_share: float) -> Iterat
 
 
 def _failures(table: pd.DataFrame) -> Iterator[str]:
-    failed = table[table["status"] != "optimal"]
+    failed = table[~table["status"].isin(SIZED)]
     without = set(failed[failed["design"] == failed["weather"]]["design"])
     for design, weather, message in failed[["design", "weather", "message"]].itertuples(index=False):
         if design == weather:
@@ -71,8 +72,10 @@ def _describe(system: System) -> dict[str, Any]:
     return {"start": system.axis.starts[0].isoformat(), "hours": system.axis.hours, "available_full_load_hours": hours}
 
 
-def summarise(table: pd.DataFrame, systems: Mapping[str, System], optimum: Summary) -> dict[str, Any]:
-    """`optimum` is the summary of any of the designs, for what they share."""
+def summarise(
+    table: pd.DataFrame, systems: Mapping[str, System], optimum: Summary, of_runs: Sequence[str]
+) -> dict[str, Any]:
+    """`optimum` is the summary of any of the designs, for what they share. `of_runs` are the runs' remarks."""
     whole, measure, sizes = systems[ALL], measure_of(optimum), size_columns(optimum)
     own = table[table["design"] == table["weather"]].set_index("design")[["status", *COSTS, *sizes]]
     shares = table.set_index(["design", "weather"])["unserved_share"]
@@ -94,5 +97,5 @@ def summarise(table: pd.DataFrame, systems: Mapping[str, System], optimum: Summa
         "finance": optimum["finance"],
         "findings": list(_findings(table, measure, whole.limits.max_unserved_share or 0.0)),
         "failures": list(_failures(table)),
-        "warnings": [*whole.warnings, *further_warnings(table)],
+        **remark_keys([*whole.warnings, *of_runs]),
     }

@@ -13,8 +13,9 @@ from h2opt.app.form import Form
 from h2opt.app.session import Outcome, current_session
 from h2opt.app.views.site import download_button
 from h2opt.figures import size_text
-from h2opt.plots.overview import LEVELISED, Summary, money_of, side_by_side
+from h2opt.plots.overview import LEVELISED, Summary, money_of, run_title, side_by_side
 from h2opt.plots.tables import Cell, Table
+from h2opt.report.assumptions import note_points, warning_points
 from h2opt.report.document import Highlights, Points
 
 _ACTIONS = {
@@ -22,7 +23,6 @@ _ACTIONS = {
     "simulate": "Run fixed sizes under the dispatch rules.",
     "compare": "The optimum beside the dispatch rules.",
 }
-_TITLES = {"size": "least-cost design", "simulate": "simulation", "compare": "optimum against rules"}
 
 
 @st.fragment(run_every=0.5)
@@ -90,6 +90,7 @@ def _parts(summary: Summary) -> Table:
 def _run(form: Form, outcome: Outcome) -> None:
     summary = outcome.result.summary
     show.block(_headline(summary))
+    show.block(warning_points(summary))
     show.table(_parts(summary))
     show.block(Points("Findings", [f"{finding}." for finding in run_findings(summary)]))
     if outcome.action == "size":
@@ -98,6 +99,7 @@ def _run(form: Form, outcome: Outcome) -> None:
 
 
 def _comparison(summary: Summary) -> None:
+    show.block(warning_points(summary))
     show.block(Points("Findings", summary["findings"]))
     for table in side_by_side({title: summary[run] for run, title in RUN_TITLES.items()}):
         show.table(table)
@@ -111,9 +113,10 @@ def answer_panel(form: Form) -> None:
         why_none(form, outcome)
         return
     summary = outcome.result.summary
-    show.text(f"{summary['name']}: {_TITLES[outcome.action]}", "heading")
-    if isinstance(outcome.result, Comparison):
+    is_comparison = isinstance(outcome.result, Comparison)
+    show.text(f"{summary['name']}: {'optimum against rules' if is_comparison else run_title(summary)}", "heading")
+    if is_comparison:
         _comparison(summary)
     else:
         _run(form, outcome)
-    show.block(Points("Repairs and assumptions", summary["warnings"]))
+    show.block(note_points(summary))
