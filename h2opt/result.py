@@ -15,6 +15,7 @@ from h2opt.errors import InputError
 from h2opt.operation import Operation
 from h2opt.storage.archive import check_version, pack, unpack
 from h2opt.storage.folder import write_folder
+from h2opt.storage.journal import settled
 from h2opt.storage.tables import csv_bytes, json_bytes
 from h2opt.study.load import resolved_tree, restore_study, standalone_tree
 from h2opt.study.study import Study
@@ -130,7 +131,8 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 def read_result(folder: Path) -> Result:
     """A saved result, whole. It needs none of the study's input files."""
-    summary, run = read_summary(folder), unpack(folder / "run.npz")
+    with settled(folder):
+        summary, run = read_summary(folder), unpack(folder / "run.npz")
     if summary != json.loads(json_bytes(run["summary"])):
         raise InputError(
             f"{folder}: summary.json is not that of run.npz. It was edited, or saving was cut short. "

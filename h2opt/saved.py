@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from h2opt.result import read_result
+from h2opt.storage.journal import settled
 
 # A file that marks a kind of folder, and the module and function that read it.
 _READERS = {
@@ -19,7 +20,8 @@ _READERS = {
 def load_result(folder: str | os.PathLike[str]) -> Any:
     """What was saved in a folder, whole: a result, a comparison, a sweep, a sensitivity or weather years."""
     path = Path(folder).expanduser()
-    for marker, (module, reader) in _READERS.items():
-        if (path / marker).is_file():
-            return getattr(importlib.import_module(module), reader)(path)
-    return read_result(path)
+    with settled(path):
+        for marker, (module, reader) in _READERS.items():
+            if (path / marker).is_file():
+                return getattr(importlib.import_module(module), reader)(path)
+        return read_result(path)

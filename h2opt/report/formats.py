@@ -8,6 +8,7 @@ from h2opt.errors import InputError, suggest
 from h2opt.report.document import Document, Report
 from h2opt.saved import load_result
 from h2opt.storage.folder import check_folder, write_folder
+from h2opt.storage.journal import settled
 
 # By format: the module of this package whose `render` makes it, and its media type.
 FORMATS = {
@@ -48,8 +49,9 @@ def make_report(result: Any, form: str) -> Report:
 def write_report(folder: Path, form: str) -> tuple[Path, tuple[str, ...]]:
     """Add the report to a result's folder. Returns its path, and what could not be shown as it is."""
     _check_format(form)
-    name, result = f"report.{form}", load_result(folder)
-    check_folder(folder, [name])
-    report = make_report(result, form)
-    write_folder(folder, {name: report.content})
+    with settled(folder):  # or it could come to stand beside a later run
+        name, result = f"report.{form}", load_result(folder)
+        check_folder(folder, [name])
+        report = make_report(result, form)
+        write_folder(folder, {name: report.content})
     return folder / name, report.warnings

@@ -4,22 +4,18 @@ A hidden manifest lists the checksum of each file that h2opt wrote, so a file th
 the user's too.
 """
 
-import hashlib
 import json
 import os
 import secrets
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Container, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from h2opt.errors import InputError
+from h2opt.storage.journal import Changes, changing, checksum, checksum_on_disk, lies_in, reporting, settled, write_new
 
 MANIFEST = ".h2opt.json"
-
-
-def _checksum(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:
@@ -32,28 +28,7 @@ def _read_manifest(folder: Path) -> dict[str, Any]:
 
 def _is_ours(folder: Path, name: str, manifest: Mapping[str, Any]) -> bool:
     path = folder / name
-    inside = path.resolve().is_relative_to(folder.resolve()) and not path.is_symlink()
-    return inside and path.is_file() and _checksum(path.read_bytes()) in manifest["files"].get(name, ())
-
-
-@contextmanager
-def _reporting(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{error.filename or folder}: cannot be written ({error.strerror}). Free space, close any program that "
-            "holds the file, or choose another folder."
-        ) from error
-
-
-def _stage(path: Path, content: bytes, staged: dict[Path, Path]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = staged[path] = path.with_name(f".{secrets.token_hex(6)}.tmp")
-    with temporary.open("xb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
+    return lies_in(folder, path) and checksum_on_disk(path) in manifest["files"].get(name, ())
 
 
 def replace_files(contents: Mapping[Path, bytes]) -> None:
@@ -61,7 +36,8 @@ def replace_files(contents: Mapping[Path, bytes]) -> None:
     staged: dict[Path, Path] = {}
     try:
         for path, content in contents.items():
-            _stage(path, content, staged)
+            staged[path] = path.with_name(f".{secrets.token_hex(6)}.tmp")
+            write_new(staged[path], content)
         for path, temporary in staged.items():
             temporary.replace(path)
     finally:
@@ -77,7 +53,7 @@ def folder_kind(folder: Path) -> str | None:
 
 def check_folder(folder: Path, names: Iterable[str], kind: str | None = None) -> None:
     """Refuse a folder in which these files cannot be written without loss. Call it before long work, too."""
-    with _reporting(folder):
+    with reporting(folder), settled(folder):
         nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
         if not nearest.is_dir():
             raise InputError(f"{nearest} is a file, not a folder. Choose another folder.")
@@ -100,31 +76,33 @@ def check_folder(folder: Path, names: Iterable[str], kind: str | None = None) ->
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes], kind: str | None = None) -> None:
-    """Write files, whose names may hold subfolders, in their order.
+    """Write files, whose names may hold subfolders: all of them or, whatever happens, none.
 
     With a `kind` they are a new run of that kind, and what h2opt wrote for the run before it, such as a report, goes.
     Without one they are added to what is there.
     """
+    check_folder(folder, (), kind)  # before it is made
+    with changing(folder) as changes:
+        add_folder(changes, folder, files, kind)
+
+
+def add_folder(changes: Changes, folder: Path, files: Mapping[str, bytes], kind: str | None = None) -> None:
+    """Like `write_folder`, as one part of a larger save."""
     check_folder(folder, files, kind)
     manifest = _read_manifest(folder)
-    known = dict(manifest["files"])
-    with _reporting(folder):
-        stale = [name for name in known if kind and name not in files and _is_ours(folder, name, manifest)]
-        for name, content in files.items():
-            # The file on disk stays ours too, should this stop between two moves.
-            on_disk = [_checksum((folder / name).read_bytes())] if (folder / name).exists() else []
-            known[name] = [_checksum(content), *on_disk]
-        listing = json.dumps(manifest | {"kind": kind or manifest.get("kind"), "files": known}, indent=1).encode()
-        replace_files({folder / MANIFEST: listing, **{folder / name: content for name, content in files.items()}})
-        for name in stale:
-            (folder / name).unlink(missing_ok=True)
-        for inner in {(folder / name).parent for name in files if kind} - {folder}:
-            _remove_added(inner)
+    known = manifest["files"] | {name: [checksum(content)] for name, content in files.items()}
+    listing = json.dumps(manifest | {"kind": kind or manifest.get("kind"), "files": known}, indent=1).encode()
+    for name, content in {MANIFEST: listing, **files}.items():
+        changes.write(folder / name, content)
+    if kind:
+        _remove_own(changes, folder, manifest, but=files)
+        # What was added to a run within the folder, such as the report of a comparison's optimum, goes too.
+        for inner in {(folder / name).parent for name in files} - {folder}:
+            if (added := _read_manifest(inner)).get("kind") is None:
+                _remove_own(changes, inner, added)
 
 
-def _remove_added(folder: Path) -> None:
-    """Remove what was added to a run within a folder, such as the report of a comparison's optimum."""
-    manifest = _read_manifest(folder)
-    for name in manifest["files"] if manifest.get("kind") is None else ():
-        if _is_ours(folder, name, manifest):
-            (folder / name).unlink()
+def _remove_own(changes: Changes, folder: Path, manifest: Mapping[str, Any], but: Container[str] = ()) -> None:
+    for name in manifest["files"]:
+        if name not in but and _is_ours(folder, name, manifest):
+            changes.remove(folder / name)

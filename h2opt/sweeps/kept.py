@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from h2opt.errors import InputError
-from h2opt.storage.folder import MANIFEST, write_folder
+from h2opt.storage.folder import MANIFEST, add_folder
+from h2opt.storage.journal import Changes
 from h2opt.sweeps.checksums import checksum
 from h2opt.sweeps.record import TABLE
 
@@ -38,10 +39,14 @@ def kept_folder(folder: Path, name: str) -> Path:
     return folder / name
 
 
-def discard_series(folder: Path, names: Iterable[str]) -> None:
+def discard_series(changes: Changes, names: Iterable[str]) -> None:
     """Remove what h2opt wrote of an earlier sweep's kept results, which would pass for the new one's."""
     for name in names:
-        if (kept := kept_folder(folder, name)).is_dir():
-            write_folder(kept, {}, "result")
-            if [path.name for path in kept.iterdir()] == [MANIFEST]:
-                shutil.rmtree(kept)
+        if (kept := kept_folder(changes.root, name)).is_dir():
+            add_folder(changes, kept, {}, "result")
+
+
+def remove_emptied(folder: Path, names: Iterable[str]) -> None:
+    for kept in (kept_folder(folder, name) for name in names):
+        if kept.is_dir() and [path.name for path in kept.iterdir()] == [MANIFEST]:
+            shutil.rmtree(kept)

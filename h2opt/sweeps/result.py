@@ -1,6 +1,7 @@
 """The result of a sweep, and its folder."""
 
 import os
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,13 @@ from h2opt.atlas.views import AtlasViews
 from h2opt.errors import InputError, suggest
 from h2opt.result import RESULT_FILES, Result, read_result
 from h2opt.standing import SIZED
-from h2opt.storage.folder import check_folder, write_folder
+from h2opt.storage.folder import add_folder, check_folder, write_folder
+from h2opt.storage.journal import changing
 from h2opt.study.load import restore_study
 from h2opt.study.potential import Potential
 from h2opt.study.study import Study
-from h2opt.sweeps.kept import discard_series, kept_folder
-from h2opt.sweeps.parts import locked, read_parquet
+from h2opt.sweeps.kept import discard_series, kept_folder, remove_emptied
+from h2opt.sweeps.parts import Parts, locked, read_parquet
 from h2opt.sweeps.record import BOOKKEEPING, RECORD, SWEEP_FILES, TABLE, read_record
 
 OF_FIGURES = "Left out: "
@@ -86,17 +88,7 @@ class Sweep(AtlasViews):
             if target.resolve() != self._folder.resolve():
                 if (target / RECORD).exists() and read_record(target)["status"] != "finished":
                     raise InputError(f"{target} holds an unfinished sweep. Finish it, or choose another folder.")
-                earlier = read_parquet(target / TABLE)
-                try:
-                    for name in self.table["series"].dropna():
-                        source = kept_folder(self._folder, name)
-                        files = {file: (source / file).read_bytes() for file in RESULT_FILES}
-                        write_folder(kept_folder(target, name), files, "result")
-                    write_folder(target, {name: (self._folder / name).read_bytes() for name in SWEEP_FILES}, "sweep")
-                except OSError as error:
-                    raise InputError(f"{error.filename} cannot be read ({error.strerror}). Restore it.") from error
-                if earlier is not None:
-                    discard_series(target, set(earlier["series"].dropna()).difference(self.table["series"]))
+                copy_sweep(self, target)
             if figures:
                 write_figures(self, target)
 
@@ -112,6 +104,28 @@ class Sweep(AtlasViews):
 
 def atlas_of(sweep: Sweep) -> Atlas:
     return sweep._atlas
+
+
+def copy_sweep(sweep: Sweep, target: Path) -> None:
+    """Put a sweep and its kept results, as one, in the place of the sweep that a locked folder holds."""
+
+    def read(folder: Path, names: Iterable[str]) -> dict[str, bytes]:
+        try:
+            return {name: (folder / name).read_bytes() for name in names}
+        except OSError as error:
+            raise InputError(f"{error.filename} cannot be read ({error.strerror}). Restore it.") from error
+
+    kept, parts = sweep.table["series"].dropna(), Parts(target)
+    earlier = [rows for rows in (read_parquet(target / TABLE), parts.read()[0]) if rows is not None]
+    stale = {name for rows in earlier for name in rows["series"].dropna()}.difference(kept)
+    with changing(target) as changes:
+        for name in kept:
+            files = read(kept_folder(sweep._folder, name), RESULT_FILES)
+            add_folder(changes, kept_folder(target, name), files, "result")
+        discard_series(changes, stale)
+        add_folder(changes, target, read(sweep._folder, SWEEP_FILES), "sweep")
+    remove_emptied(target, stale)
+    parts.clear()
 
 
 def write_figures(sweep: Sweep, folder: Path) -> list[str]:

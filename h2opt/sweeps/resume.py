@@ -9,9 +9,10 @@ import pandas as pd
 from h2opt.errors import InputError
 from h2opt.result import RESULT_FILES
 from h2opt.standing import SIZED
-from h2opt.storage.folder import write_folder
+from h2opt.storage.folder import add_folder
+from h2opt.storage.journal import changing, settled
 from h2opt.storage.tables import json_bytes
-from h2opt.sweeps.kept import discard_series
+from h2opt.sweeps.kept import discard_series, remove_emptied
 from h2opt.sweeps.parts import KEY, Parts, read_parquet
 from h2opt.sweeps.plan import Plan
 from h2opt.sweeps.record import BOOKKEEPING, RECORD, SWEEP_FILES, TABLE, read_record
@@ -30,36 +31,54 @@ def is_finished(plan: Plan, folder: Path) -> bool:
     return rows is not None and len(_done(plan, folder, rows[rows["status"].isin([*SIZED, "unsolved"])])) == own["rows"]
 
 
-def resume(plan: Plan, folder: Path, parts: Parts, restart: bool) -> set[tuple[str, str]]:
+def _saved_rows(folder: Path, record: dict[str, Any] | None, parts: Parts) -> tuple[pd.DataFrame, bool]:
+    """The rows that a folder holds, and whether they are those of its finished table."""
+    if record and record["status"] == "finished" and (rows := read_parquet(folder / TABLE)) is not None:
+        return rows.assign(checksum=rows["site"].map(lambda name: record["site_inputs"].get(name, ""))), True
+    rows, damaged = parts.read()
+    for path in damaged:
+        log.info("%s is damaged, so its runs are repeated", path.name)
+    return rows, False
+
+
+def is_begun(plan: Plan, folder: Path) -> bool:
+    """Whether the folder holds a sweep of these inputs, finished or not."""
+    with settled(folder):
+        if not (folder / RECORD).is_file():
+            return False
+        record = read_record(folder)
+        rows, _ = _saved_rows(folder, record, Parts(folder))
+    return not _changes(plan, record, rows[rows["status"].isin(SIZED)])
+
+
+def resume(plan: Plan, folder: Path, parts: Parts) -> set[tuple[str, str]]:
     """Mark the folder as a running sweep whose rows are all in its parts. Returns the runs that need no repeating."""
     record = read_record(folder) if (folder / RECORD).exists() else None
     if record is None and parts.paths():
         raise InputError(f"{folder} holds parts of a sweep, but no {RECORD}. Restore that, or choose another folder.")
-    saved, damaged = parts.read()
-    finished = read_parquet(folder / TABLE) if record and record["status"] == "finished" else None
-    if record and finished is not None:
-        saved = finished.assign(checksum=finished["site"].map(lambda name: record["site_inputs"].get(name, "")))
+    saved, is_table = _saved_rows(folder, record, parts)
     # A download that failed, or a file that was missing, may be sound by now; more time may solve a site.
     is_same_solver = record and record["settings"] == plan.record("")["settings"]
     rows = saved[saved["status"].isin([*SIZED, "unsolved"] if is_same_solver else SIZED)]
     changes = _changes(plan, record, rows) if record else []
-    if changes and not restart and rows["status"].isin(SIZED).any():
+    if changes and rows["status"].isin(SIZED).any():
         raise InputError(
             f"{folder} holds a sweep of other inputs. What changed: {', '.join(changes[:5])}"
             f"{', ...' if len(changes) > 5 else ''}. Undo that to go on, choose another folder, or add --restart "
             "(restart=True) to replace its results."
         )
-    if changes or restart:
-        discard_series(folder, saved["series"].dropna())
+    if changes or is_table:
         parts.clear()
+    if changes:
         rows = rows[:0]
-    elif finished is not None:
-        parts.clear()
+    elif is_table:
         parts.add(rows)
-    for path in damaged:
-        log.info("%s is damaged, so its runs are repeated", path.name)
+    stale = saved["series"].dropna() if changes else ()
     files = {RECORD: json_bytes(plan.record("running")), "study.yaml": plan.study_text().encode()}
-    write_folder(folder, files, "sweep")
+    with changing(folder) as change:
+        discard_series(change, stale)
+        add_folder(change, folder, files, "sweep")
+    remove_emptied(folder, stale)
     return _done(plan, folder, rows)
 
 

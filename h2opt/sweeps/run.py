@@ -21,17 +21,18 @@ from h2opt.study.load import StudySource
 from h2opt.sweeps import summary
 from h2opt.sweeps.batches import Failure
 from h2opt.sweeps.engine import Finished, check_workers, run_jobs
-from h2opt.sweeps.parts import KEY, Parts, locked, parquet_bytes
+from h2opt.sweeps.parts import KEY, Parts, locked, parquet_bytes, writing
 from h2opt.sweeps.plan import Plan, make_plan
 from h2opt.sweeps.record import RECORD, SWEEP_FILES, TABLE, read_record
-from h2opt.sweeps.result import OF_FIGURES, Sweep, read_sweep, write_figures
-from h2opt.sweeps.resume import is_finished, resume
+from h2opt.sweeps.result import OF_FIGURES, Sweep, copy_sweep, read_sweep, write_figures
+from h2opt.sweeps.resume import is_begun, is_finished, resume
 from h2opt.sweeps.rows import as_arrow, failed_row, in_order
 from h2opt.sweeps.sizer import Job
 
 log = logging.getLogger("h2opt")
 # Every input is checked before rows are saved, which takes 0.1 s for a Zarr store of the world's 5,000 files.
 _FILES_A_SECOND, _LONGEST_WAIT_S = 1000, 30
+_RESTART = ".h2opt-restart"
 
 
 def sweep(
@@ -47,10 +48,11 @@ def sweep(
 ) -> Sweep:
     """Size every site of a study in every scenario.
 
-    With `out`, rows are saved there as they come, a sweep that was stopped goes on unless `restart` is set, and
-    `figures` are drawn at the end. `workers` is the number of local Dask workers (0 for this process; by default one
-    for each core, if the sweep is long enough), and `scheduler` the address of an existing cluster. A site that fails
-    gets its status and message; only if all fail is `InputError` or `SolveError` raised.
+    With `out`, rows are saved there as they come, a sweep that was stopped goes on, and `figures` are drawn at the
+    end. `restart` starts afresh, and replaces the folder's sweep once the new one is finished. `workers` is the number
+    of local Dask workers (0 for this process; by default one for each core, if the sweep is long enough), and
+    `scheduler` the address of an existing cluster. A site that fails gets its status and message; only if all fail is
+    `InputError` or `SolveError` raised.
     """
     check_workers(workers, scheduler)
     if out is not None:
@@ -73,18 +75,47 @@ def run_plan(
 ) -> Sweep:
     check_folder(folder, SWEEP_FILES, "sweep")
     with locked(folder):
-        parts = Parts(folder)
-        if not restart and is_finished(plan, folder):
-            log.info("%s already holds this sweep", folder)
-            parts.clear()
-            result = read_sweep(folder)
+        if is_begun(plan, folder / _RESTART) or (restart and (folder / RECORD).exists()):
+            result = _restart(plan, folder, workers, scheduler)
         else:
-            _run(plan, folder, parts, resume(plan, folder, parts, restart), workers, scheduler)
-            result = _finish(plan, folder, parts)
-        if not result.table["status"].isin(SIZED).any():
-            faults = ["No site could be sized.", *result.summary["failures"][:10]]
-            raise InputError(*faults) if (result.table["status"] == "invalid").all() else SolveError("\n".join(faults))
+            result = _complete(plan, folder, workers, scheduler)
+            _check_any_sized(result)
         return _draw(result, folder) if figures else result
+
+
+def _restart(plan: Plan, folder: Path, workers: int | None, scheduler: str | None) -> Sweep:
+    """The new sweep runs beside the old one, which it replaces only when it is finished and has sized a site."""
+    beside = folder / _RESTART
+    if not is_begun(plan, beside) and beside.exists():
+        with writing(folder):
+            shutil.rmtree(beside)
+    result = _complete(plan, beside, workers, scheduler)
+    try:
+        _check_any_sized(result, f"The earlier sweep in {folder} is kept.")
+    except (InputError, SolveError):
+        shutil.rmtree(beside, ignore_errors=True)
+        raise
+    copy_sweep(result, folder)
+    with writing(folder):
+        (beside / RECORD).unlink()  # first, so that no rest of the folder passes for a sweep to go on with
+    shutil.rmtree(beside, ignore_errors=True)
+    return read_sweep(folder)
+
+
+def _complete(plan: Plan, folder: Path, workers: int | None, scheduler: str | None) -> Sweep:
+    parts = Parts(folder)
+    if is_finished(plan, folder):
+        log.info("%s already holds this sweep", folder)
+        parts.clear()
+        return read_sweep(folder)
+    _run(plan, folder, parts, resume(plan, folder, parts), workers, scheduler)
+    return _finish(plan, folder, parts)
+
+
+def _check_any_sized(result: Sweep, *comfort: str) -> None:
+    if not result.table["status"].isin(SIZED).any():
+        faults = [" ".join(["No site could be sized.", *comfort]), *result.summary["failures"][:10]]
+        raise InputError(*faults) if (result.table["status"] == "invalid").all() else SolveError("\n".join(faults))
 
 
 def _run(

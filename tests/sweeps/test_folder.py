@@ -147,6 +147,44 @@ def test_changed_inputs_are_refused_until_a_restart(tmp_path, study, runs, finis
     assert not list(out.rglob("summary.json"))
 
 
+def files_in(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("finished", [False, True])
+def test_a_restart_that_sizes_no_site_changes_nothing(tmp_path, runs, finished):
+    (tmp_path / "sites.csv").write_text("site,country\na,Chile\nb,Chile\n")
+    sites, out = {"table": str(tmp_path / "sites.csv"), "keep": "all"}, tmp_path / "out"
+    study = plant(sites, pv=write_series(tmp_path, name="pv.csv", pv=[0.3] * 24)["pv"], wind=0.2)
+    sweep(study, out) if finished else stopped_by_a_full_disk(study, out, 1)
+    before = files_in(out)
+    with pytest.raises(InputError, match=r"No site could be sized\. The earlier sweep .* is kept"):
+        sweep(h2opt.load_study(study, {"components.pv.profile.column": "nope"}), out, restart=True)
+    assert files_in(out) == before
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_restart_that_is_stopped_leaves_the_old_sweep_and_goes_on(tmp_path, study, runs, restart):
+    out, dearer = tmp_path / "out", h2opt.load_study(study, {"finance.wacc": 0.1})
+    old, new = sweep(study, out), sweep(dearer)
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(InputError, match="No space left"):
+        fill_disk_after(patch, out / ".h2opt-restart", 5)
+        sweep(dearer, out, restart=True)
+    assert_frame_equal(h2opt.load_result(out).table, old.table)
+    assert h2opt.load_result(out).result("s0").summary["lcoh_per_kg"] == old.table["lcoh_per_kg"][0]
+    runs.clear()
+    assert_frame_equal(sweep(dearer, out, restart=restart).table, new.table)
+    assert len(runs) == 3
+    assert h2opt.load_result(out).result("s0").summary["lcoh_per_kg"] == new.table["lcoh_per_kg"][0]
+    assert not (out / ".h2opt-restart").exists()
+
+
+def test_a_restart_with_the_same_inputs_runs_everything_again(tmp_path, study, runs):
+    for _ in range(3):
+        sweep(study, tmp_path / "out", restart=True)
+    assert len(runs) == 3 * 8
+
+
 def test_a_project_that_was_moved_goes_on(tmp_path, runs):
     (tmp_path / "old").mkdir()
     stopped_by_a_full_disk(plant(write_store(dataset(), tmp_path / "old/a.zarr")), tmp_path / "old/out", 3)
