@@ -14,6 +14,7 @@ import sys
 import threading
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
 from typing import Any
 
 import dask
@@ -43,6 +44,7 @@ _ON_LOOPBACK: dict[str, Any] = {
     "dashboard_address": "127.0.0.1:0",
 }
 _MOST_EARLY_DEATHS = 5
+_MOST_HANDLES = 60  # Windows waits on at most 63 at once
 
 
 def _serve(address: str | None, folder: str, ready: Connection) -> None:
@@ -67,6 +69,26 @@ def _serve(address: str | None, folder: str, ready: Connection) -> None:
     asyncio.run(serve())
 
 
+def _take_input() -> int:
+    """Standard input on a descriptor of its own, with nothing in its place for children to inherit.
+
+    On Windows, Python hangs at its start while another process waits to read from its standard input (CPython 78961).
+    """
+    own = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)  # in a console program, this also sets the handle that Windows passes on
+    return own
+
+
+def _ended(sentinels: list[Any]) -> list[Any]:
+    """Wait until any of these processes has ended."""
+    groups = [sentinels[first : first + _MOST_HANDLES] for first in range(0, len(sentinels), _MOST_HANDLES)]
+    while True:
+        for group in groups:
+            if ended := wait(group, None if len(groups) == 1 else 0.1):
+                return ended
+
+
 def main(workers: int, module: str, folder: str) -> None:
     # Forked workers share the time and the memory that the imports take; elsewhere forking is not safe.
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
@@ -80,6 +102,7 @@ def main(workers: int, module: str, folder: str) -> None:
         children[child.sentinel] = child, heard
         return child, heard
 
+    caller = _take_input()
     is_ending = threading.Lock()  # of the two threads, the first to take it ends the program
 
     def stop() -> None:
@@ -87,7 +110,7 @@ def main(workers: int, module: str, folder: str) -> None:
             child.kill()
 
     def follow_caller() -> None:
-        os.read(0, 1)
+        os.read(caller, 1)
         is_ending.acquire()
         stop()
         shutil.rmtree(folder, ignore_errors=True)  # a killed caller cannot
@@ -106,7 +129,7 @@ def main(workers: int, module: str, folder: str) -> None:
         print(address, flush=True)
         early_deaths = 0
         while scheduler.is_alive() and early_deaths < _MOST_EARLY_DEATHS:
-            for sentinel in wait(list(children)):
+            for sentinel in _ended(list(children)):
                 child, heard = children.pop(sentinel)
                 child.join()
                 try:
