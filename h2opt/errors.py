@@ -6,6 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
+OUT_OF_MEMORY = (
+    "The memory ran out. Raise time.step_minutes, shorten the period, offer fewer components, or use a larger machine."
+)
+
 
 class InputError(ValueError):
     """A study or file is at fault. Each fault names the place, the value, the cause and the repair."""
@@ -45,7 +49,12 @@ def suggest(word: str, known: Iterable[str], most: int = 12) -> str:
     names = {name.casefold(): name for name in known}
     if near := difflib.get_close_matches(word.casefold(), names, n=1):
         return f'Did you mean "{names[near[0]]}"?'
-    listed = ", ".join(list(names.values())[:most]) + (", ..." if len(names) > most else "")
+    return choices(names.values(), most)
+
+
+def choices(known: Iterable[str], most: int) -> str:
+    names = list(known)
+    listed = ", ".join(names[:most]) + (", ..." if len(names) > most else "")
     return f"Choose from: {listed}." if names else "There is none to choose from."
 
 

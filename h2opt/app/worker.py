@@ -12,6 +12,7 @@ import sys
 from typing import Any
 
 import h2opt
+from h2opt.errors import OUT_OF_MEMORY
 
 
 def serve() -> None:
@@ -38,6 +39,8 @@ def serve() -> None:
             reply(faults=error.faults)
         except h2opt.SolveError as error:
             reply(faults=[str(error)])
+        except MemoryError:
+            reply(faults=[OUT_OF_MEMORY])
         else:
             reply(faults=[])
 

@@ -8,7 +8,7 @@ import typer
 
 from h2opt.cli import browser, listing, prepare, report, runs, start, sweeps, uncertainty
 from h2opt.cli.terminal import fail
-from h2opt.errors import InputError, SolveError
+from h2opt.errors import OUT_OF_MEMORY, InputError, SolveError
 
 app = typer.Typer(
     help="Least-cost sizes of green-hydrogen plants and hybrid power systems.",
@@ -37,7 +37,7 @@ def _options(
 
 
 def main() -> None:
-    """Exit with 0 when done, 2 for bad input, and 3 where no design is feasible or none is proven optimal."""
+    """Exit with 0 when done, 2 for bad input, and 3 where no design is found or the memory runs out."""
     # Imports make a million objects that live to the end. Scanning them, then and at the exit, takes a fifth of a run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -50,3 +50,6 @@ def main() -> None:
         fail(error.faults, 2)
     except SolveError as error:
         fail([str(error)], 3)
+    except MemoryError as error:
+        error.__traceback__ = None  # it holds what filled the memory
+        fail([OUT_OF_MEMORY], 3)

@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from h2opt.errors import suggest
+from h2opt.study.spelling import suggest_key
 
 SITE_MARK = "{site}"
 FILE_KEYS = ("file", "weather", "catalog", "table", "store", "borders", "premium_table")
@@ -64,7 +65,7 @@ class Section(BaseModel):
         known = cls.model_fields
         # An empty key, as YAML gives for "key:", counts as absent.
         return {
-            key: value if key in known else UnknownKey(suggest(str(key), known))
+            key: value if key in known else UnknownKey(suggest_key(str(key), known))
             for key, value in data.items()
             if value is not None or key not in known
         }

@@ -20,7 +20,7 @@ _RESERVED = re.compile(r"(electricity|hydrogen).(demand|unserved|delivered|offta
 # These limits are no part of the schema, so that a stored study still opens if it is past them.
 MAX_COMPONENTS = 200
 MAX_CURVE_POINTS = 200
-_LEAST_LIVES = {"lifetime_years": 0.01, "lifetime_full_load_h": 50}  # the cash flow lists every replacement
+_LEAST_LIVES = {"lifetime_years": 0.01, "lifetime_full_load_h": 1}  # the cash flow lists every replacement
 
 
 def _extremes(section: Section, where: str) -> Iterator[str]:

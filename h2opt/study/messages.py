@@ -32,6 +32,15 @@ def _number_repair(value: Any) -> str:
     return "Write a plain number; the key gives its unit."
 
 
+def _list_repair(value: Any) -> str:
+    """Such as [19, 6] for 19-6, or for "19 to 6"."""
+    items = re.split(r"\s*(?:(?<=\d)\s*(?:-|–|to|\.\.)|;|,\s|\s)\s*", str(value).strip())
+    if 1 < len(items) <= 12 and all(re.fullmatch(r"\d+(?:[.:]\d+)?", item) for item in items):
+        listed = (f'"{item}"' if ":" in item else f"{float(item):.12g}" for item in items)
+        return f"Write [{', '.join(listed)}]."
+    return "Write its items in square brackets, with commas between them."
+
+
 def _describe(error: ErrorDetails, key: str) -> str:
     kind, value, context = error["type"], error["input"], error.get("ctx", {})
     if isinstance(value, UnknownKey):
@@ -40,6 +49,8 @@ def _describe(error: ErrorDetails, key: str) -> str:
         return f"unknown key. {'Put a space after the colon.' if ':' in key else value.hint}"
     if kind == "value_error":
         return str(context["error"])
+    if kind == "missing" and isinstance(value, list | tuple):
+        return f"{_shown(value)} lacks a value. Add it."
     if kind == "missing":
         return "this key is missing. Add it."
     if kind == "component_type":
@@ -59,6 +70,10 @@ def _describe(error: ErrorDetails, key: str) -> str:
         return f"{_shown(value)} is not one of the choices. Write {context['expected']}."
     if kind in ("model_type", "dict_type", "model_attributes_type"):
         return f"{_shown(value)} is not a set of keys. Write key: value pairs, indented or in braces."
+    if kind in ("tuple_type", "list_type"):
+        return f"{_shown(value)} is not a list. {_list_repair(value)}"
+    if kind == "too_long":
+        return f"it has {context['actual_length']:,} items, and the limit is {context['max_length']}. Shorten it."
     if kind in ("too_short", "string_too_short"):
         return "it is empty. Fill it in, or leave the key out."
     return f"{_shown(value)} does not fit. {error['msg']}."

@@ -110,6 +110,12 @@ def parse_yaml(text: str, label: str) -> tuple[Any, list[str]]:
         mark = error.problem_mark or error.context_mark
         if "nesting depth" in str(error.problem):  # the parser's own limit, far above ours
             raise InputError(f"{label}: {_TOO_DEEP}") from error
+        if fence := re.search(r"(?m)^[ \t]*(```|~~~)", text):
+            line = text.count("\n", 0, fence.start()) + 1
+            raise InputError(
+                f"{label}, line {line}: {fence[1]} marks code in a chat or a web page, and is no part of YAML. "
+                f"Delete each line that starts with {fence[1]}, and any text outside them."
+            ) from error
         number = mark.line if mark else 0
         shown = "".join(text.split("\n")[number : number + 1])
         repair = "Indent with spaces, not tabs." if "\t" in shown else _syntax_repair(shown)

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from h2opt.errors import InputError
+from h2opt.errors import OUT_OF_MEMORY, InputError
 
 BATCH_S = 1.5  # long beside the cost of a Dask task, and short enough that a kill loses little
 
@@ -58,6 +58,8 @@ def run_for(work: Callable[[Any], Any], jobs: Sequence[Any], seconds: float) -> 
     for job in jobs:
         try:
             results.append(work(job))
+        except MemoryError:
+            results.append(Failure(OUT_OF_MEMORY))
         except Exception as error:
             results.append(Failure(f"{type(error).__name__}: {error}"))
         if time.perf_counter() - started >= seconds:
