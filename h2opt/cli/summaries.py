@@ -6,7 +6,8 @@ from typing import Any
 from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
 from h2opt.figures import currency_suffix, figure, size_text
-from h2opt.plots.overview import LEVELISED
+from h2opt.plots.overview import LEVELISED, series_table
+from h2opt.plots.tables import cell_text
 from h2opt.standing import excess_words, parted
 
 Figures = Mapping[str, Any]
@@ -28,6 +29,11 @@ def _show_setting(summary: Figures) -> None:
         f"Rate: {summary['finance']['rate']:.2%}"
         + (f", with a country risk premium of {premium:.2%}" if premium else "")
     )
+
+
+def show_series(summary: Figures) -> None:
+    if (table := series_table(summary)).rows:
+        show_table(table.headings, ([cell_text(cell) for cell in row] for row in table.rows), text_columns=2)
 
 
 def _component_rows(summary: Figures, keys: list[str]) -> Iterator[list[str]]:
@@ -92,6 +98,7 @@ def show_summary(summary: Figures) -> None:
         say(f"Found by {solver['method']} in {seconds} s: {excess_words(solver['gap'])}")
     elif summary["status"] == "optimal":
         say(f"Proven optimal by {solver['method']}, to within {max(solver['gap'], 1e-15):.0e}, in {seconds} s")
+    show_series(summary)
     show_notes(notes)
 
 
@@ -128,6 +135,7 @@ def show_comparison(summary: Figures) -> None:
     show_warnings(warnings)
     for finding in summary["findings"]:
         say(finding)
+    show_series(summary["optimum"])
     show_notes(notes)
 
 
@@ -146,5 +154,6 @@ def show_inputs(description: Figures) -> None:
         rows.append(("cooking", "", _pairs(cooking)))
     rows += [(name, figures["type"], _pairs(figures)) for name, figures in description["components"].items()]
     show_table(["Part", "Type", "As read"], rows, text_columns=3)
+    show_series(description)
     show_remarks(description)
     say("The study is valid.")

@@ -8,6 +8,7 @@ import typer
 import h2opt
 from h2opt.cli.options import AsJson, Assignments, Method, Out, Scheduler, StudyPath, TimeLimit, Workers, open_study
 from h2opt.cli.saving import run_and_save
+from h2opt.cli.summaries import show_series
 from h2opt.cli.terminal import say, show_notes, show_table, show_warnings
 from h2opt.plots.tables import Table, cell_text
 from h2opt.plots.uncertainty_tables import sensitivity_tables, years_tables
@@ -29,6 +30,7 @@ def _show(summary: Mapping[str, Any], tables: Iterable[Table]) -> None:
         say(finding)
     for failure in summary["failures"]:
         say(f"Failed: {failure}", "red")
+    show_series(summary)
     show_notes(notes)
 
 

@@ -100,6 +100,19 @@ def cost_table(summary: Summary) -> Table:
     return Table("Costs by component", headings, rows, has_total=True).trimmed()
 
 
+def series_table(summary: Summary) -> Table:
+    """Each input series as the run used it, in which a wrong unit shows at once."""
+    rows: list[list[Cell]] = [
+        [
+            key.removeprefix("components."),
+            own["source"] + (f", read in {own['source_unit']}" if own["source_unit"] else ""),
+            *(own[name] for name in ("mean", "peak", "unit", "total_per_year", "total_unit")),
+        ]
+        for key, own in summary.get("series", {}).items()
+    ]
+    return Table("Input series", ["Series", "Source", "Mean", "Peak", "Unit", "In a year", "Unit"], rows).trimmed()
+
+
 def run_title(summary: Summary) -> str:
     if summary["status"] == "feasible":
         return f"design {excess_words(summary['solver']['gap'])}"
@@ -109,7 +122,7 @@ def run_title(summary: Summary) -> str:
 def result_html(summary: Summary) -> str:
     heading = f"{summary['name']}: {run_title(summary)}"
     hint = "See .summary and .timeseries for the numbers, and .plot for figures."
-    return notebook_html(heading, [figure_table(summary), size_table(summary)], summary, hint)
+    return notebook_html(heading, [figure_table(summary), size_table(summary), series_table(summary)], summary, hint)
 
 
 class SizeRow(NamedTuple):

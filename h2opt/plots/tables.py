@@ -119,7 +119,7 @@ def notebook_html(heading: str, tables: Iterable[Table], summary: Mapping[str, A
     parts = [
         f"<p><b>{html_text(heading)}</b></p>",
         _list_html(warnings, "<b>Warning:</b> ", "border-left:4px solid #d55e00"),
-        *map(table_html, tables),
+        *(table_html(table) for table in tables if table.rows),
         _list_html([*summary.get("findings", ()), *summary.get("failures", ())]),
         _list_html(notes, "Note: ", "font-size:smaller;opacity:0.75"),
     ]

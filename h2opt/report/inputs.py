@@ -7,7 +7,7 @@ import pandas as pd
 import yaml
 
 from h2opt.catalog import catalog_files
-from h2opt.plots.overview import Summary
+from h2opt.plots.overview import Summary, series_table
 from h2opt.plots.tables import Table, cell_text, share
 from h2opt.report.document import Block, Section, Sheet
 from h2opt.report.words import flatten, in_words, without_folder
@@ -76,6 +76,7 @@ def inputs_section(study: Study, summary: Summary | None = None, more: Iterable[
     sections += [[f"{carrier.capitalize()} demand", in_words(keys)] for carrier, keys in tree["demand"].items() if keys]
     blocks: list[Block] = [
         Table("Setting", ["Item", "Value"], [[name, text] for name, text in setting if text]),
+        series_table(summary or {}),
         Table("As the study gives it", ["Part", "Value"], sections),
         _component_table(tree["components"]),
         *more,

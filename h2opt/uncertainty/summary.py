@@ -124,6 +124,7 @@ def summarise(
         "grid": _grid(table, settings.grid, measure) if settings.grid else None,
         "monte_carlo": _monte_carlo(table, varied, columns, measure, settings.seed) if settings.samples else None,
         **{key: base[key] for key in ("site", "period", "finance")},
+        "series": base.get("series", {}),
         "failures": list(_failures(table, varied, settings)),
         **remark_keys([*remarks_in(base), *_remarks(table, varied, columns), *of_runs]),
     }

@@ -95,6 +95,7 @@ def summarise(
         "site": optimum["site"],
         "period": describe_period(whole),
         "finance": optimum["finance"],
+        "series": optimum.get("series", {}),
         "findings": list(_findings(table, measure, whole.limits.max_unserved_share or 0.0)),
         "failures": list(_failures(table)),
         **remark_keys([*whole.warnings, *of_runs]),

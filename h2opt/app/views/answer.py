@@ -13,7 +13,7 @@ from h2opt.app.form import Form
 from h2opt.app.session import Outcome, current_session
 from h2opt.app.views.site import download_button
 from h2opt.figures import size_text
-from h2opt.plots.overview import LEVELISED, Summary, money_of, run_title, side_by_side
+from h2opt.plots.overview import LEVELISED, Summary, money_of, run_title, series_table, side_by_side
 from h2opt.plots.tables import Cell, Table
 from h2opt.report.assumptions import note_points, warning_points
 from h2opt.report.document import Highlights, Points
@@ -119,4 +119,5 @@ def answer_panel(form: Form) -> None:
         _comparison(summary)
     else:
         _run(form, outcome)
+    show.table(series_table(summary["optimum"] if is_comparison else summary))
     show.block(note_points(summary))
