@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.places.borders import Borders
 from h2opt.places.locate import EARTH_RADIUS_KM
 from h2opt.study.countries import country_code, country_name
@@ -164,7 +165,9 @@ def choose_cells(land: pd.DataFrame, choice: Choice) -> tuple[pd.DataFrame, list
         polar = cells["country"] == ANTARCTICA  # a quarter of the world's land cells, and no place for a plant
         if polar.any() and not polar.all():
             cells = cells[~polar]
-            notes.append(f"Antarctica's {polar.sum():,} cells are left out. To keep them, add --box -180,-90,180,90.")
+            notes.append(
+                Note(f"Antarctica's {polar.sum():,} cells are left out. To keep them, add --box -180,-90,180,90.")
+            )
     if cells.empty:
         there = ", ".join(land["country"].value_counts().index[:8])
         given = " and ".join(flag for flag, value in (("--country", choice.countries), ("--box", choice.box)) if value)

@@ -11,7 +11,7 @@ import netCDF4
 import numpy as np
 
 from h2opt.errors import InputError
-from h2opt.grids.finding import unpack
+from h2opt.grids.finding import SpareFileError, unpack
 from h2opt.grids.products import CUTOUT, ERA5, MERRA2, SARAH_CUTOUT, Product
 from h2opt.readers.weather.record import Seconds
 from h2opt.units import Array
@@ -37,8 +37,11 @@ class GridFile:
     """Of each variable that h2opt knows."""
 
 
-def describe_files(path: Path, unpack_to: Path) -> list[GridFile]:
-    """What a netCDF file holds, or each in a zip, whatever its name. A zip's are unpacked into a folder."""
+def describe_files(path: Path, unpack_to: Path, spare: dict[str, str] | None = None) -> list[GridFile]:
+    """What a netCDF file holds, or each in a zip, whatever its name. A zip's are unpacked into a folder.
+
+    Files without weather go into `spare`, if that is given, with the reason.
+    """
     try:
         with path.open("rb") as stream:
             start = stream.read(16)
@@ -50,9 +53,25 @@ def describe_files(path: Path, unpack_to: Path) -> list[GridFile]:
         raise InputError(
             f"{path.name} is a web page or a server's message, as a failed login gives. Download it again."
         )
-    if not start.startswith(b"PK\x03\x04"):
-        return [_describe(path, path.name)]
-    return [_describe(file, f"{path.name} ({name})") for file, name in unpack(path, unpack_to)]
+    found, members = [], [(path, path.name)]
+    if start.startswith(b"PK\x03\x04"):
+        members = []
+        with _skipped_into(spare, path.name):
+            members = [(file, f"{path.name} ({name})") for file, name in unpack(path, unpack_to)]
+    for file, label in members:
+        with _skipped_into(spare, label):
+            found.append(_describe(file, label))
+    return found
+
+
+@contextmanager
+def _skipped_into(spare: dict[str, str] | None, label: str) -> Iterator[None]:
+    try:
+        yield
+    except SpareFileError as error:
+        if spare is None:
+            raise
+        spare[label] = str(error)
 
 
 @contextmanager
@@ -135,11 +154,11 @@ def _product(data: Any, label: str) -> Product:
             raise InputError(f"{label} is a cutout of {modules}, whose stamps are not known. Use era5 or sarah.")
         return SARAH_CUTOUT if first == "sarah" else CUTOUT
     if "h2opt_format_version" in data.ncattrs():
-        raise InputError(f"{label} is a profile store, not weather. Keep it out of the weather's folder.")
+        raise SpareFileError(f"{label} is a profile store, not weather. Keep it out of the weather's folder.")
     listed = ", ".join(sorted(names - set(data.dimensions))[:8]) or "none"
-    raise InputError(
+    raise SpareFileError(
         f"{label} has no variable of MERRA-2 (SWGDN, U50M, ...), ERA5 (ssrd, u100, ...) or an atlite cutout "
-        f"(influx_direct, wnd100m, ...). It has: {listed}. Leave it out, or download those."
+        f"(influx_direct, wnd100m, ...). It has: {listed}. Download those."
     )
 
 

@@ -14,6 +14,10 @@ _SUFFIXES = (".nc", ".nc4", ".netcdf", ".zip")
 _MAX_MEMBERS = 5000
 
 
+class SpareFileError(InputError):
+    """A sound file that holds no weather that h2opt uses."""
+
+
 def find_files(names: Iterable[str | os.PathLike[str]]) -> list[Path]:
     """The files that names, folders and patterns stand for: each once, in the order of their names."""
     found: set[Path] = set()
@@ -50,7 +54,8 @@ def unpack(path: Path, folder: Path) -> Iterator[tuple[Path, str]]:
                 if member.filename.lower().endswith(_SUFFIXES[:-1]) and "__MACOSX" not in member.filename
             ]
             if not 0 < len(members) <= _MAX_MEMBERS:
-                raise InputError(f"{path.name} is a zip of {len(members):,} netCDF files. Unpack it, and name those.")
+                kind = InputError if members else SpareFileError
+                raise kind(f"{path.name} is a zip of {len(members):,} netCDF files. Unpack it, and name those.")
             folder.mkdir(parents=True, exist_ok=True)
             size = sum(member.file_size for member in members)
             if size > shutil.disk_usage(folder).free + sum(each.stat().st_size for each in folder.iterdir()):

@@ -9,6 +9,7 @@ import shutil
 import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ from h2opt.grids.staging import Scratch
 from h2opt.grids.store import is_zarr, stored_attributes, write_store
 from h2opt.grids.survey import Survey, survey
 from h2opt.grids.work import Work, open_work, tidy_up
+from h2opt.notes import Note
 from h2opt.places.borders import load_borders
 from h2opt.places.locate import zone_at
 from h2opt.readers.weather.record import stamp_text
@@ -122,16 +124,24 @@ class _Progress:
 
 def _survey(paths: Sequence[Path], generators: Sequence[Generator], work: Work) -> Survey:
     faults, files, progress = Faults(), [], _Progress(f"Looking at the weather's files ({len(paths):,})")
+    spare: dict[str, str] = {}
     for number, path in enumerate(paths):
         progress.at(number / len(paths))
         with faults.gather():
-            files += describe_files(path, work.data / "unpacked" / str(number))
+            files += describe_files(path, work.data / "unpacked" / str(number), spare)
+    faults.found += [] if files else spare.values()
     if len(faults.found) > _LISTED_FAULTS:
         faults.found[_LISTED_FAULTS:] = [f"{len(faults.found) - _LISTED_FAULTS:,} more files are at fault."]
     faults.raise_any()
     fields = [each.component for each in generators if isinstance(each.component, Pv)]
     heat = any(pv.chosen_model != "performance_ratio" for pv in fields)
-    return survey(files, sun=bool(fields), wind=any(isinstance(each.component, Wind) for each in generators), heat=heat)
+    wind = any(isinstance(each.component, Wind) for each in generators)
+    found = survey(files, sun=bool(fields), wind=wind, heat=heat)
+    if not spare:
+        return found
+    listed = ", ".join(list(spare)[:3]) + f" and {len(spare) - 3:,} more" * (len(spare) > 3)
+    note = Note(f"Skipped, as there is no weather in them that h2opt uses: {listed}.")
+    return replace(found, warnings=(*found.warnings, note))
 
 
 def _check_space(work: Work, scratch: Scratch, profile_bytes: int) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from h2opt.readers.weather.dialects import ERA5_TERMS
 from h2opt.readers.weather.record import ALBEDO, BEAM, DHI, GHI, PRESSURE, ROUGHNESS, TEMPERATURE, Key, wind_at
 
 DISPLACEMENT, ELEVATION = ("displacement", 0.0), ("elevation", 0.0)
@@ -72,7 +73,7 @@ ERA5 = Product(
     spacing_deg=(0.25, 0.25),
     sun_advice="ssrd (surface solar radiation downwards), best with fdir",
     wind_advice="u100 and v100",
-    terms="ERA5, CC BY: credit the Copernicus Climate Change Service.",  # ECMWF's Copernicus Knowledge Base
+    terms=ERA5_TERMS,
 )
 
 

@@ -25,7 +25,9 @@ from h2opt.study.load import read_study
 from h2opt.study.study import Study, origin_of
 from h2opt.units import Array
 
-_NAME = re.compile(r"\w[^/\\\x00-\x1f]*(?<![\s.])")  # what netCDF, Zarr and file systems all take
+# What netCDF and file systems all take: in Zarr each variable is a folder, and Windows keeps some names for devices.
+_NAME = re.compile(r'\w[^/\\<>:"|?*\x00-\x1f]*(?<![\s.])')
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\..*)?")
 _NIGHT_SINE, _NIGHT_SHARE = -0.2, 0.02  # the sun is 11° down: neither twilight nor an hour's mean reaches there
 _MILD = {"wind_speed": 5.0, "temperature": 15.0, "pressure": 101_325.0, "roughness": 0.03, "albedo": 0.25}
 
@@ -71,6 +73,7 @@ def generators_of(study: Study) -> list[Generator]:
         if isinstance(part, Pv | Wind) and part.profile is None and (name, physics := physics_of(part)) not in found:
             taken = {"time", "zarr.json", *SITE_COORDINATES, *(each.variable.casefold() for each in found.values())}
             stem = name if _NAME.fullmatch(name) and not name.startswith("__") else "generator"
+            stem = f"generator_{stem}" if _DEVICE.fullmatch(stem) else stem
             names = (stem, *(f"{stem}_{number}" for number in range(2, len(taken) + 3)))
             found[name, physics] = Generator(next(n for n in names if n.casefold() not in taken), name, part, physics)
     if not found:

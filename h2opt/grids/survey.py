@@ -9,7 +9,16 @@ from h2opt.errors import Faults, InputError
 from h2opt.grids.cells import Grid
 from h2opt.grids.files import GridFile
 from h2opt.grids.products import DISPLACEMENT, ELEVATION, MERRA2, Fields, Product, usable_fields
-from h2opt.readers.weather.record import BEAM, DHI, GHI, HOUR_S, Seconds, in_own_unit, stamp_text
+from h2opt.readers.weather.record import (
+    BEAM,
+    DHI,
+    ERA5_RADIATION_START_S,
+    GHI,
+    HOUR_S,
+    Seconds,
+    in_own_unit,
+    stamp_text,
+)
 from h2opt.readers.weather.steps import LONGEST_GAP_S
 from h2opt.trace import MAX_STEPS
 from h2opt.units import Array
@@ -151,6 +160,8 @@ def _check_gaps(found: Survey, counts: dict[str, np.ndarray]) -> None:
     for name, count in counts.items():
         edges = np.flatnonzero(np.diff(count == 0, prepend=False, append=False)).reshape(-1, 2)
         long = edges[(edges[:, 1] - edges[:, 0]) * HOUR_S > LONGEST_GAP_S] * HOUR_S + found.start_s
+        if any(name in found.fields.get(key, ()) for key in (GHI, BEAM, DHI)):
+            long = long[long[:, 1] > ERA5_RADIATION_START_S]  # these hours are nowhere to be had, and are filled later
         if len(long):
             spans = ", ".join(f"{stamp_text(start)} to {stamp_text(end)}" for start, end in long[:_LISTED_GAPS])
             more = f" and {len(long) - _LISTED_GAPS} more gaps" if len(long) > _LISTED_GAPS else ""

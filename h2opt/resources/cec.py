@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.weather.data import Weather
 from h2opt.resources.devices import candidates
 from h2opt.study.physics import PvPhysics
@@ -42,10 +43,10 @@ def cec_output(
     unit, in_series, strings = _layout(pv, module, cold_v)
     losses = DC_LOSSES if pv.losses is None else pv.losses
     if pv.losses is None:
-        notes.append(f"No losses are given, so PVWatts's {DC_LOSSES:.1%} are assumed.")
+        notes.append(Note(f"No losses are given, so PVWatts's {DC_LOSSES:.1%} are assumed."))
     for kind, device in (("module", module), ("inverter", unit)):
         if not isinstance(getattr(pv, kind), str):
-            notes.append(f'The {kind} "{device.name}" is picked, as one of middling efficiency in the range.')
+            notes.append(Note(f'The {kind} "{device.name}" is picked, as one of middling efficiency in the range.'))
 
     reflected = beam * incidence * (1 - iam.physical(np.degrees(np.arccos(np.minimum(incidence, 1)))))
     effective = np.maximum(plane - reflected, 0)

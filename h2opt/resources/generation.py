@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.resources.output import Output
 from h2opt.resources.pv import pv_output
 from h2opt.resources.site import SiteData
@@ -52,7 +53,7 @@ def _generation(
         weather.has_irradiance if isinstance(component, PvPhysics) else weather.wind_m_per_s and component.turbine
     )
     if kind in weather.output and not can_compute:
-        note = (
+        note = Note(
             f"{weather.source} holds the provider's own {kind} output, which is used as it is: the component's "
             "orientation, turbine and losses play no part."
         )

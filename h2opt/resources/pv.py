@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.weather.data import Weather
 from h2opt.resources.irradiance import Normal, Sky, best_orientation, plane_normal, sky_of, tracker_normal
 from h2opt.resources.output import Output
@@ -45,7 +46,7 @@ def pv_output(weather: Weather, pv: PvPhysics) -> Output:
         values = _derated(weather, pv, plane, details, notes)
     else:
         if pv.performance_ratio is None:
-            notes.append(f"No performance_ratio is given, so {PERFORMANCE_RATIO} is assumed.")
+            notes.append(Note(f"No performance_ratio is given, so {PERFORMANCE_RATIO} is assumed."))
         details["performance_ratio"] = pv.performance_ratio or PERFORMANCE_RATIO
         values = plane * (details["performance_ratio"] / 1000)
     return Output(np.clip(weather.step_means(np.minimum(values, 1)), 0, 1), {"model": model, **details}, tuple(notes))
@@ -69,7 +70,7 @@ def _mount(weather: Weather, sky: Sky, pv: PvPhysics, notes: list[str]) -> tuple
         tilt, azimuth = weather.plane_deg
         only = f"{weather.source} has irradiance only on a plane of tilt {tilt:g}° and azimuth {azimuth:g}°"
         if not tracks and pv.tilt_deg in (None, tilt) and pv.azimuth_deg in (None, azimuth):
-            notes.append(f"{only}, so the modules lie in that plane.")
+            notes.append(Note(f"{only}, so the modules lie in that plane."))
             return plane_normal(tilt, azimuth), weather.plane_w_per_m2, {"tilt_deg": tilt, "azimuth_deg": azimuth}
         notes.append(f"{only}. That on the modules is inferred from it: a file for a level plane would be surer.")
     if tracks:
@@ -95,7 +96,7 @@ def _derated(weather: Weather, pv: PvPhysics, plane: Array, details: dict[str, A
     """Rated power × irradiance / 1,000 × derating, with Ross's cell temperature if there is a NOCT."""
     if pv.derating is None:
         heat = " That figure already holds the heat loss, which noct_c now counts again." if pv.noct_c else ""
-        notes.append(f"No derating is given, so {DERATING} is assumed.{heat}")
+        notes.append((str if heat else Note)(f"No derating is given, so {DERATING} is assumed.{heat}"))
     details["derating"] = pv.derating or DERATING
     values = plane * (details["derating"] / 1000)
     coefficient = pv.temperature_coefficient_per_k
@@ -107,7 +108,7 @@ def _derated(weather: Weather, pv: PvPhysics, plane: Array, details: dict[str, A
         raise weather.lacks("temperature", "air temperature", "Use weather that has it, or remove noct_c.")
     if coefficient is None:
         coefficient = TEMPERATURE_COEFFICIENT_PER_K
-        notes.append(f"No temperature_coefficient_per_k is given, so {coefficient} is assumed.")
+        notes.append(Note(f"No temperature_coefficient_per_k is given, so {coefficient} is assumed."))
     details |= {"noct_c": pv.noct_c, "temperature_coefficient_per_k": coefficient}
     cell_c = weather.temperature_c + (pv.noct_c - 20) * plane / 800  # NOCT holds at 20 °C and 800 W/m²
     return values * (1 + coefficient * (cell_c - 25))

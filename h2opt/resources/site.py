@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from h2opt.errors import Faults
+from h2opt.notes import Note
 from h2opt.places.locate import country_at, distance_km, zone_at
 from h2opt.readers.weather.data import Weather
 from h2opt.readers.weather.files import read_record, weathers_of
@@ -19,6 +20,7 @@ from h2opt.study.site import PROVIDER_NAMES, Site, WeatherFile, WeatherProvider,
 from h2opt.text import file_version
 from h2opt.trace import Trace
 
+_NEAR_KM = 40  # from the corner of a reanalysis cell to its centre
 _SHORE_KM = 20  # the borders' coasts are coarse, so a point just off them is no news
 
 
@@ -116,6 +118,8 @@ def _placed(weather: Weather, site: Site, place: tuple[float, float] | None, not
             f"km from the site at {place[0]:g}, {place[1]:g}. Its yields, and their timing, are that place's. Check "
             "the coordinates and their signs."
         )
+    elif apart_km > _NEAR_KM:
+        notes.append(Note(f"{weather.source} is for a place {apart_km:.0f} km from the site."))
     return weather
 
 
@@ -142,7 +146,7 @@ def _choose(weathers: list[Weather], notes: list[str]) -> tuple[Weather | None, 
                 "Files are joined only if they hold consecutive periods in one format."
             )
     if sun is not wind and (sun.wind_m_per_s or _has_sun(wind)):
-        notes.append(f"The sun comes from {sun.source}, and the wind from {wind.source}.")
+        notes.append(Note(f"The sun comes from {sun.source}, and the wind from {wind.source}."))
     same_steps = (sun.start_s, sun.step_s, sun.steps) == (wind.start_s, wind.step_s, wind.steps)
     if sun.temperature_c is None and same_steps:
         sun = replace(sun, temperature_c=wind.temperature_c, temperature_height_m=wind.temperature_height_m)

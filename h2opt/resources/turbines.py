@@ -31,6 +31,8 @@ class Turbine:
     hub_heights_m: tuple[float, ...] = ()
     stand_in: str | None = None
     """The turbine whose curve this one borrows."""
+    notes: tuple[str, ...] = ()
+    """On the reading of its curve."""
 
     @property
     def specific_power_w_per_m2(self) -> float:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
+from h2opt.readers.weather.curve import STANDARD_DENSITY_KG_PER_M3, Curve, read_power_curve
 from h2opt.readers.weather.data import Weather
 from h2opt.resources.output import Output
 from h2opt.resources.turbines import Turbine, library, named_turbine
@@ -14,7 +16,6 @@ from h2opt.study.physics import ROUGHNESS_M, PowerCurve, PowerRange, WindPhysics
 from h2opt.text import file_version
 from h2opt.units import Array
 
-STANDARD_DENSITY_KG_PER_M3 = 1.225
 REFERENCE_WIND_FACTOR = 1.25 * 1.08  # from the highest hourly mean to IEC 61400-1's V_ref (Martínez Pérez 2022)
 _LAPSE_K_PER_M = 0.0065
 _GAS_CONSTANT_J_PER_KG_K = 287.058
@@ -51,16 +52,20 @@ def _best_in_range(weather: Weather, wind: WindPhysics, wanted: PowerRange, offs
             f'{min(ratings):,.0f} to {max(ratings):,.0f} kW ("h2opt list turbines"). Widen it, or give a power curve.'
         )
     best = max((_turbine_output(weather, wind, each, offshore) for each in fitting), key=lambda out: out.values.sum())
-    note = f"The {best.details['turbine']} is picked: of the {len(fitting)} in the range, it yields the most a kW here."
+    picked = best.details["turbine"]
+    note = Note(f"The {picked} is picked: of the {len(fitting)} in the range, it yields the most a kW here.")
     return Output(best.values, best.details, (note, *best.warnings), best.barred)
 
 
 def _own_turbine(curve: PowerCurve) -> Turbine:
     if curve.file is None:
-        name, speeds, power_kw = "own curve", np.array(curve.speeds_m_per_s), np.array(curve.power_kw)
+        name, read = "own curve", Curve(np.array(curve.speeds_m_per_s), np.array(curve.power_kw))
     else:
         name = Path(curve.file).name
-        speeds, power_kw = _curve_file(curve.file, file_version(Path(curve.file)))
+        read = _curve_file(curve.file, file_version(Path(curve.file)), curve.decimal, curve.sheet)
+    speeds, power_kw = read.speeds_m_per_s, read.power_kw
+    if read.is_relative and curve.rated_kw and power_kw.max() < 2:
+        power_kw = power_kw * curve.rated_kw
     if len(speeds) < 2 or power_kw.max() <= 0 or speeds[-1] > 60:
         raise InputError(f"turbine ({name}): a power curve needs two or more speeds up to 60 m/s, and some power.")
     peak_kw = float(power_kw.max())
@@ -69,24 +74,23 @@ def _own_turbine(curve: PowerCurve) -> Turbine:
             f"turbine ({name}): the curve peaks at {peak_kw:g} kW but rated_kw is {curve.rated_kw:g}. Check the units."
         )
     rated_kw = curve.rated_kw or peak_kw
-    return Turbine(name, rated_kw, speeds, np.minimum(power_kw / rated_kw, 1))
+    factors = np.minimum(power_kw / rated_kw, 1)
+    return Turbine(name, rated_kw, speeds, factors, "", read.rotor_diameter_m, read.hub_heights_m, notes=read.notes)
 
 
 @lru_cache(maxsize=8)
-def _curve_file(path: str, _version: tuple[int, ...]) -> tuple[Array, Array]:
-    from h2opt.readers.weather.curve import read_power_curve
-
-    return read_power_curve(Path(path))
+def _curve_file(path: str, _version: tuple[int, ...], decimal: str | None, sheet: str | None) -> Curve:
+    return read_power_curve(Path(path), decimal, sheet)
 
 
 def _turbine_output(weather: Weather, wind: WindPhysics, turbine: Turbine, offshore: bool) -> Output:
-    notes = turbine.warnings
+    notes = [*turbine.notes, *turbine.warnings]
     hub_m = wind.hub_height_m
     if hub_m is None:
         if not turbine.hub_heights_m:
             raise InputError(f"no tower is known for this turbine ({turbine.name}). Set hub_height_m.")
         hub_m = turbine.hub_heights_m[len(turbine.hub_heights_m) // 2]
-        notes.append(f"No hub_height_m is given, so {hub_m:g} m is assumed, one of the {turbine.name}'s towers.")
+        notes.append(Note(f"No hub_height_m is given, so {hub_m:g} m is assumed, one of the {turbine.name}'s towers."))
     if hub_m <= (turbine.rotor_diameter_m or 0) / 2:
         raise InputError(
             f"at hub_height_m {hub_m:g} the {turbine.name}'s rotor of {turbine.rotor_diameter_m:g} m would strike the "
@@ -125,7 +129,7 @@ def _hub_speed(
     roughness: Array | float | None = weather.roughness_m
     if heights[0] <= hub_m <= heights[-1]:
         if wind.roughness is not None:
-            notes.append(f"roughness is not used: the heights of the wind in {weather.source} reach the hub's.")
+            notes.append(Note(f"roughness is not used: the heights of the wind in {weather.source} reach the hub's."))
     elif wind.roughness is not None:
         roughness = ROUGHNESS_M[wind.roughness] if isinstance(wind.roughness, str) else wind.roughness
         details["roughness_m"] = roughness
@@ -135,6 +139,12 @@ def _hub_speed(
         notes.append(
             f"{weather.source} has wind only at {heights[0]:g} m. It is scaled to the hub over {terrain} "
             f"({roughness:g} m), which the yield depends on strongly: set roughness, or use wind from near hub height."
+        )
+    if weather.format == "NASA POWER" and len(heights) > 1 and hub_m not in heights and "roughness_m" not in details:
+        notes.append(
+            f"{weather.source} has MERRA-2's wind without its displacement height, so that at 10 m is taken to be 10 m "
+            "above the ground. Over forest it is higher up, and the wind at a hub above 50 m is then stronger than "
+            "computed. There, set roughness, or use wind from near hub height."
         )
     return speed_at(weather, hub_m, roughness)
 
@@ -199,8 +209,10 @@ def _density(
     mean = float(np.mean(density))
     if stated is None:
         if mean < 0.93 * STANDARD_DENSITY_KG_PER_M3:
+            # One height for all turbines, so that the result says it once.
+            thinner = 1 - float(np.mean(np.asarray(air_density(weather, 100)))) / STANDARD_DENSITY_KG_PER_M3
             notes.append(
-                f"The air here is {1 - mean / STANDARD_DENSITY_KG_PER_M3:.0%} thinner than power curves assume, so "
+                f"At 100 m, the air here is {thinner:.0%} thinner than power curves assume, so "
                 "the wind yield is too high. Set air_density_kg_per_m3: auto to correct it."
             )
         return None

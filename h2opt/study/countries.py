@@ -40,6 +40,7 @@ _OTHER_NAMES = {
     "TLS": ["East Timor"],
     "TUR": ["Turkey"],
     "VAT": ["Vatican"],
+    "YEM": ["Yemen, Republic", "Yemen, Rep."],
     KOSOVO: ["Kosovo", "XK", KOSOVO],
 }
 

@@ -100,13 +100,17 @@ class PowerCurve(Section):
     """A turbine's own power curve, at standard air density. Above its last speed the turbine stops."""
 
     file: File | None = None
-    """A table of two columns: wind speed, and power with its unit in the heading (by default kW)."""
+    """A table of wind speed and of power with its unit in the heading (by default kW), or WAsP's `.wtg`."""
     speeds_m_per_s: list[Amount] | None = None
     """Rising wind speeds at the hub, in place of a file."""
     power_kw: list[Amount] | None = None
     """The power at each of those speeds."""
     rated_kw: Positive | None = None
     """The power on which costs and sizes count; by default the curve's highest."""
+    decimal: Literal[".", ","] | None = None
+    """The file's decimal mark, where the numbers leave it open."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

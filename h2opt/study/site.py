@@ -64,9 +64,9 @@ class WeatherFile(Section):
     """The zone of the file's stamps. Overrides the file's own; by default that, or else the site's."""
     stamps: Literal["start", "middle", "end", "instant"] | None = None
     """In a plain table: which point of its step a stamp marks, or `instant` where the values are not means. By default
-    `start`."""
+    as the file says, or `start`."""
     wind_height_m: Positive | None = None
-    """In a plain table: the height of a wind speed whose heading names none. By default 10."""
+    """In a plain table: the height of a wind speed whose heading names none. By default as the file says, or 10."""
     columns: dict[Quantity, str] | None = None
     """In a plain table: the headings of `ghi`, `dni`, `dhi`, `temperature`, `pressure` and `wind_speed`, where they
     are not recognised."""

@@ -45,6 +45,34 @@ def test_merra2_equals_one_site_with_heat_and_air_density(tmp_path, monkeypatch)
         assert (cell.pv_tilt_deg, cell.timezone) == (system.components[0].details["tilt_deg"], system.site["timezone"])
 
 
+def test_a_spare_file_is_skipped_with_a_note(tmp_path):
+    folder = write_merra2(tmp_path / "m", data := made_up.merra2(truth(days=1)))
+    clean = prepared(tmp_path, folder, name="clean.nc")
+    data[["T2M"]].rename(T2M="T2MDEW").to_netcdf(folder / "T2MDEW.nc4")
+    store = prepared(tmp_path, folder)
+    assert store.pv.equals(clean.pv)
+    assert "no weather in them that h2opt uses: T2MDEW.nc4" in notes_of(store)
+
+
+def test_era5_may_lack_the_first_hours_of_radiation_of_1940(tmp_path):
+    data = made_up.era5(truth(start="1940-01-01"))
+    (folder := tmp_path / "e").mkdir()
+    data.drop_vars(["ssrd", "fdir"]).to_netcdf(folder / "instant.nc")
+    data[["ssrd", "fdir"]].isel(time=slice(7, None)).to_netcdf(folder / "accumulated.nc")
+    store = prepared(tmp_path, folder)
+    assert (store.sizes["time"], "first hours of 1940" in notes_of(store)) == (72, True)
+
+
+def test_no_variable_has_a_name_that_windows_forbids_for_a_folder(tmp_path):
+    source = study()
+    source["components"] |= {
+        name: {"type": "pv", "capex_per_kw": 1, "lifetime_years": 9} for name in ("aux", "COM1", "a?")
+    }
+    store = prepared(tmp_path, write_merra2(tmp_path / "m", made_up.merra2(truth(days=1))), source, "store.zarr")
+    variables = {each.attrs["component"]: name for name, each in store.items() if "component" in each.attrs}
+    assert [variables[name] for name in ("aux", "COM1", "a?")] == ["generator_aux", "generator_COM1", "generator"]
+
+
 def write_old(path, data):
     packing = {}
     for name, values in data.items():

@@ -9,6 +9,7 @@ from h2opt.errors import InputError
 from h2opt.places.borders import load_borders
 from h2opt.places.premiums import premium_for
 from h2opt.resources.site import load_site
+from h2opt.study.countries import find_country
 from h2opt.study.site import Site
 
 
@@ -90,6 +91,10 @@ def test_a_faulty_table(text, message, tmp_path):
     (tmp_path / "own.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         premium_for("NAM", tmp_path / "own.csv")
+
+
+def test_damodarans_name_for_yemen_is_known():
+    assert find_country("Yemen, Republic") == "YEM"
 
 
 def test_a_made_up_workbook_in_damodarans_layout(tmp_path):

@@ -1,8 +1,12 @@
 """The providers' clients, against a server on loopback that answers as their documentation says."""
 
 import json
+import re
 import socket
+import subprocess
+import sys
 import threading
+import time
 from dataclasses import replace
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -13,11 +17,12 @@ import pandas as pd
 import pytest
 
 from h2opt.errors import InputError
-from h2opt.readers.providers import client, download, services
+from h2opt.readers.providers import client, download, ledger, services
 from h2opt.resources.generation import generation
 from h2opt.resources.site import load_site
 from h2opt.study.physics import PvPhysics
 from h2opt.study.site import Site, WeatherProvider
+from h2opt.sweeps.run import sweep
 from tests import made_up_weather as made_up
 from tests.made_up_weather import Place
 
@@ -39,6 +44,7 @@ class Handler(BaseHTTPRequestHandler):
         address, state = urlsplit(self.path), self.server.state
         query = dict(parse_qsl(address.query))
         state.requests.append((address.path[1:], query))
+        state.keys.append(self.headers.get("X-Api-Key"))
         reply = (
             state.replies.pop(0)
             if state.replies
@@ -66,7 +72,7 @@ def point_at(monkeypatch, port):
 @pytest.fixture(autouse=True)
 def server(monkeypatch, tmp_path):
     """The requests that came, the replies to give before sound ones, and the client's waits, which take no time."""
-    state = SimpleNamespace(requests=[], replies=[], waits=[], finished=threading.Event())
+    state = SimpleNamespace(requests=[], keys=[], replies=[], waits=[], finished=threading.Event())
     monkeypatch.setenv("H2OPT_CACHE_DIR", str(tmp_path))
     monkeypatch.setenv("no_proxy", "*")
     monkeypatch.delenv(services.KEY_VARIABLE, raising=False)
@@ -179,7 +185,79 @@ def test_a_paid_key_is_sent_but_never_shown(server, monkeypatch):
     server.replies.append((400, '{"reason": "The key made-up-key is invalid"}'))
     with pytest.raises(InputError, match=r"The key \.\.\. is invalid"):
         download(WeatherProvider(provider="open-meteo", year=2021), POINT)
-    assert (server.requests[0][0], server.requests[0][1]["apikey"]) == ("open-meteo-paid", "made-up-key")
+    assert (server.requests[0][0], server.keys) == ("open-meteo-paid", ["made-up-key"])
+    assert "made-up-key" not in str(server.requests)
+
+
+@pytest.mark.parametrize(
+    ("reply", "requests", "message"),
+    [
+        ((400, '{"error": true, "reason": "The supplied API key is invalid."}'), 1, "refused the key .* Correct H2OPT"),
+        ((403, '{"error": true, "reason": "This needs the API Professional plan"}'), 1, "refused the plan .* unset"),
+        ((200, '{"error": true, "reason": "No data"}'), 1, r"an error instead of data \(No data\)"),
+        ((200, '{"latitude":1,Unexpected error while streaming data: timeoutReached'), 4, "an error .*timeoutReached"),
+        ((302, "", {"Location": "/elsewhere"}), 1, "status 302"),
+    ],
+)
+def test_open_meteo_is_quoted_on_what_it_refused(server, monkeypatch, reply, requests, message):
+    monkeypatch.setenv(services.KEY_VARIABLE, "made-up-key")
+    server.replies += [reply] * 4
+    with pytest.raises(InputError, match=message):
+        download(WeatherProvider(provider="open-meteo", year=2021), POINT)
+    assert len(server.requests) == requests
+
+
+def test_open_meteos_limits_hold_by_the_minute_the_hour_and_the_day(server, monkeypatch):
+    """A request counts as 18.35 calls, so 32 fit a minute's 600, 272 an hour's 5,000 and 544 a day's 10,000."""
+    service, now = services.SERVICES["open-meteo"], [0.0]
+    monkeypatch.setattr(ledger, "time", SimpleNamespace(time=lambda: now[0]))
+    book, sent = ledger.Ledger([], service.limits), []
+    while now[0] < 86_000:
+        sent.append(now[0])
+        book.add(service.calls)
+        now[0] += book.wait(service.calls)[0]
+    assert [sum(when < span_s for when in sent) for span_s in (60, 3600, 86_400)] == [32, 272, 544]
+
+
+def test_processes_share_one_ledger():
+    script = (
+        "from h2opt.readers.providers.ledger import ledger_of\n"
+        "for _ in range(100):\n"
+        "    with ledger_of('made-up', [(3600, 9)]) as book: book.add(1)"
+    )
+    for process in [subprocess.Popen([sys.executable, "-c", script]) for _ in range(2)]:
+        assert process.wait() == 0
+    with ledger.ledger_of("made-up", [(3600, 9)]) as book:
+        assert len(book.entries) == 200
+
+
+def test_a_cache_that_cannot_be_written_still_counts_calls(monkeypatch, tmp_path):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("H2OPT_CACHE_DIR", str(tmp_path / "file"))
+    for count in range(2):
+        with ledger.ledger_of("made-up", [(60, 9)]) as book:
+            assert len(book.entries) == count
+            book.add(1)
+
+
+def test_a_sweep_that_runs_out_of_calls_goes_on_later(server, monkeypatch, tmp_path):
+    (tmp_path / "sites.csv").write_text("site,latitude,longitude\na,-27.01,150\nb,-27.02,150\n")
+    study = {
+        "catalog": "hydrogen-2020",
+        "site": {"weather": {"provider": "open-meteo", "year": 2021}},
+        "sites": {"table": str(tmp_path / "sites.csv")},
+        "time": {"hours": 48},
+        "demand": {"hydrogen": {"kg_per_h": 1}},
+        "components": {"pv": {}, "electrolyser": {}, "tank": {}},
+    }
+    with ledger.ledger_of("Open-Meteo", [(3600, 5000)]) as book:
+        book.add(4975)
+    table = sweep(study, tmp_path / "out", workers=0, figures=False).table
+    assert (list(table["status"]), len(server.requests)) == (["optimal", "invalid"], 1)
+    assert re.search("5,000 calls in 1 h.* until .* UTC. Try again later", table["message"][1])
+    monkeypatch.setattr(ledger, "time", SimpleNamespace(time=lambda: time.time() + 3601))
+    table = sweep(study, tmp_path / "out", workers=0, figures=False).table
+    assert (list(table["status"]), len(server.requests)) == (["optimal", "optimal"], 2)
 
 
 def test_a_request_that_cannot_succeed_is_not_sent(server):
@@ -187,4 +265,6 @@ def test_a_request_that_cannot_succeed_is_not_sent(server):
         download(TYPICAL, None)
     with pytest.raises(InputError, match="from 2001"):
         download(WeatherProvider(provider="nasa-power", year=1990), POINT)
+    with pytest.raises(InputError, match="from 2005 to 2023"):
+        download(WeatherProvider(provider="pvgis", year=2024), POINT)
     assert not server.requests

@@ -9,19 +9,32 @@ import numpy as np
 
 from h2opt import cache
 from h2opt.errors import InputError
-from h2opt.readers.providers.client import Service, fetch_json
+from h2opt.notes import Note
+from h2opt.readers.providers.client import KEY_VARIABLE, Service, fetch_json
 from h2opt.readers.weather.files import parse_text
-from h2opt.readers.weather.record import HOUR_S, Record, year_start_s
+from h2opt.readers.weather.record import ERA5_RADIATION_START_S, HOUR_S, Record, year_start_s
 from h2opt.study.site import WeatherProvider
 
 DEFAULT_YEAR = 2023  # the last that all three have; fixed, so that a study gives the same result next year
-KEY_VARIABLE = "H2OPT_OPEN_METEO_KEY"
-# The intervals keep within 30 calls a second, 30 a minute, and 600 a minute where a year counts as 26.
+# Open-Meteo counts a call for each 14 days of 10 variables. A request has up to 367 days of 7.
+_OPEN_METEO_CALLS = 367 / 14 * 7 / 10
+_OPEN_METEO_LIMITS = ((60, 600), (3600, 5000), (86_400, 10_000))
+# The intervals space one process's requests. The limits hold for all processes together.
 SERVICES = {
-    "pvgis-typical": Service("PVGIS", "https://re.jrc.ec.europa.eu/api/v5_3/tmy", 1 / 30, 2005),
-    "pvgis": Service("PVGIS", "https://re.jrc.ec.europa.eu/api/v5_3/seriescalc", 1 / 30, 2005),
-    "nasa-power": Service("NASA POWER", "https://power.larc.nasa.gov/api/temporal/hourly/point", 2, 2001),
-    "open-meteo": Service("Open-Meteo", "https://archive-api.open-meteo.com/v1/archive", 2.6, 1940),
+    "pvgis-typical": Service("PVGIS", "https://re.jrc.ec.europa.eu/api/v5_3/tmy", 1 / 30, 2005, 2023),
+    "pvgis": Service("PVGIS", "https://re.jrc.ec.europa.eu/api/v5_3/seriescalc", 1 / 30, 2005, 2023),
+    "nasa-power": Service(
+        "NASA POWER", "https://power.larc.nasa.gov/api/temporal/hourly/point", 2, 2001, limits=((60, 30),)
+    ),
+    "open-meteo": Service(
+        "Open-Meteo",
+        "https://archive-api.open-meteo.com/v1/archive",
+        2.6,
+        1940,
+        None,
+        _OPEN_METEO_LIMITS,
+        _OPEN_METEO_CALLS,
+    ),
     "open-meteo-paid": Service("Open-Meteo", "https://customer-archive-api.open-meteo.com/v1/archive", 0, 1940),
 }
 _OPEN_METEO_NAMES = (
@@ -38,7 +51,7 @@ def download(spec: WeatherProvider, place: tuple[float, float] | None, at_sea: b
     if spec.provider == "pvgis" and spec.year is None:
         return [_record("pvgis-typical", "pvgis", {"lat": latitude, "lon": longitude, "outputformat": "json"})]
     first, service = spec.year or DEFAULT_YEAR, SERVICES[spec.provider]
-    last, last_whole = spec.last_year or first, dt.datetime.now(dt.UTC).year - 1
+    last, last_whole = spec.last_year or first, service.last_year or dt.datetime.now(dt.UTC).year - 1
     if first < service.first_year or last > last_whole:
         raise InputError(
             f"{service.name} has whole years from {service.first_year} to {last_whole} at most. Set year within them."
@@ -56,8 +69,10 @@ def download(spec: WeatherProvider, place: tuple[float, float] | None, at_sea: b
         records.append(replace(record, stamps_s=record.stamps_s[rows], columns=columns))
     if spec.year is None:
         records[0].notes.append(
-            f"No year is given, so the weather is that of {first}. Years differ: choose one or several with "
-            f"weather: {{provider: {spec.provider}, year: ..., last_year: ...}}."
+            Note(
+                f"No year is given, so the weather is that of {first}. Years differ: choose one or several with "
+                f"weather: {{provider: {spec.provider}, year: ..., last_year: ...}}."
+            )
         )
     return records
 
@@ -92,12 +107,14 @@ def _query(provider: str, latitude: float, longitude: float, year: int, at_sea: 
 def _record(service_name: str, source: str, query: dict[str, object]) -> Record:
     service = SERVICES[service_name]
     cache_key = f"{service.url} {sorted(query.items())}"
-    api_key = os.environ.get(KEY_VARIABLE) if service_name == "open-meteo" else None
+    api_key = os.environ.get(KEY_VARIABLE, "").strip() if service_name == "open-meteo" else None
     if stored := cache.recall("weather", cache_key):
         text = zlib.decompress(stored).decode()
     elif api_key:
+        if not (api_key.isascii() and api_key.isprintable()):
+            raise InputError(f"{KEY_VARIABLE} holds characters that no key has. Copy the key again.")
         try:
-            text = fetch_json(SERVICES["open-meteo-paid"], query | {"apikey": api_key})
+            text = fetch_json(SERVICES["open-meteo-paid"], query, api_key)
         except InputError as error:
             raise InputError(str(error).replace(api_key, "...")) from None
     else:
@@ -105,7 +122,8 @@ def _record(service_name: str, source: str, query: dict[str, object]) -> Record:
     record = parse_text(source, text)
     if record is None:
         raise InputError(f"{service.name} did not answer with weather data. Try again later.")
-    # Recent data arrive late, so a reply with gaps may be whole next time.
-    if not stored and len(record.stamps_s) >= 8760 and not any(np.isnan(v).any() for v in record.columns.values()):
+    # Recent data arrive late, so a reply with gaps may be whole next time. ERA5's first hours never will.
+    due = record.stamps_s >= ERA5_RADIATION_START_S
+    if not stored and len(due) >= 8760 and not any(np.isnan(v[due]).any() for v in record.columns.values()):
         cache.keep("weather", cache_key, zlib.compress(text.encode()))
     return record

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from h2opt.errors import InputError
+from h2opt.readers.cells import quote
 from h2opt.trace import Trace
 from h2opt.units import Array
 
@@ -58,6 +59,12 @@ class Weather:
     terms: str = ""
     """The provider's terms of use."""
     warnings: tuple[str, ...] = ()
+    offset_s: int = 0
+    """How far ahead of UTC the source's clock was taken to be."""
+    zone_in_stamps: bool = False
+    """Whether each stamp has its own offset, which no key changes."""
+    spare: tuple[str, ...] = ()
+    """The headings of a table's columns of numbers that were not understood."""
 
     @property
     def has_irradiance(self) -> bool:
@@ -72,6 +79,13 @@ class Weather:
 
     def lacks(self, quantity: str, what: str, repair: str) -> InputError:
         """The error for a component that needs what this weather does not have."""
+        if self.spare:
+            listed = ", ".join(map(quote, self.spare[:8])) + ", ..." * (len(self.spare) > 8)
+            key = {"sun": "ghi", "wind": "wind_speed"}.get(quantity, quantity)
+            repair = (
+                f"These of its columns are not used: {listed}. If one holds it, write the weather as "
+                f"{{file: ..., columns: {{{key}: ...}}}}. {repair}"
+            )
         return InputError(self.unusable.get(quantity) or f"{self.source} has no {what}. {repair}")
 
     def step_means(self, values: Array) -> Array:

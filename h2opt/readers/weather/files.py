@@ -24,7 +24,10 @@ from h2opt.trace import MAX_STEPS, Trace
 
 LIMIT_BYTES = 500_000_000
 JSON_LIMIT_BYTES = 50_000_000  # parsed JSON takes many times its size; all of PVGIS's years are half of this
-FORMATS = "PVGIS, EPW, TMY2, TMY3, NSRDB, SAM, WIND Toolkit, NASA POWER, Open-Meteo, Renewables.ninja and windpowerlib"
+FORMATS = (
+    "PVGIS, EPW, TMY2, TMY3, NSRDB, SAM, WIND Toolkit, NASA POWER, Open-Meteo, Renewables.ninja, windpowerlib, "
+    "Solargis, SolarAnywhere, CAMS, Vortex, TOA5, ERA5 and DWD reference years"
+)
 _TEXT_PARSERS = (
     typical.read_epw,
     typical.read_tmy3,
@@ -87,6 +90,7 @@ def read_record(spec: WeatherFile, zone: dt.tzinfo | None) -> Record:
         )
     if spec.timezone is not None:  # providers' clocks never change for summer
         record.offset_s = standard_offset_s(int(record.stamps_s[0]), parse_zone(spec.timezone))
+        record.zone_doubt = ""
     return record
 
 

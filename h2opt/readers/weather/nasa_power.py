@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.weather.record import (
     DHI,
     DNI,
@@ -110,5 +111,5 @@ def _record(
     offset_h = 0 if standard == "UTC" else round(place[1] / 15)  # local solar time goes by bands of longitude
     record = Record(source, "NASA POWER", stamps, offset_h * HOUR_S, columns, *place, terms=TERMS)
     if standard is None:
-        record.notes.append(f"{source} names no time standard, so POWER's default is assumed: UTC{offset_h:+d}.")
+        record.notes.append(Note(f"{source} names no time standard, so POWER's default is assumed: UTC{offset_h:+d}."))
     return record

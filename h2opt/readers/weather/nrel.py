@@ -61,6 +61,8 @@ def read_sam(sheet: Sheet) -> Record | None:
     top = sheet.find("lat") if sheet.find("latitude") is None else sheet.find("latitude")
     if heading is None or top is None or top + 1 >= heading:
         return None
+    if any(optional_number(cell) is not None for cell in sheet.rows[top]):  # a name beside its value: a plain table
+        return None
     facts = dict(zip(map(str.lower, sheet.rows[top]), sheet.rows[sheet.after(top)], strict=False))
     nsrdb = facts.get("source", "").upper() == "NSRDB"
     found = {n: _SAM_KEYS[cell.lower()] for n, cell in enumerate(sheet.rows[heading]) if cell.lower() in _SAM_KEYS}

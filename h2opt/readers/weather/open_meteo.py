@@ -9,8 +9,10 @@ import pyarrow as pa
 
 from h2opt.errors import InputError
 from h2opt.readers.stamps import parse_stamps
+from h2opt.readers.weather.clock import zone_text
 from h2opt.readers.weather.record import (
     BEAM,
+    DAY_S,
     DHI,
     DNI,
     GHI,
@@ -100,6 +102,16 @@ def _record(source: str, stamps: Seconds, offset_s: int, series: Mapping[str, tu
         if (key := _key(name)) and not (means and name.endswith("_instant"))
     }
     record = Record(source, "Open-Meteo", stamps, offset_s, columns, sun_ends_at_stamp=means, terms=TERMS)
+    if offset_s and len(stamps) > 23 and stamps[0] % DAY_S:
+        # Open-Meteo sends whole local days. Its Python client writes them with stamps in UTC, under the same heading.
+        edges = np.array([stamps[0], 2 * stamps[-1] - stamps[-2]]) + offset_s
+        if not (edges % DAY_S).any():
+            record.offset_s = 0
+            record.zone_doubt = (
+                f"{source} says {zone_text(offset_s)}, but its stamps are read as UTC: only then does it hold whole "
+                "local days, as Open-Meteo sends them. If you cut the file, write the weather as "
+                f"{{file: ..., timezone: {zone_text(offset_s)}}}."
+            )
     if not means and set(columns) & set(SUN_KEYS):
         record.instant_s = 0
     return record

@@ -11,6 +11,8 @@ from h2opt.errors import InputError
 from h2opt.units import Array
 
 Seconds = NDArray[np.int64]
+Marks = Literal["start", "end", "middle", "instant"]
+"""Which point of its step a stamp marks."""
 Key = tuple[str, float]
 """A quantity and its height in metres."""
 GHI, DNI, DHI, BEAM, PLANE = ("ghi", 0.0), ("dni", 0.0), ("dhi", 0.0), ("level_beam", 0.0), ("plane", 0.0)
@@ -19,6 +21,7 @@ ALBEDO, ROUGHNESS = ("albedo", 0.0), ("roughness", 0.0)
 PV_OUTPUT, WIND_OUTPUT = ("pv_output", 0.0), ("wind_output", 0.0)
 SUN_KEYS = (GHI, DNI, DHI, BEAM, PLANE)
 HOUR_S, DAY_S = 3600, 86400
+ERA5_RADIATION_START_S = -10957 * DAY_S + 7 * HOUR_S  # 1940-01-01 07:00, an hour into its first forecast
 TYPICAL_YEAR = 2019  # any year without a leap day would do; a recent one has today's clock changes
 
 _PER_UNIT = {
@@ -28,6 +31,19 @@ _PER_UNIT = {
     "pressure": {"pa": 1, "hpa": 100, "mbar": 100, "mb": 100, "kpa": 1000, "bar": 1e5, "atm": 101325},
 }
 _JOULES_PER_M2 = {"wh/m2": 3600, "kwh/m2": 3.6e6, "j/m2": 1, "kj/m2": 1e3, "mj/m2": 1e6, "j/cm2": 1e4}
+_SPELLED_OUT = (
+    (r"per", "/"),
+    (r"squaremet(?:er|re)s?|met(?:er|re)s?squared?", "m2"),
+    (r"met(?:er|re)s?", "m"),
+    (r"^kilo", "k"),
+    (r"watts?", "w"),
+    (r"/seconds?$", "/s"),
+    (r"/hour$", "/h"),
+    (r"^miles/h$", "mph"),
+    (r"^mps$|^ms$", "m/s"),
+    (r"^millibars?$", "mbar"),
+    (r"^grad", ""),
+)
 
 
 @dataclass(eq=False)
@@ -45,7 +61,7 @@ class Record:
     latitude: float | None = None
     longitude: float | None = None
     elevation_m: float | None = None
-    stamps: Literal["start", "end", "middle", "instant"] = "start"
+    stamps: Marks = "start"
     sun_ends_at_stamp: bool = False
     """Whether irradiance, unlike the rest of its row, belongs to the step before."""
     instant_s: float | None = None
@@ -54,6 +70,11 @@ class Record:
     typical: bool = False
     terms: str = ""
     notes: list[str] = field(default_factory=list)
+    zone_doubt: str = ""
+    """A warning about `offset_s`, which a zone from the user settles."""
+    zone_in_stamps: bool = False
+    """Whether each stamp has its own offset, which no key changes."""
+    spare: tuple[str, ...] = ()
 
 
 def wind_at(height_m: float | str) -> Key:
@@ -62,6 +83,8 @@ def wind_at(height_m: float | str) -> Key:
 
 def _plain_unit(unit: str) -> str:
     text = re.sub(r"[\s^*°º·.]|degrees?|deg", "", unit.lower().replace("²", "2").replace("⁻", "-").replace("¹", "1"))
+    for words, short in _SPELLED_OUT:
+        text = re.sub(words, short, text)
     text = text.replace("/sqm", "/m2").replace("w-hr", "wh").replace("/sec", "/s").replace("km/hr", "km/h")
     return re.sub(r"/?([ms])-([12])$", lambda match: f"/{match[1]}{match[2].strip('1')}", text)
 
@@ -83,6 +106,14 @@ def in_own_unit(values: Array, quantity: str, unit: str, where: str, step_s: flo
             return values * factors[plain]
         known = list(factors)
     raise InputError(f'{where}: "{unit}" is not a unit of {quantity.replace("_", " ")}. Known are {", ".join(known)}.')
+
+
+def is_unit_of(quantity: str, unit: str) -> bool:
+    try:
+        in_own_unit(np.zeros(0), quantity, unit, "")
+    except InputError:
+        return False
+    return not (quantity == "temperature" and re.search(r"\d", unit))
 
 
 def calendar_seconds(source: str, year: Array, month: Array, day: Array, hours: Array) -> Seconds:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.places.locate import distance_km
 from h2opt.readers.weather.record import DAY_S, HOUR_S, TYPICAL_YEAR, Record, Seconds, stamp_text, year_start_s
 from h2opt.trace import MAX_STEPS
@@ -169,7 +170,7 @@ def _without_repeats(record: Record) -> Record:
                 "Remove one, or if the clocks went back then, set timezone to the zone's name."
             )
     single = _take(record, np.delete(np.arange(len(record.stamps_s)), repeats))
-    single.notes.append(f"{record.source} repeats {repeats.size:,} of its rows. Each counts once.")
+    single.notes.append(Note(f"{record.source} repeats {repeats.size:,} of its rows. Each counts once."))
     return single
 
 
@@ -182,13 +183,13 @@ def _with_leap_days(record: Record, step_s: int) -> Record:
         return record
     if _year_of(stamps[0]) == _year_of(stamps[-1]):
         year = _year_of(stamps[0])
-        note = f"{record.source} leaves out 29 February {year}, so it is read as a year of 365 days."
+        note = Note(f"{record.source} leaves out 29 February {year}, so it is read as a year of 365 days.")
         return replace(record, stamps_s=_in_year(stamps, TYPICAL_YEAR), typical=True, notes=[*record.notes, note])
     eves = np.flatnonzero(np.isin(stamps // DAY_S, stamps[jumps] // DAY_S))
     rows, moved = np.concatenate([np.arange(len(stamps)), eves]), np.concatenate([stamps, stamps[eves] + DAY_S])
     order = np.argsort(moved)
     whole = _take(record, rows[order], moved[order])
-    whole.notes.append(f"{record.source} leaves out 29 February, so the day before stands in for it.")
+    whole.notes.append(Note(f"{record.source} leaves out 29 February, so the day before stands in for it."))
     return whole
 
 
@@ -204,6 +205,6 @@ def whole_years(record: Record) -> Record:
     if (dropped := int((~inside).sum())) > 1:
         years = str(first) if first == last else f"{first} to {last}"
         cut.notes.append(
-            f"{record.source} overruns {years} by {dropped * step_s / HOUR_S:g} hours, which are left out."
+            Note(f"{record.source} overruns {years} by {dropped * step_s / HOUR_S:g} hours, which are left out.")
         )
     return cut

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.places.locate import zone_at
 from h2opt.readers.timeline import standard_offset_s
+from h2opt.readers.weather.clock import warmth_late_h, within_half_a_day_h
 from h2opt.readers.weather.data import Weather
 from h2opt.readers.weather.record import (
     ALBEDO,
@@ -15,6 +17,7 @@ from h2opt.readers.weather.record import (
     DAY_S,
     DHI,
     DNI,
+    ERA5_RADIATION_START_S,
     GHI,
     HOUR_S,
     PLANE,
@@ -45,7 +48,6 @@ _QUANTITIES = {
     "pv_output": ("capacity factor", "", "sun", -0.05, 1.25),
     "wind_output": ("capacity factor", "", "wind", -0.05, 1.25),
 }
-_WARMEST_SOLAR_HOUR = 15
 
 
 def tidy(record: Record, zone: dt.tzinfo | None = None) -> Weather:
@@ -58,9 +60,10 @@ def tidy(record: Record, zone: dt.tzinfo | None = None) -> Weather:
     record = on_steps(record)
     step_s = step_of(record)
     if record.sun_ends_at_stamp:
-        record = _sun_at_start(record, step_s)
+        record = _sun_at_start(_with_first_hours_of_era5(record, step_s), step_s)
     record = whole_years(record)
     notes, unusable, columns = list(record.notes), dict[Key, str](), dict[Key, Array]()
+    notes += filter(None, [record.zone_doubt])
     albedo = record.columns.get(ALBEDO)
     for key in sorted(set(record.columns) - {ALBEDO}, key=lambda key: (list(_QUANTITIES).index(key[0]), key[1])):
         if key[0] in ("temperature", "pressure") and any(name == key[0] for name, _ in columns):
@@ -101,11 +104,27 @@ def tidy(record: Record, zone: dt.tzinfo | None = None) -> Weather:
         typical=record.typical,
         unusable={_QUANTITIES[key[0]][2]: why for key, why in reversed(unusable.items())},
         terms=record.terms,
+        offset_s=offset_s,
+        zone_in_stamps=record.zone_in_stamps,
+        spare=record.spare,
     )
     # A quantity that is lost but has a substitute would otherwise go unmentioned, as no component fails for it.
     covered = {"sun": weather.has_irradiance, "wind": bool(weather.wind_m_per_s), "roughness": True}
     notes += [f"{why} It is left out." for key, why in unusable.items() if covered.get(_QUANTITIES[key[0]][2])]
     return replace(weather, warnings=tuple(notes))
+
+
+def _with_first_hours_of_era5(record: Record, step_s: int) -> Record:
+    """ERA5's radiation starts some hours after its other quantities. The next day stands in for them."""
+    per_day = DAY_S // step_s
+    early = np.flatnonzero(record.stamps_s[:per_day] - (record.offset_s or 0) < ERA5_RADIATION_START_S)
+    if not early.size or len(record.stamps_s) < 2 * per_day:
+        return record
+    lacking = {key: record.columns[key].copy() for key in SUN_KEYS if np.isnan(record.columns.get(key, [0])[0])}
+    for values in lacking.values():
+        values[early] = np.where(np.isnan(values[early]), values[early + per_day], values[early])
+    note = Note(f"{record.source}: ERA5 has no radiation for the first hours of 1940, so the next day stands in.")
+    return replace(record, columns=record.columns | lacking, notes=[*record.notes, note]) if lacking else record
 
 
 def _sun_at_start(record: Record, step_s: int) -> Record:
@@ -117,7 +136,9 @@ def _sun_at_start(record: Record, step_s: int) -> Record:
     moved = replace(record, columns=columns, notes=list(record.notes))
     matters = any(columns[key][-1] > 0 for key in set(columns) & set(SUN_KEYS))
     if matters and whole_years(moved).stamps_s[-1] == record.stamps_s[-1]:
-        moved.notes.append(f"{record.source} ends before its last step's irradiance, so the day before stands in.")
+        moved.notes.append(
+            Note(f"{record.source} ends before its last step's irradiance, so the day before stands in.")
+        )
     return moved
 
 
@@ -147,9 +168,12 @@ def _complete(record: Record, key: Key, step_s: int, notes: list[str]) -> Array:
                 "hours are filled."
             )
         values = np.interp(np.arange(len(values)), np.flatnonzero(~bad), values[~bad])
+        kind = Note if bad.mean() <= 0.01 else str
         notes.append(
-            f"{record.source}: its {name} is {cause} in {bad.sum():,} of its steps, the first at "
-            f"{stamp_text(record.stamps_s[starts[0]])}. They are filled in a straight line."
+            kind(
+                f"{record.source}: its {name} is {cause} in {bad.sum():,} of its steps, the first at "
+                f"{stamp_text(record.stamps_s[starts[0]])}. They are filled in a straight line."
+            )
         )
     if (
         key in (GHI, PLANE)
@@ -173,13 +197,13 @@ def _assumed_offset_s(record: Record, columns: dict[Key, Array], zone: dt.tzinfo
     offset_s, reason = standard_offset_s(int(record.stamps_s[0]), zone), "the place's standard time"
     temperature = next((values for (name, _), values in columns.items() if name == "temperature"), None)
     if temperature is not None and len(temperature) * step_of(record) >= 30 * DAY_S:
-        cycle = np.mean((temperature - temperature.mean()) * np.exp(2j * np.pi * (record.stamps_s % DAY_S) / DAY_S))
-        solar_h = np.angle(cycle) * 12 / np.pi + (record.longitude or 0) / 15
-        if_utc, if_local = (abs((solar_h - s / HOUR_S - _WARMEST_SOLAR_HOUR + 12) % 24 - 12) for s in (0, offset_s))
-        if abs(cycle) > 0.5 and if_utc + 3 < if_local:
+        late_h = warmth_late_h(record.stamps_s, temperature, record.longitude or 0)
+        if late_h is not None and abs(late_h) + 3 < abs(within_half_a_day_h(late_h - offset_s / HOUR_S)):
             offset_s, reason = 0, "as its warmest hours then fall in the afternoon"
     notes.append(
-        f"{record.source} names no time zone, so it is read as UTC{offset_s / HOUR_S:+g}, {reason}. If that is wrong, "
-        "write the weather as {file: ..., timezone: ...}."
+        Note(
+            f"{record.source} names no time zone, so it is read as UTC{offset_s / HOUR_S:+g}, {reason}. If that is "
+            "wrong, write the weather as {file: ..., timezone: ...}."
+        )
     )
     return offset_s

@@ -1,10 +1,12 @@
 """The formats of typical years from weather stations: EPW, TMY3 and TMY2. Their hours end at the stamp."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.weather import pvgis
 from h2opt.readers.weather.record import (
     DHI,
@@ -19,6 +21,8 @@ from h2opt.readers.weather.record import (
 )
 from h2opt.readers.weather.sheet import Sheet, optional_number
 
+Station = tuple[float, float, float, float | None]
+"""Latitude, longitude, the hours ahead of UTC, and the elevation in metres."""
 # Each field's position, and the code for a missing value.
 _EPW_FIELDS = {
     TEMPERATURE: (6, 99.9),
@@ -49,15 +53,38 @@ _TMY2_FIELDS = {
 _TMY2_HEADING = re.compile(r"\s*\d{5} .* (-?\d+) ([NS]) +(\d+) +(\d+) ([EW]) +(\d+) +(\d+) +(-?\d+)\s*")
 
 
+def station(row: Sequence[str], *, zone_first: bool) -> Station | None:
+    """The place in the first line of an EPW file or, with `zone_first`, of a TMY3 file.
+
+    A comma in a town's name moves the numbers to the right, and spare fields may follow them.
+    """
+    cells, found = [*row[:40], ""], []
+    for first in range(3 if zone_first else 6, len(cells) - 3):
+        a, b, c, elevation = map(optional_number, cells[first : first + 4])
+        if a is None or b is None or c is None or re.fullmatch(r"\d{5,}", cells[first]):  # that is a station's number
+            continue
+        latitude, longitude, zone_h = (b, c, a) if zone_first else (a, b, c)
+        if abs(latitude) <= 90 and abs(longitude) <= 360 and abs(zone_h) <= 14:
+            found.append((latitude, longitude, zone_h, elevation))
+    if len(found) > 1:  # a zone is in whole quarters of an hour, and near its meridian
+        found.sort(key=lambda each: (each[2] % 0.25 != 0, abs((each[2] - each[1] / 15 + 12) % 24 - 12) > 3.5))
+    return found[0] if found else None
+
+
+def _station_in(sheet: Sheet, rows: list[list[str]], *, zone_first: bool) -> Station:
+    if found := next(filter(None, (station(row, zone_first=zone_first) for row in rows)), None):
+        return found
+    raise InputError(
+        f"{sheet.name}: its heading gives no latitude, longitude and time zone on Earth. Restore the heading, or "
+        "download it again."
+    )
+
+
 def read_epw(sheet: Sheet) -> Record | None:
     top, heading = sheet.find("LOCATION"), sheet.find("DATA PERIODS")
     if top is None or heading is None:
         return None
-    place = ["", "", "", *sheet.rows[top]][-4:]  # from the end, as a town's name may hold a comma
-    latitude, longitude, zone_h, elevation = (
-        sheet.number(cell, what)
-        for cell, what in zip(place, ("latitude", "longitude", "time zone", "elevation"), strict=True)
-    )
+    latitude, longitude, zone_h, elevation = _station_in(sheet, [sheet.rows[top]], zone_first=False)
     body = sheet.body(heading, [0, 1, 2, 3, 4, *(position for position, _ in _EPW_FIELDS.values())])
     hours = body.numbers(3) - 1
     per_hour = optional_number([*sheet.rows[heading], "", ""][2]) or 1
@@ -76,7 +103,7 @@ def read_epw(sheet: Sheet) -> Record | None:
         pvgis.set_instant(record, 1 + sheet.number(offset[1], "offset") if offset else None)
         if zone_h:
             record.notes.append(
-                f"{sheet.name} says UTC{zone_h:+g}, but PVGIS writes its EPW rows in UTC. They are read so."
+                Note(f"{sheet.name} says UTC{zone_h:+g}, but PVGIS writes its EPW rows in UTC. They are read so.")
             )
     return record
 
@@ -85,13 +112,7 @@ def read_tmy3(sheet: Sheet) -> Record | None:
     heading = sheet.find("Date (MM/DD/YYYY)", "Time (HH:MM)")
     if heading is None:
         return None
-    place = next(
-        (row[-4:] for row in sheet.before(heading) if len(row) >= 7 and optional_number(row[-2]) is not None), [""] * 4
-    )
-    zone_h, latitude, longitude, elevation = (
-        sheet.number(cell, what)
-        for cell, what in zip(place, ("time zone", "latitude", "longitude", "elevation"), strict=True)
-    )
+    latitude, longitude, zone_h, elevation = _station_in(sheet, sheet.before(heading), zone_first=True)
     names = [name.lower() for name in sheet.rows[heading]]
     found = {names.index(name): meaning for name, meaning in _TMY3_HEADINGS.items() if name in names}
     when = names.index("date (mm/dd/yyyy)"), names.index("time (hh:mm)")
