@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 
 MAX_COLUMNS = 100_000
 MAX_CELLS = 100_000_000
@@ -157,7 +158,7 @@ def _decode(data: bytes, encoding: str | None, name: str) -> tuple[str, tuple[st
     text = data.decode(guess, errors="replace")
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     example = f', which gives "{word[0]}"' if word else ""
-    return text, (f"{name} is not UTF-8 and was read as {guess}{example}. If that is wrong, save it as UTF-8.",)
+    return text, (Note(f"{name} is not UTF-8 and was read as {guess}{example}. If that is wrong, save it as UTF-8."),)
 
 
 def _guess_code_page(data: bytes) -> str:

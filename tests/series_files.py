@@ -1,10 +1,13 @@
 """Made-up series files, and short ways to read them."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from h2opt.build import quantities
 from h2opt.build.inputs import read_inputs
+from h2opt.notes import Note
 from h2opt.study.load import read_study
 from h2opt.study.series import SeriesFile
 
@@ -42,6 +45,11 @@ def inputs_of(load=1, profile=0.5, electricity=None, grid=None, **sections):
         "components": components,
     }
     return read_inputs(read_study(study | sections))
+
+
+def remarks(inputs):
+    """The remarks other than the notes on a zone, unit or currency that a plain file leaves open."""
+    return tuple(text for text in inputs.warnings if not (isinstance(text, Note) and re.search(" names? no ", text)))
 
 
 def calendar_code(times):

@@ -11,15 +11,19 @@ import numpy as np
 
 from h2opt.build import quantities
 from h2opt.build.align import align
+from h2opt.build.assumed import assumed_unit, assumed_zones, together
+from h2opt.build.calendars import check_price_year, check_weekdays
 from h2opt.build.currencies import Exchange
 from h2opt.build.described import describe
 from h2opt.build.notes import check_noon, check_steps, what_is_lost
 from h2opt.build.period import choose_axis
 from h2opt.build.quantities import Measure, check_constant, doubt_constant, read_series
 from h2opt.errors import Faults, InputError
-from h2opt.readers.series import RepeatedStampError
+from h2opt.notes import about
+from h2opt.readers.series import UnknownZoneError
 from h2opt.resources.appliances import appliance_load
 from h2opt.resources.loads import standard_load
+from h2opt.study.finance import Finance
 from h2opt.study.series import SeriesFile, Time
 from h2opt.timeaxis import TimeAxis, years_in
 from h2opt.trace import Trace
@@ -82,6 +86,10 @@ class _Need:
     """What the series is scaled to."""
 
     @property
+    def name(self) -> str:
+        return ".".join(self.key)
+
+    @property
     def varies(self) -> bool:
         return not isinstance(self.source, int | float)
 
@@ -111,7 +119,7 @@ def read_inputs(study: "Study") -> Inputs:
             premium, info["premium_source"] = _premium(study, site, warnings)
 
     needs = list(_needs(study))
-    details, barred = {}, set()
+    details, barred, faults_before = {}, set(), len(faults.found)
     for name, component in study.components.items():
         if component.type in ("pv", "wind") and component.profile is None and not lost_site:
             with faults.gather(f"components.{name}"):
@@ -123,39 +131,44 @@ def read_inputs(study: "Study") -> Inputs:
                 needs.append(_Need(("components", name, "profile"), made.trace))
                 details[name] = made.details
                 barred |= {name} if made.barred else set()
+    lost_output = len(faults.found) > faults_before
 
     traces: dict[Key, Trace] = {}
     for need in needs:
         # Without its site's zone, a sound file could seem to be at fault.
-        with (Faults() if lost_site and _needs_zone(need, zone) else faults).gather(".".join(need.key)):
+        with (Faults() if lost_site and _needs_zone(need, zone) else faults).gather(need.name):
             if trace := _trace(need, zone, study.finance.currency):
                 traces[need.key] = trace
-    faults.raise_any()
+    files = [need for need in needs if isinstance(need.source, SeriesFile)]
+    rates = _rates(files, traces, Exchange(study.finance), faults, warnings)
+    if lost_site or lost_output or any(need.key not in traces for need in files):
+        faults.raise_any()  # with what is missing, the period could be another
 
     supply = tuple(trace for key, trace in traces.items() if key[-1] == "profile")
     others = tuple(trace for key, trace in traces.items() if key[-1] != "profile")
-    axis, notes = choose_axis(supply, others, study.time, zone or UTC)
+    try:
+        axis, notes = choose_axis(supply, others, study.time, zone or UTC)
+    except InputError as error:
+        raise InputError(*faults.found, *error.faults) from None
     warnings += notes + check_steps(supply, axis)
-    series, exchange, southern = {}, Exchange(study.finance), (info.get("latitude") or 0) < 0
+    warnings += together({name: traces["components", name, "profile"].warnings for name in details})
+    series, southern = {}, (info.get("latitude") or 0) < 0
     for need in needs:
-        with faults.gather(where := ".".join(need.key)):
+        with faults.gather(need.name):
             values = _on_axis(need, traces.get(need.key), axis, study.time, southern, warnings)
-            if isinstance(need.source, SeriesFile):
-                rate = exchange.rate(traces[need.key], need.source.scale, warnings)
-                values = values if rate == 1 else values * rate
-            elif isinstance(need.source, int | float):
+            values = values * rates[need.key] if rates.get(need.key, 1) != 1 else values
+            if isinstance(need.source, int | float):
                 doubts = doubt_constant(need.source, _measure(need.key), study.finance.currency)
-                warnings += [f"{where}: {doubt}" for doubt in doubts]
+                warnings += [about(need.name, doubt) for doubt in doubts]
+            elif need in files and need.key[-1] == "profile" and study.components[need.key[1]].type == "pv":
+                warnings += _noon(needs, study, traces[need.key], axis, site)
             values.flags.writeable = False
             series[need.key] = values
     faults.raise_any()
-    if zone is not None or any(need.key[0] == "demand" and not isinstance(need.source, int | float) for need in needs):
-        for name, component in study.components.items():
-            if component.type == "pv" and isinstance(component.profile, SeriesFile):
-                warnings += check_noon(traces["components", name, "profile"], axis, has_place=zone is not None)
+    warnings += _assumed(files, traces, zone) + _calendars(study, needs, traces, axis)
     climate = _climate(site, axis) if site else {}
     described = {
-        ".".join(need.key): describe(
+        need.name: describe(
             series[need.key], axis, _measure(need.key), traces.get(need.key) or need.label, study.finance.currency
         )
         for need in needs
@@ -163,6 +176,56 @@ def read_inputs(study: "Study") -> Inputs:
     }
     remarks = tuple(dict.fromkeys(warnings))
     return Inputs(axis, series, float(premium), info, details, frozenset(barred), climate, remarks, described)
+
+
+def _rates(
+    files: list[_Need], traces: Mapping[Key, Trace], exchange: Exchange, faults: Faults, warnings: list[str]
+) -> dict[Key, float]:
+    rates = {}
+    for need in files:
+        if isinstance(need.source, SeriesFile) and need.key in traces and _measure(need.key) is quantities.PRICE:
+            with faults.gather(need.name):
+                rates[need.key] = exchange.rate(traces[need.key], need.source.scale, warnings)
+    return rates
+
+
+def _has_own_clock(study: "Study") -> bool:
+    """Whether something that is no series follows the run's calendar and local clock."""
+    return any(getattr(component, "tariff", None) for component in study.components.values())
+
+
+def _noon(needs: list[_Need], study: "Study", trace: Trace, axis: TimeAxis, site: "SiteData | None") -> tuple[str, ...]:
+    """Refuse PV whose sun misses the clock. Where nothing else follows the clock, the result holds, so only warn."""
+    if site is None or site.timezone is None:
+        return check_noon(trace, axis, False) if any(need.key[0] == "demand" and need.varies for need in needs) else ()
+    doubts = check_noon(trace, axis, True, site.info.get("longitude"))
+    clocks = {
+        (need.source.file, need.source.timezone) if isinstance(need.source, SeriesFile) else None
+        for need in needs
+        if need.varies
+    }
+    if doubts and (len(clocks) > 1 or study.demand.cooking or _has_own_clock(study)):
+        raise InputError(*doubts)
+    return doubts
+
+
+def _assumed(files: list[_Need], traces: Mapping[Key, Trace], zone: tzinfo | None) -> list[str]:
+    notes = assumed_zones((traces[need.key] for need in files), zone is not None)
+    for need in files:
+        # A share shows its unit by its range, and a shape needs none.
+        if (measure := _measure(need.key)).quantity != "share" and need.total_per_year is None:
+            notes += assumed_unit(traces[need.key], "prices per kWh" if measure is quantities.PRICE else measure.unit)
+    return notes
+
+
+def _calendars(study: "Study", needs: list[_Need], traces: Mapping[Key, Trace], axis: TimeAxis) -> list[str]:
+    by_weekday = study.time.match == "weekday"
+    supply = tuple(trace for key, trace in traces.items() if key[-1] == "profile")
+    prices = [trace for key, trace in traces.items() if _measure(key) is quantities.PRICE]
+    demands = [trace for key, trace in traces.items() if key[0] == "demand"]
+    has_calendar = _has_own_clock(study) or any(isinstance(need.source, str) for need in needs)
+    remarks = list(check_weekdays((*demands, *prices), axis, by_weekday, has_calendar))
+    return remarks + [remark for trace in prices for remark in check_price_year(trace, supply, axis, by_weekday)]
 
 
 def series_files_in(tree: Any, path: Key = ()) -> Iterator[tuple[Key, Any]]:
@@ -176,18 +239,20 @@ def series_files_in(tree: Any, path: Key = ()) -> Iterator[tuple[Key, Any]]:
             yield from series_files_in(value, key)
 
 
-def check_series(key: Key, spec: float | SeriesFile) -> None:
-    """Raise the faults that one series has whatever the rest of its study says."""
+def check_series(key: Key, spec: float | SeriesFile, finance: Finance | None = None) -> None:
+    """Raise the faults that one series has whatever the rest of its study says, or all of it but its `finance`."""
     # A demand may be a shape with a yearly total, and the site's zone may explain a repeated hour.
     need = _Need(key, spec, total_per_year=1 if key[0] == "demand" else None)
     if not _needs_zone(need, None):
-        _trace(need, None, None)
+        trace = _trace(need, None, finance.currency if finance else None)
+        if trace and finance and isinstance(spec, SeriesFile) and _measure(key) is quantities.PRICE:
+            Exchange(finance).rate(trace, spec.scale, [])
 
 
 def _needs_zone(need: _Need, zone: tzinfo | None) -> bool:
     try:
         _trace(need, zone, None)
-    except RepeatedStampError:
+    except UnknownZoneError:
         return True
     except InputError:
         pass
@@ -251,9 +316,10 @@ def _on_axis(
             per_year = mean * HOURS_PER_YEAR
         else:
             per_year = _total_per_year(trace)
-        values, notes = align(trace, axis, need.key[-1] == "profile")
-        computed = need.key[-1] == "profile" and need.source is trace  # its warnings do not name the generator
-        warnings += [f"{need.key[1]}: {note}" if computed else note for note in trace.warnings]
+        is_supply = need.key[-1] == "profile"
+        values, notes = align(trace, axis, True) if is_supply else align(trace, axis, False, time.match == "weekday")
+        if not (is_supply and need.source is trace):  # those of computed output are said for all generators together
+            warnings += trace.warnings
         warnings += notes
         if isinstance(need.source, SeriesFile):
             warnings += what_is_lost(trace, axis, time, need.key[0] == "demand")

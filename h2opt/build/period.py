@@ -7,6 +7,7 @@ from functools import lru_cache
 import pandas as pd
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.gaps import hours_text
 from h2opt.readers.stamps import DAY_S, typical_year
 from h2opt.readers.timeline import moment, standard_offset_s
@@ -60,7 +61,7 @@ def choose_axis(
     """The axis for the generators' traces and the other traces, and what a user should know of it."""
     step_s = time.step_minutes * 60 if time.step_minutes else _step_s(supply, others)
     lead = _lead(supply, others)
-    warnings = []
+    warnings: list[str] = []
     if lead is None:
         first, span_s = _new_year(False, zone, standard=False), YEAR_S
     else:
@@ -69,7 +70,7 @@ def choose_axis(
         if years and lead.start and 0 < span_s - years_s(first, years) <= _OVERRUN_S:
             if not time.sets_period:
                 over = hours_text((span_s - years_s(first, years)) / 3600)
-                warnings.append(f"{lead.source} runs {over} past a whole year, which were left out.")
+                warnings.append(Note(f"{lead.source} runs {over} past a whole year, which were left out."))
             span_s = years_s(first, years)
 
     start = first
@@ -105,7 +106,7 @@ def choose_axis(
         raise InputError(f"{lead.source} is shorter than one step of {step_s / 60:g} minutes. Lower time.step_minutes.")
     if lead is not None and span_s % step_s:
         warnings.append(
-            f"{lead.source}: a rest of {hours_text(span_s % step_s / 3600)} fills no step, and was left out."
+            Note(f"{lead.source}: a rest of {hours_text(span_s % step_s / 3600)} fills no step, and was left out.")
         )
     starts = pd.date_range(start.tz_convert("UTC"), periods=count, freq=f"{step_s}s", unit="us", name="time")
     axis = TimeAxis(starts.tz_convert(zone), step_s / 3600)

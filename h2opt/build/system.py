@@ -9,6 +9,7 @@ from h2opt.build.assemble import assemble
 from h2opt.build.inputs import check_series, read_inputs, series_files_in
 from h2opt.errors import Faults, InputError
 from h2opt.study.base import SITE_MARK
+from h2opt.study.finance import Finance
 from h2opt.study.load import StudyError, StudySource, read_study
 from h2opt.study.series import SeriesFile
 from h2opt.study.study import Study, origin_of
@@ -33,8 +34,18 @@ def load_study(study: StudySource, overrides: Mapping[str, Any] | None = None, *
                 continue  # already among the faults
             if SITE_MARK not in f"{series.file}{series.column}":
                 with faults.gather(f"{error.origin.label}, {'.'.join(key)}"):
-                    check_series(key, series)
+                    check_series(key, series, _money_of(error.origin.merged or {}))
         raise InputError(*dict.fromkeys(faults.found)) from None
+
+
+def _money_of(tree: Mapping[str, Any]) -> Finance | None:
+    """The currency and the rates of a study that is not valid, if they are."""
+    written = tree.get("finance")
+    try:
+        keys = {key: written.get(key) for key in ("currency", "exchange_rates")} if isinstance(written, dict) else {}
+        return Finance.model_validate({"wacc": 0, **keys})
+    except ValidationError:
+        return None
 
 
 def build_system(study: System | StudySource) -> System:

@@ -93,7 +93,8 @@ def _grid(cells: pa.Array, widths: Ints, lines: Ints, separator: str) -> Grid:
 def split_text(text: str, name: str) -> Grid:
     lines = pc.split_pattern(pa.array([text], pa.string()), "\n").flatten()
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)  # as Excel takes it
-    separator = declared[1] if declared else _find_separator(lines)
+    named = declared or re.match(r'"?100"?([,;\t])"?NEM1[23]', text)  # whose rows all differ in length
+    separator = named[1] if named else _find_separator(lines)
     mark = separator
     if separator == " " and '"' not in text:
         mark = "\t"
@@ -168,7 +169,7 @@ def _stand_in(quoted: re.Match[str]) -> str:
 
 def _has_spaced_thousands(rows: list[str], first_line: str) -> bool:
     numbers = [line for line in rows if _SPACED_NUMBER.fullmatch(line)]
-    return len(numbers) >= len(rows) - (first_line in rows) and not _counts_up([n.split()[0] for n in numbers])
+    return len(numbers) >= len(rows) - (first_line in rows) and not counts_up([n.split()[0] for n in numbers])
 
 
 def _is_one_column(sample: list[str]) -> bool:
@@ -182,9 +183,9 @@ def _is_one_column(sample: list[str]) -> bool:
         return True
     if above and (not is_unit(above[-1].rpartition(",")[2]) or re.match(r"(?i)t,|time|date|hour|month|day", above[-1])):
         return False
-    return not (all("," in line for line in numbers) and _counts_up([line.partition(",")[0] for line in numbers]))
+    return not (all("," in line for line in numbers) and counts_up([line.partition(",")[0] for line in numbers]))
 
 
-def _counts_up(cells: list[str]) -> bool:
+def counts_up(cells: list[str]) -> bool:
     head = cells[:8]
     return len(head) > 2 and any(head == [str(first + n) for n in range(len(head))] for first in (0, 1))

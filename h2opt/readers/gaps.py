@@ -1,14 +1,17 @@
 """Fills short gaps in a series and reports them; refuses long ones."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.units import Array
 
 _LONGEST_LINE_H = 3  # a straight line over a longer gap would flatten the day's shape
 _MOST_MISSING = 0.1
+_HARMLESS = 0.01  # the share of a series that short gaps may make up with only a note
 
 
 def hours_text(hours: float) -> str:
@@ -31,7 +34,7 @@ def fill_gaps(
     if longest_h > max_gap_h + 1e-9:
         raise InputError(
             f"{describe(starts[lengths.argmax()])} starts a gap of {hours_text(longest_h)}. Gaps up to "
-            f"{hours_text(max_gap_h)} are filled. Add the values, or raise max_gap_h."
+            f"{hours_text(max_gap_h)} are filled. Add the values, or raise max_gap_h to {math.ceil(longest_h)}."
         )
     if missing.mean() > _MOST_MISSING and len(starts) > 3:
         raise InputError(
@@ -48,9 +51,8 @@ def fill_gaps(
             end = start + length
             filled[gap] = filled[start - day + (gap - start) % day if start >= day else end + (gap - end) % day]
             how = "from the neighbouring day" if len(starts) == 1 else "by interpolation or from the neighbouring day"
-    if len(starts) == 1:
-        return filled, (f"{describe(starts[0])} starts a gap of {hours_text(total_h)}, which was filled {how}.",)
-    return filled, (
-        f"{describe(starts[0])} starts the first of {len(starts):,} gaps, {hours_text(total_h)} in all, which were "
-        f"filled {how}.",
-    )
+    gaps = f"a gap of {hours_text(total_h)}, which was"
+    if len(starts) > 1:
+        gaps = f"the first of {len(starts):,} gaps, {hours_text(total_h)} in all, which were"
+    said = f"{describe(starts[0])} starts {gaps} filled {how}."
+    return filled, (Note(said) if missing.mean() <= _HARMLESS and longest_h <= _LONGEST_LINE_H else said,)

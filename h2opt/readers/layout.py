@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from h2opt.errors import InputError
-from h2opt.readers.cells import Grid, flags, printable, quote
+from h2opt.notes import Note
+from h2opt.readers.cells import Grid, counts_up, flags, printable, quote
 from h2opt.readers.numbers import MISSING, looks_like_number
 from h2opt.readers.stamps import looks_like_clock, looks_like_date
 from h2opt.readers.units import is_unit
@@ -62,6 +63,13 @@ def _kinds(grid: Grid) -> tuple[Kind, ...]:
     rows = [row for row in rows if {"number", "date", "clock"}.intersection(row)] or rows
     width = max(Counter(map(len, rows)).most_common(), key=lambda pair: pair[::-1])[0]
     votes = [Counter(row[n] for row in rows if n < len(row) and row[n] != "empty") for n in range(width)]
+    if not all(votes) and (timed := [n for n, vote in enumerate(votes) if vote["date"]]):
+        # The file of a running year has values only at its top.
+        for number in np.unique(np.geomspace(1, len(grid) // 4 + 1, 12).astype(int))[::-1] - 1:
+            if len(cells := grid.row(number)) == width and _kind(cells[timed[0]]) == "date":
+                for vote, cell in zip(votes, cells, strict=True):
+                    if not vote and (kind := _kind(cell)) != "empty":
+                        vote[kind] += 1
     return tuple(max(vote, key=lambda kind: (vote[kind], kind != "text")) if vote else "empty" for vote in votes)
 
 
@@ -79,6 +87,12 @@ def _is_data(row: list[str], kinds: tuple[Kind, ...]) -> bool:
     return found[:1] == ["number"] and found.count("text") <= len(found) / 2 and not labelled_total
 
 
+def _is_whole_row(row: list[str], kinds: tuple[Kind, ...]) -> bool:
+    """Whether a row has its numbers too, unlike `Reading start,1/6/2025` above the table."""
+    found = [_kind(cell) for cell, kind in zip(row[:30], kinds, strict=False) if kind == "number"]
+    return _is_data(row, kinds) and (bool({"number", "empty"}.intersection(found)) or "number" not in kinds[:30])
+
+
 def find_layout(grid: Grid, name: str, heading_with: tuple[str, ...]) -> Layout:
     """With `heading_with`, the headings are the row that has one of those; else they stand above the numbers."""
     warnings: tuple[str, ...] = ()
@@ -86,8 +100,11 @@ def find_layout(grid: Grid, name: str, heading_with: tuple[str, ...]) -> Layout:
         raise InputError(f"{name} is empty. Save or export it again.")
     kinds = _kinds(grid)
     first, last = _rows_under(grid, name, heading_with) if heading_with else _data_rows(grid, kinds, name)
+    if numbered := not heading_with and _is_numbered_headings(grid, kinds, first, last):
+        warnings += (Note(f"{name}, line {grid.lines[first]}: these numbers were read as the headings."),)
+        first += 1
     above = [grid.row(number) for number in range(first)]
-    headings = _headings(above, kinds)
+    headings = _headings(above, kinds, grid.select(slice(first, first + 8)))
     kinds = tuple(kinds[n] if n < len(kinds) else "empty" for n in range(len(headings)))
     body = _without_interludes(grid.select(slice(first, last)), above)
     if not len(body):
@@ -95,9 +112,8 @@ def find_layout(grid: Grid, name: str, heading_with: tuple[str, ...]) -> Layout:
     if len(body) > MAX_STEPS:
         raise InputError(f"{name} has more than the limit of {MAX_STEPS:,} rows. Shorten it, or use longer steps.")
     _refuse_split_cells(body, headings, kinds, name)
-    strays = [
-        n for n in range(first) if not heading_with and _is_data(above[n], kinds) and any(map(_has_digit, above[n]))
-    ]
+    titles = [] if heading_with else above[: first - numbered]
+    strays = [n for n, row in enumerate(titles) if _is_whole_row(row, kinds) and any(map(_has_digit, row))]
     strays += [n for n in range(last, len(grid)) if any(_kind(cell) == "number" for cell in grid.row(n))]
     strays += [last] if last < len(grid) and grid.row(last)[0][:1].isdigit() else []
     if heading_with and len(body) < last - first:
@@ -126,17 +142,39 @@ def _data_rows(grid: Grid, kinds: tuple[Kind, ...], name: str) -> tuple[int, int
             f"{name} has no rows of numbers; it starts with {quote(' '.join(grid.row(0)))}. Check the file."
         )
     # A title may look like data, such as a year or the day of export. Then the headings still follow.
-    for number in range(first + 1, min(first + 12, len(grid) - 1)):
+    whole_rows = 0
+    for number in range(first + 1, min(first + 100, len(grid) - 1)):
         row = grid.row(number)
+        whole_rows += _is_whole_row(grid.row(number - 1), kinds)
+        if whole_rows > 2:
+            break
         words = [cell for cell in row if _kind(cell) == "text" and not cell.startswith("#")]
         heads = len(words) >= max(sum(kind != "empty" for kind in kinds) - 1, min(len(kinds), 2))
-        if number - first <= 2 and heads and not _is_data(row, kinds) and (first == 0 or len(kinds) > 1):
-            first = next((n for n in data if n > number), first)
-            break
+        # Far below it, only names that all stand over data are the headings.
+        near = 0 < number - first <= 2 or (number > first and not whole_rows)
+        near |= len(words) == len(kinds) > 2 and number > first and _is_whole_row(grid.row(number + 1), kinds)
+        if near and heads and not _is_data(row, kinds) and (first == 0 or len(kinds) > 1):
+            first, whole_rows = next((n for n in data if n > number), first), 0
     if first > 1 and _has_a_broken_stamp(grid.row(first - 1), grid.row(first - 2), kinds):
         first -= 1
     ends = range(len(grid), max(first, len(grid) - MARGIN_ROWS), -1)
     return first, next((n for n in ends if _is_data(grid.row(n - 1), kinds)), len(grid))
+
+
+def _is_numbered_headings(grid: Grid, kinds: tuple[Kind, ...], first: int, last: int) -> bool:
+    """Whether the first row of numbers names the columns, as `1;2;3` or `2019,2020` do above whole days of values."""
+    cells, count = [cell for cell in grid.row(first) if cell], last - first - 1
+    if {"date", "clock"}.intersection(kinds) or count < 2 or len(set(cells)) < len(cells):
+        return False
+    if not all(re.fullmatch(r"\d{1,18}", cell) for cell in cells) or (count + 1) % 24 == 0:
+        return False
+    if first and sum(map(bool, grid.row(first - 1))) >= len(cells):
+        return False
+    in_turn = (np.diff(list(map(int, cells))) == 1).all()
+    if count % 24:
+        return bool(in_turn) and len(cells) > 3
+    below = [cell for n in range(first + 1, first + 25) for cell in grid.row(n)[:30] if cell]
+    return bool(in_turn and len(cells) > 1) or not any(map(str.isdecimal, below))
 
 
 def _has_a_broken_stamp(row: list[str], row_above: list[str], kinds: tuple[Kind, ...]) -> bool:
@@ -172,13 +210,13 @@ def _is_footer(row: list[str], headings: list[str]) -> bool:
 def _is_unit_row(row: list[str]) -> bool:
     cells = [cell.strip("[]() ") for cell in row]
     fits = [
-        not cell.strip("-–:") or is_unit(cell) or bool(re.match(r"(?i)units?$|utc|gmt|[dmy]{2,4}\W|hh:", cell))
+        not cell.strip("-–:") or is_unit(cell) or bool(re.match(r"(?i)(units?|ts|rn)$|utc|gmt|[dmy]{2,4}\W|hh:", cell))
         for cell in cells
     ]
     return all(fits) or (any(map(is_unit, cells)) and sum(fits) > len(fits) / 2)
 
 
-def _headings(above: list[list[str]], kinds: tuple[Kind, ...]) -> tuple[str, ...]:
+def _headings(above: list[list[str]], kinds: tuple[Kind, ...], top: Grid) -> tuple[str, ...]:
     rows = [
         row for row in above if not row[0].startswith("```") and not all(re.fullmatch(r"[:=-]{3,}|", c) for c in row)
     ]
@@ -190,19 +228,37 @@ def _headings(above: list[list[str]], kinds: tuple[Kind, ...]) -> tuple[str, ...
         rows.pop()
     if not rows:
         return ("",) * len(kinds)
+    if len(rows) > 2 and all(re.fullmatch(r"|Avg|Smp|Tot|Max|Min|Std|WVc|TM[xn]", cell) for cell in rows[-1]):
+        rows.pop()  # a logger says how it formed each value
+    if len(rows) > 2 and len(kinds) > 1 and sum(map(bool, rows[-3])) >= filled:
+        for spare, other in ((-1, -2), (-2, -1)):  # a third row beside that of units only describes the columns
+            is_spare = not rows[spare][0] and not any(map(is_unit, rows[spare])) and all(rows[-3][:filled])
+            if is_spare and _is_unit_row(rows[other]) and any(map(is_unit, rows[other])):
+                del rows[spare]
+                break
     names, units = rows[-1], []
     if len(rows) > 1 and _is_unit_row(names) and sum(map(bool, rows[-2])) >= max(sum(map(bool, names)), filled - 1):
         names, units = rows[-2], [cell.strip("[]() ") for cell in names]
     elif len(rows) > 1 and len(kinds) > 1 and not any(names[1:]) and sum(map(bool, rows[-2][1:])) >= filled - 1:
         names = [names[0], *rows[-2][1:]]  # pandas puts the name of the index on a row of its own
     names = [" ".join(printable(cell[:300]).split()) for cell in [names[0].lstrip("# "), *names[1:]]]
-    if len(names) == len(kinds) - 1 and kinds[0] == "date" and not re.search(r"(?i)time|dat", names[0]):
-        names.insert(0, "")  # R gives the row names no heading
+    if len(names) == len(kinds) - 1 and _has_row_names(names[0], kinds, top):
+        names.insert(0, "")
     names += [""] * (len(kinds) - len(names))
     for column, unit in enumerate(units[: len(names)]):
         if unit.strip("-–:"):
             names[column] += f" [{unit}]"
     return tuple(name.strip() for name in names)
+
+
+def _has_row_names(first_heading: str, kinds: tuple[Kind, ...], top: Grid) -> bool:
+    """Whether the column that lacks a heading is the first: R gives none to the rows' dates or numbers."""
+    if kinds[0] == "date":
+        return not re.search(r"(?i)time|dat|zeit|fecha|start|end|hour|period|mtu|^t$", first_heading)
+    if kinds[-1] == "empty" or not counts_up(top.column(0).to_pylist()):
+        return False
+    counter = r"(?i)time|hour|stunde|heure|hora|step|period|interval|index|month|day|^(|#|[ihnt]|id|no|nr|row)$"
+    return kinds[1] == "date" or not re.search(counter, first_heading)
 
 
 def _without_interludes(body: Grid, above: list[list[str]]) -> Grid:
@@ -225,10 +281,20 @@ def _refuse_split_cells(body: Grid, headings: tuple[str, ...], kinds: tuple[Kind
     if kinds[width - 1] == "text" or body.widths.max() <= width:
         return
     extra = flags(pc.match_substring_regex(body.column(width), r"^\d"))
-    if extra.any():
+    if extra.any() and not (extra.all() and _are_numbers_apart(body, kinds)):
         row = int(extra.argmax())
         raise InputError(
             f"{name}, line {body.lines[row]}: {quote(body.separator.join(body.row(row)))} has more cells than the "
             f"table's {width} columns. If a number holds the separator, put it in quotation marks or save the file "
             "with semicolons; else give every column a heading."
         )
+
+
+def _are_numbers_apart(body: Grid, kinds: tuple[Kind, ...]) -> bool:
+    """Whether no two neighbouring columns could be the halves of one number, so that one only lacks its heading."""
+    if np.ptp(body.widths) or body.widths[0] != len(kinds):
+        return False
+    pairs = [n for n in range(min(len(kinds), 100) - 1) if kinds[n] == kinds[n + 1] == "number"]
+    joined = (pc.binary_join_element_wise(body.column(n), body.column(n + 1), ",") for n in pairs)
+    halves = r"^[+-]?(\d+,\d*|\d{1,3}(\.\d{3})+,\d+|\d{1,3},\d{3}\.\d+)$"
+    return not any(flags(pc.match_substring_regex(cells, halves)).mean() > 0.9 for cells in joined)

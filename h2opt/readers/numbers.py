@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from h2opt.errors import InputError
 from h2opt.readers.cells import flags, quote
-from h2opt.readers.units import is_unit
+from h2opt.readers.units import is_affix
 from h2opt.units import Array
 
 MISSING = r"(?i)^(|[-–—?.]+|[+-]?nan|n\.?/?a\.?|n/e|nil|null|none|missing|no data|<na>|#[\w/]+[!?]?)$"
@@ -42,7 +42,7 @@ class Numbers:
 
 def looks_like_number(cell: str) -> bool:
     if match := _LIKE_NUMBER.fullmatch(cell):
-        return all(not affix or is_unit(affix.strip()) for affix in (match["before"], match["after"]))
+        return all(not affix or is_affix(affix.strip()) for affix in (match["before"], match["after"]))
     return any(re.match(pattern, cell) for pattern in _TRUTH.values())
 
 
@@ -127,10 +127,10 @@ def _tidy(cells: pa.Array, where: Where) -> tuple[pa.Array, str | None]:
     found = [unit for unit in pc.unique(units).to_pylist() if unit]
     if not found:
         return tidy, None
-    odd = flags(pc.not_equal(units, "")) & (flags(pc.not_equal(units, found[0])) | (not is_unit(found[0])))
+    odd = flags(pc.not_equal(units, "")) & (flags(pc.not_equal(units, found[0])) | (not is_affix(found[0])))
     if odd.any():
         row = int(odd.argmax())
-        if not is_unit(units[row].as_py()):
+        if not is_affix(units[row].as_py()):
             raise _not_a_number(cells, row, where)
         raise InputError(
             f"{where(row)}: {quote(cells[row].as_py())} has another unit than the {quote(found[0])} above it. "

@@ -10,23 +10,28 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.cells import flags, quote
-from h2opt.readers.gaps import fill_gaps
+from h2opt.readers.gaps import fill_gaps, hours_text
+from h2opt.readers.preamble import publisher_of
+from h2opt.readers.rows import refuse_several_series
 from h2opt.readers.stamps import DAY_S
 from h2opt.readers.table import Table
 from h2opt.readers.timecolumns import Times, find_times
 from h2opt.readers.timeline import Timeline, timeline
 from h2opt.readers.undated import by_count, by_month
+from h2opt.readers.zones import zone_called
 from h2opt.study.series import SeriesFile
 from h2opt.study.site import parse_zone
-from h2opt.trace import Trace
+from h2opt.trace import Clock, Trace
 from h2opt.units import Array
 
 _MISSING_CODES = (-999, -9999, -99999, -999.9, -999.99, -9999.9)
+_SHORTEST_DAY_H = 23
 
 
-class RepeatedStampError(InputError):
-    """Two rows have one stamp, which the right zone may explain."""
+class UnknownZoneError(InputError):
+    """A fault that the site's zone may mend, such as two rows with one stamp."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,21 +68,16 @@ def read_column(table: Table, column: int, zone: tzinfo | None, spec: SeriesFile
     label = quote(table.label(column))
     source = f"{table.name}, column {label}" if table.headings[column] or len(table.headings) > 2 else table.name
     times = find_times(table, spec.time_column, spec.date_order)
-    zone, warnings = _zone(table, times, zone, spec)
-    if times.by_month:
-        line = by_month(table, _stamped(table, times, UTC, spec.stamps) if times.stamps else None)
-    elif times.stamps is None:
-        line = by_count(table, round(spec.step_minutes * 60) if spec.step_minutes else times.step_s)
-    else:
-        line = _stamped(table, times, zone or UTC, spec.stamps)
-        if spec.step_minutes and round(spec.step_minutes * 60) != line.step_s:
-            raise InputError(
-                f"{table.name} has stamps {line.step_s / 60:g} minutes apart, but step_minutes is "
-                f"{spec.step_minutes:g}. Remove that key; time.step_minutes sets the step of the run."
-            )
+    zone, clock, warnings = _zone(table, times, zone, spec)
     numbers = table.numbers(column, spec.decimal)
     written = np.where(np.isin(numbers.values, _MISSING_CODES), np.nan, numbers.values)
-    warnings += table.warnings + line.warnings + numbers.warnings + _check_twins(table, line, written)
+    try:
+        line = _steps(table, times, zone, spec)
+        warnings += table.warnings + line.warnings + numbers.warnings + _check_twins(table, line, written, clock)
+    except InputError:
+        refuse_several_series(table, times, column, spec.rows or {})
+        raise
+    line, end_warnings = _without_days_to_come(table, line, written, spec.max_gap_h)
     line, leap_warnings = _with_leap_days(line, source)
 
     def describe(step: int) -> str:
@@ -90,18 +90,67 @@ def read_column(table: Table, column: int, zone: tzinfo | None, spec: SeriesFile
     step_h = line.step_s / 3600
     values = np.where(line.rows >= 0, written[line.rows], np.nan)
     values, gap_warnings = fill_gaps(values, step_h, spec.max_gap_h, source, describe)
-    warnings += leap_warnings + gap_warnings
-    trace = Trace(values, step_h, line.start, source, line.typical, warnings, zone, spec.repeat)
+    warnings += end_warnings + leap_warnings + gap_warnings
+    trace = Trace(values, step_h, line.start, source, line.typical, warnings, zone, spec.repeat, clock=clock)
     return Column(trace, line, numbers.unit)
 
 
-def _zone(table: Table, times: Times, site: tzinfo | None, spec: SeriesFile) -> tuple[tzinfo | None, tuple[str, ...]]:
-    if spec.timezone is None or (times.zone and times.alternatives):
-        return times.zone or site, ()
-    zone = parse_zone(spec.timezone)
-    if times.zone is None or times.zone == zone:
-        return zone, ()
-    return zone, (f"{table.name}: the heading gives the zone {times.zone}, but timezone: {spec.timezone} was used.",)
+def _steps(table: Table, times: Times, zone: tzinfo | None, spec: SeriesFile) -> Timeline:
+    if times.by_month:
+        return by_month(table, _stamped(table, times, UTC, spec.stamps) if times.stamps else None)
+    if times.stamps is None:
+        return by_count(table, round(spec.step_minutes * 60) if spec.step_minutes else times.step_s)
+    line = _stamped(table, times, zone or UTC, spec.stamps)
+    if spec.step_minutes and round(spec.step_minutes * 60) != line.step_s:
+        raise InputError(
+            f"{table.name} has stamps {line.step_s / 60:g} minutes apart, but step_minutes is "
+            f"{spec.step_minutes:g}. Remove that key; time.step_minutes sets the step of the run."
+        )
+    return line
+
+
+def _zone(
+    table: Table, times: Times, site: tzinfo | None, spec: SeriesFile
+) -> tuple[tzinfo | None, Clock, tuple[str, ...]]:
+    """The zone of stamps without offsets, and how it is known."""
+    has_offsets = times.stamps is not None and times.stamps.dated and times.stamps.offsets_s is not None
+    is_fixed = has_offsets or bool(times.zone and times.alternatives)
+    clock: Clock = "fixed" if is_fixed else "stated" if times.zone or spec.timezone else "assumed"
+    if spec.timezone is not None and not (times.zone and times.alternatives):
+        zone = parse_zone(spec.timezone)
+        if times.zone is None or times.zone == zone:
+            return zone, clock, ()
+        overruled = f"{table.name}: the file gives the zone {times.zone}, but timezone: {spec.timezone} was used."
+        return zone, clock, (overruled,)
+    if clock == "assumed" and times.stamps and times.stamps.zone:
+        if called := zone_called(times.stamps.zone, site):
+            return called, "stated", ()
+        raise UnknownZoneError(
+            f"{table.where(0)}: {quote(times.stamps.zone)} does not name one time zone. Set timezone to its name or "
+            "its offset, such as UTC-6."
+        )
+    if (publisher := publisher_of(table)) and clock == "stated" and times.zone == parse_zone(publisher.zone):
+        note = (
+            f"{table.name} is laid out as {publisher.name}'s files are, so its stamps were read as {publisher.zone}. "
+            "If that is wrong, set timezone."
+        )
+        return times.zone, clock, (Note(note),)
+    return times.zone or site, clock, ()
+
+
+def _without_days_to_come(
+    table: Table, line: Timeline, values: Array, max_gap_h: float
+) -> tuple[Timeline, tuple[str, ...]]:
+    """The file of a running year has empty rows up to its end. They are no gap, unless the study asks to fill them."""
+    if line.start is None or not np.isnan(values[line.rows[-1]]):
+        return line, ()
+    count = 1 + int(np.flatnonzero((line.rows >= 0) & ~np.isnan(values[line.rows])).max(initial=-1))
+    empty_h = (len(line.rows) - count) * line.step_s / 3600
+    if count == 0 or empty_h < _SHORTEST_DAY_H or empty_h <= max_gap_h:
+        return line, ()
+    end = line.start + pd.Timedelta(seconds=count * line.step_s)
+    note = f"{table.name} has no values from {end:%Y-%m-%d %H:%M} on, so its last {hours_text(empty_h)} were left out."
+    return replace(line, rows=line.rows[:count]), (Note(note),)
 
 
 @lru_cache(maxsize=6)
@@ -120,25 +169,28 @@ def _stamped(table: Table, times: Times, zone: tzinfo, label: str | None) -> Tim
         phases_s = {line.start.timestamp() % line.step_s, times.stamps.wall_s[0] % line.step_s}
         if phases_s == {line.step_s / 2}:
             note = f"{table.name}: each stamp was read as its step's start. If it is the middle, set stamps: middle."
-            return replace(line, warnings=(*line.warnings, note))
+            return replace(line, warnings=(*line.warnings, Note(note)))
     if times.first_weekday and len(line.rows) * line.step_s == 7 * DAY_S:
         return replace(line, rows=np.roll(line.rows, times.first_weekday * DAY_S // line.step_s))
     return line
 
 
-def _check_twins(table: Table, line: Timeline, values: Array) -> tuple[str, ...]:
+def _check_twins(table: Table, line: Timeline, values: Array, clock: Clock) -> tuple[str, ...]:
     if line.twins is None:
         return ()
     dropped, kept = line.twins
     differ = (values[dropped] != values[kept]) & ~np.isnan(values[dropped])
     if differ.any():
         first, second = sorted(table.lines[[dropped[differ.argmax()], kept[differ.argmax()]]])
-        raise RepeatedStampError(
-            f"{table.name}, lines {first} and {second}: one stamp has two different values. If the clocks went back "
-            "then, set timezone to the zone's name, such as Europe/Berlin; else keep one row for each stamp."
+        said = f"{table.name}, lines {first} and {second}: one stamp has two different values."
+        if clock == "fixed":
+            raise InputError(f"{said} Keep one row for each stamp.")
+        raise UnknownZoneError(
+            f"{said} If the clocks went back then, set timezone to the zone's name, such as Europe/Berlin; else keep "
+            "one row for each stamp."
         )
     more = f", as were {len(dropped) - 1:,} more like it" if len(dropped) > 1 else ""
-    return (f"{table.where(dropped[0])} repeats an earlier stamp and value, and was left out{more}.",)
+    return (Note(f"{table.where(dropped[0])} repeats an earlier stamp and value, and was left out{more}."),)
 
 
 def _with_leap_days(line: Timeline, source: str) -> tuple[Timeline, tuple[str, ...]]:
@@ -153,4 +205,4 @@ def _with_leap_days(line: Timeline, source: str) -> tuple[Timeline, tuple[str, .
         return line, ()
     rows = line.rows.copy()
     rows[leap] = rows[leap - day]
-    return replace(line, rows=rows), (f"{source} skips 29 February, which was given the values of 28 February.",)
+    return replace(line, rows=rows), (Note(f"{source} skips 29 February, which was given the values of 28 February."),)

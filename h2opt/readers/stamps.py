@@ -44,14 +44,24 @@ _SPLIT = r"^(?P<date>.*?)[ T,_]*(?P<clock>\d\d?[:h]\d\d.*|\d\d? ?[AaPp]\.?[Mm]\.
 _CLOCK = re.compile(
     r"(?i)(?P<hour>\d\d?)(?:[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?)?\s*"
     r"(?:(?P<half>[ap])\.? ?m\.?|uhr|h)?\s*"
-    r"\(?(?P<name>[a-z]{1,4})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?\)?(?:\[[\w/]+\])?"
+    r"\(?(?P<name>[a-z]{1,4})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?)?\)?"
+)
+# What may follow a time of day and gives no offset: a zone with clock changes, a name that several zones share, or a
+# mark on the hour that autumn repeats. Publishers mark either of the two, so the order of the rows tells them apart.
+_ZONE_BEHIND = re.compile(
+    r"[ \[(]+(?:(?P<zone>[A-Z][a-z]+/[A-Z][\w/+-]+|[CEW]ET/[CEW]EST|[ECMP]P?T|CST|IST|AST)"
+    r"|(?i:DST|STD?|DT|[AB12]|local(?: time)?|LT))[\])]?$|\*$|(?<=:\d\d)[AB]$"
 )
 # Only names with one meaning: CST and IST each have three.
 OFFSETS_H = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2}
 OFFSETS_H |= {"EET": 2, "EEST": 3, "WAT": 1, "CAT": 2, "SAST": 2, "EAT": 3, "JST": 9, "AEST": 10, "AEDT": 11}
+OFFSETS_H |= {"KST": 9, "SGT": 8, "HKT": 8, "AWST": 8, "NZST": 12, "NZDT": 13, "MSK": 3, "BRT": -3, "HST": -10}
 OFFSETS_H |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+# A span stands for its start. The second is ISO 8601's.
+_SPANS = (r"^(.*\d:\d\d.*?) (-|–|to|bis) .*\d:\d\d.*$", r"^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*?)(/|--)(PT?)?\d.*$")
 _RESPELLINGS = (
-    (r"^(.*\d:\d\d.*?) (-|–|to|bis) .*\d:\d\d.*$", r"\1"),  # a span stands for its start
+    (r"^(.*\d:\d\d) (-|–|to|bis) .*\d:\d\d(( ?[\[(]| [A-Z]{3}).*)$", r"\1\3"),  # one zone for both ends of a span
+    *((span, r"\1") for span in _SPANS),
     (r"^(\d{8})[:T _](\d\d)(\d\d)(\d\d)?(Z?)$", r"\1 \2:\3\5"),
     (r"^(\d{1,4}[./-]\d\d?[./-]\d{1,4})[ T_](\d\d?)[.-](\d\d)[.-](\d\d)$", r"\1 \2:\3:\4"),
     (r"^(\d{1,4}[./-]\d\d?[./-]\d{1,4})[ T_](\d\d?)\.(\d\d)$", r"\1 \2:\3"),
@@ -81,6 +91,12 @@ class Stamps:
     warnings: tuple[str, ...] = ()
     since_midnight_s: Ints | None = None
     """Where `wall_s` holds only dates: the time that has passed in each, whatever the clock did."""
+    zone: str | None = None
+    """The zone that the cells name in place of an offset, such as `Europe/Berlin`, `PT` or `CST`."""
+    marks_start: bool = False
+    """Whether the file says that they mark the starts of their steps."""
+    other_ends_s: tuple[tuple[int, int], ...] = ()
+    """The earliest and the latest stamp of each other column of stamps, on its own clock."""
 
 
 def typical_year(leap: bool) -> int:
@@ -109,13 +125,15 @@ def parse_stamps(cells: pa.Array, where: Where, order: str | None = None) -> Sta
     if order in (None, "ymd") and (wall_s := _plain_iso(cells)) is not None:
         return Stamps(wall_s)
     sample = [cell[:100] for cell in cells.take([0, len(cells) // 2, len(cells) - 1]).to_pylist()]
+    if sample[0][-3:-2] == ":" and pc.any(pc.match_substring(cells, "A:")).as_py():
+        cells = pc.replace_substring_regex(cells, r"(\d)[AB]:", r"\1:")  # German for the two hours: 2A:00 and 2B:00
     if not all(cell.isascii() for cell in sample):
         cells = pc.utf8_normalize(cells, "NFKC")
     spelled = cells
     for pattern, plain in _RESPELLINGS:
         if any(re.match(pattern, cell) for cell in sample):
             spelled = pc.replace_substring_regex(spelled, pattern, plain)
-    if not any("(" in cell for cell in sample) and pc.any(pc.match_substring(cells, "(")).as_py():
+    if not all("(" in cell for cell in sample) and pc.any(pc.match_substring(cells, "(")).as_py():
         spelled = pc.replace_substring_regex(spelled, r" \([CEW]ES?T\)", "")  # ENTSO-E's, around a clock change
     # A year has few different dates and clock times, so each is parsed once.
     dates, clocks = map(pc.dictionary_encode, _dates_and_clocks(spelled))
@@ -124,13 +142,15 @@ def parse_stamps(cells: pa.Array, where: Where, order: str | None = None) -> Sta
     def refuse(row: int, cause: str) -> InputError:
         return InputError(f"{where(row)}: {quote(cells[row].as_py())} {cause}")
 
-    times = [_clock(text) for text in clocks.dictionary.to_pylist()]
+    clock_texts, zone = _without_zones(clocks.dictionary.to_pylist())
+    times = [_clock(text) for text in clock_texts]
     if None in times:
         row = int((clock_of == times.index(None)).argmax())
         raise refuse(row, "has no valid time of day. Write it as 13:00, or with its offset as 13:00+01:00.")
     seconds, offsets = np.array(times, dtype=float).T
-    if _are_spans(seconds, offsets):
+    if marks_start := _are_spans(seconds, offsets):
         offsets[:] = np.nan
+    marks_start |= any(re.match(span, sample[0]) for span in _SPANS)
     if (np.abs(offsets) > 14 * 3600).any():
         raise refuse(int((np.abs(offsets[clock_of]) > 14 * 3600).argmax()), "has an offset of no zone. Correct it.")
     zoned = ~np.isnan(offsets[clock_of])
@@ -142,7 +162,7 @@ def parse_stamps(cells: pa.Array, where: Where, order: str | None = None) -> Sta
     ends_at_24 = bool((seconds == DAY_S).any() and not (seconds == 0).any())
     texts = dates.dictionary.to_pylist()
     if texts == [""]:
-        return Stamps(clock_s, offsets_s, dated=False, ends_at_24=ends_at_24)
+        return Stamps(clock_s, offsets_s, dated=False, ends_at_24=ends_at_24, zone=zone, marks_start=marks_start)
 
     if len(texts) > 301 * 366:  # more than there are days from 1900 to 2200
         raise refuse(0, "cannot be split into a date and a time. Write times as 2023-01-31 13:00.")
@@ -154,7 +174,8 @@ def parse_stamps(cells: pa.Array, where: Where, order: str | None = None) -> Sta
         kind = f"with date_order: {order}" if order else "like the rest"
         raise refuse(row, f"is not a date {kind}. Correct it, or remove the row.")
     days, warnings = _choose_order(valid, texts, where(0))
-    return Stamps(days[date_of] * DAY_S + clock_s, offsets_s, True, typical, ends_at_24, warnings)
+    wall_s = days[date_of] * DAY_S + clock_s
+    return Stamps(wall_s, offsets_s, True, typical, ends_at_24, warnings, zone=zone, marks_start=marks_start)
 
 
 def stamps_of_numbers(values: Array) -> Stamps | None:
@@ -203,6 +224,20 @@ def _dates_and_clocks(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
             return halves.take(np.arange(0, len(halves), 2)), halves.take(np.arange(1, len(halves), 2))
     parts = pc.extract_regex(cells, _SPLIT)
     return parts.field("date"), parts.field("clock")
+
+
+def _without_zones(clocks: list[str]) -> tuple[list[str], str | None]:
+    """Times of day with nothing behind them but an offset, and the zone that they all name instead."""
+    if any("CDT" in clock for clock in clocks):  # beside it, CST is America's
+        clocks = [clock.replace("CST", "UTC-6") for clock in clocks]
+    marks = [_ZONE_BEHIND.search(clock) for clock in clocks]
+    zones = {mark["zone"] for mark in marks if mark and mark["zone"]}
+    if len(zones) > 1:
+        return clocks, None
+    plain = [clock[: mark.start()] if mark else clock for clock, mark in zip(clocks, marks, strict=True)]
+    # In "13:00Z[UTC]", the name only repeats the offset.
+    plain = [re.sub(r"(Z|[+-]\d\d:?\d\d) ?[\[(][A-Z]+[\])]$", r"\1", clock) for clock in plain]
+    return [clock.replace("[", "(").replace("]", ")") for clock in plain], next(iter(zones), None)
 
 
 def _clock(text: str) -> tuple[float, float] | None:

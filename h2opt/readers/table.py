@@ -9,8 +9,11 @@ from pathlib import Path
 import pyarrow as pa
 
 from h2opt.errors import InputError, suggest
+from h2opt.notes import Note
+from h2opt.readers.across import from_omie_list, turned
 from h2opt.readers.cells import Grid, Ints, quote, split_text
 from h2opt.readers.layout import MARGIN_ROWS, Layout, bare, find_layout
+from h2opt.readers.meters import from_green_button, from_nem12, is_green_button
 from h2opt.readers.numbers import Numbers, decimal_mark, parse_numbers
 from h2opt.readers.units import is_unit
 from h2opt.readers.workbook import fitting_sheet, is_workbook, sheet_grid
@@ -130,11 +133,13 @@ def _read_table(
         return _table_in(grid, f"{path.name}, sheet {quote(title)}" if title else path.name, heading_with, ())
     text, warnings = read_text(path, MAX_FILE_BYTES, limit_lines=MAX_STEPS + MARGIN_ROWS, encoding=encoding)
     if sheet is not None:
-        warnings += (f"{path.name} is text and has no sheets, so sheet: {sheet} has no effect.",)
+        warnings += (Note(f"{path.name} is text and has no sheets, so sheet: {sheet} has no effect."),)
     return parse_table(text, path.name, heading_with, warnings)
 
 
 def parse_table(text: str, name: str, heading_with: tuple[str, ...] = (), warnings: tuple[str, ...] = ()) -> Table:
+    if is_green_button(text):
+        return _table_in(from_green_button(text, name), name, heading_with, warnings)
     if markup := re.match(r'(?i)\s*(?:(<!doctype|<html|<\?xml)|[\[{]\s*["\[{])', text):
         kind = "a web page or XML" if markup[1] else "JSON"
         raise InputError(f"{name} is {kind}, not a table. Download or save the data as CSV.")
@@ -142,5 +147,12 @@ def parse_table(text: str, name: str, heading_with: tuple[str, ...] = (), warnin
 
 
 def _table_in(grid: Grid, name: str, heading_with: tuple[str, ...], warnings: tuple[str, ...]) -> Table:
+    if len(grid) and not heading_with:
+        if plain := from_nem12(grid, name):
+            grid, name = plain, f"{name} (NEM12)"
+        elif plain := turned(grid, name):
+            grid, name = plain, f"{name} (its hours run across)"
+        else:
+            grid = from_omie_list(grid, name) or grid
     found = find_layout(grid, name, heading_with)
     return Table(found.headings, found.kinds, found.above, found.body, warnings + found.warnings, name)

@@ -1,7 +1,6 @@
 """Finds the columns of a table that tell the time."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import lru_cache
@@ -10,10 +9,11 @@ import numpy as np
 import pyarrow.compute as pc
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.cells import Ints, quote
+from h2opt.readers.preamble import publisher_of, statements
 from h2opt.readers.stamps import (
     DAY_S,
-    OFFSETS_H,
     Stamps,
     days_of,
     month_named,
@@ -22,21 +22,26 @@ from h2opt.readers.stamps import (
     typical_year,
 )
 from h2opt.readers.table import Table
-from h2opt.study.site import parse_zone
+from h2opt.readers.zones import stated_zone, zone_in
 from h2opt.units import Array
 
 _PARTS = {
     "year": "year|yr|yyyy|jahr|année|annee|año|ano",
     "month": "month|mo|mon|monat|mois|mes|mês",
     "day": "day|dy|day of month|tag|jour|día|dia",
-    "hour": "hours?|hr|h|he|hour (of (the )?(day|year)|ending|beginning)|stunde|heure|hora",
+    "hour": "hours?|hr|h|he|hour (of (the )?(day|year)|end(ing)?|beginning)|(delivery|trading|opr) (hour|hr)|stunde"
+    "|heure|hora|ora",
     "minute": "minutes?|min|minuto",
-    "period": "(settlement |trading )?period|interval|time|zeit|hhmm",
+    "period": "(settlement |trading )?period|(delivery |trading )?interval|per[ií]odo|time|zeit|hhmm",
 }
 _TIME_WORDS = r"(?i)time|date|stamp|epoch|unix|utc|zeit|datum|fecha|^data$|^t$|^$|hour|period|snapshot"
 _COUNTER_WORDS = r"(?i)^(|#|n|no\.?|nr\.?|i|id|t|index|row|step|unnamed: 0)$|time|zeit|hour|period|interval|snapshot"
 _END_WORDS = r"(?i)(?<![a-z])(end|ending|ende|until|to|bis|fin|he)(?![a-z])|(?-i:End|^end)"
-_ZONE_WORDS = r"(?i)time ?_?zone|zeitzone|(times?|stamps?|dates?) (are |is )?(given )?in"
+_END_STATED = re.compile(
+    r"(?i)(?:stamps?|times|labels?|zeitstempel|horodat\w+|convention|reference)\b\D{0,50}\b(?:end|ending|ende|fin)\b"
+    r"|\b(?:hour|period|interval)[ _-]ending|\bend[ _-]of[ _-](?:the |each )?(?:interval|period|step|hour)"
+    r"|intervallende"
+)
 _WEEKDAYS = (
     "monday montag lundi lunes",
     "tuesday dienstag mardi martes",
@@ -46,7 +51,7 @@ _WEEKDAYS = (
     "saturday samstag samedi sábado",
     "sunday sonntag dimanche domingo",
 )
-_START_WORDS = r"(?i)start|begin|from|von"
+_START_WORDS = r"(?i)start|begin|from|von|d[ée]but|inicio"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +62,11 @@ class Times:
     """Every column that holds times or counts rows, and so holds no values."""
     stamps: Stamps | None = None
     zone: tzinfo | None = None
-    """The zone that the heading names."""
+    """The zone that the file names."""
     marks_end: bool = False
-    """Whether the heading says that stamps mark the end of their step."""
+    """Whether the file says that stamps mark the end of their step."""
     alternatives: bool = False
-    """Whether the table has other stamps too."""
+    """Whether the table has stamps on another clock too."""
     step_s: int | None = None
     """The step, where a column only counts hours or minutes."""
     by_month: bool = False
@@ -80,9 +85,9 @@ def find_times(table: Table, time_column: str | None, order: str | None) -> Time
     counters = _counters(table)
     columns = frozenset([*dates, *clocks, *parts.values(), *coded, *counters])
     # Stamps with a zone are the surest, then those that mark the start.
-    candidates = sorted(
-        dates or coded or clocks, key=lambda n: (_zone_in(table.headings[n]) is None, _is_end(table, n))
-    )
+    # A column that gives every row the bounds of the whole export holds no stamps.
+    dates = [n for n in dates if len(dates) == 1 or _varies(table, n)] or dates
+    candidates = sorted(dates or coded or clocks, key=lambda n: (not _has_zone(table, n), _lateness(table, n)))
     if time_column is not None:
         candidates = [table.find(time_column)]
         if candidates[0] not in columns:
@@ -105,22 +110,52 @@ def find_times(table: Table, time_column: str | None, order: str | None) -> Time
         by_month = _is_by_month(table, parts)
         step_s = None if stamps or by_month else _counted_step_s(table, [*parts.values(), *counters])
         ends = any(_is_end(table, n) for n in used)
-        return Times(columns, stamps, _zone(table, used), ends, False, step_s, by_month, _first_weekday(table))
+        ends = bool(stamps) and (ends or _says_end(table))
+        return Times(
+            columns, stamps, stated_zone(table, used, stamps), ends, False, step_s, by_month, _first_weekday(table)
+        )
     if not (stamps.wall_s % DAY_S).any():
-        stamps, clock_column = _with_clock(table, stamps, sorted(clocks, key=lambda n: _is_end(table, n)), parts)
+        stamps, clock_column = _with_clock(table, stamps, sorted(clocks, key=lambda n: _lateness(table, n)), parts)
         used += clock_column
-    return Times(columns, stamps, _zone(table, used), _is_end(table, used[-1]), len(candidates) > 1)
+    starts = stamps.marks_start or _lateness(table, used[-1]) < 0
+    # Numbered periods have been put at their starts already.
+    is_clock = used[-1] != parts.get("day") and (stamps.wall_s % DAY_S).any()
+    ends = not stamps.marks_start and (_is_end(table, used[-1]) or bool(is_clock and not starts and _says_end(table)))
+    others = tuple(filter(None, (_first_and_last(table, n, order) for n in dates[:4] if n not in used)))
+    alternatives = len({zone_in(table.headings[n]) for n in candidates}) > 1
+    stamps = replace(stamps, marks_start=starts, other_ends_s=others)
+    return Times(columns, stamps, stated_zone(table, used, stamps), ends, alternatives)
 
 
-def _zone(table: Table, columns: list[int]) -> tzinfo | None:
-    """The zone in the stamps' heading, in a title such as `Time zone: UTC`, or in a column of its own."""
-    heading = " ".join(table.headings[n] for n in columns)
-    if re.search(r"(?i)(utc|gmt)[ _]*\d\d?(?!\d)", heading):
-        raise InputError(f"{table.name}: the offset in {quote(heading)} has no sign. Write it as UTC+3 or UTC-3.")
-    titles = [" ".join(row) for row in table.above[:-1] if re.search(_ZONE_WORDS, " ".join(row))]
-    beside = [n for n, name in enumerate(table.headings[:30]) if re.fullmatch(r"(?i)time[ _]?zone|tz|zeitzone", name)]
-    cells = [" ".join(pc.unique(table.body.column(n))[:3].to_pylist()) for n in beside]
-    return next(filter(None, map(_zone_in, [heading, *titles, *cells])), None)
+def _varies(table: Table, column: int) -> bool:
+    return len(pc.unique(table.body.column(column))) > 1
+
+
+def _has_zone(table: Table, column: int) -> bool:
+    cell = table.body.select(slice(1)).column(column)[0].as_py()
+    return bool(zone_in(table.headings[column]) or re.search(r"T[\d:.]+(Z|[+-]\d\d:?\d\d)$|:\d\d\+\d\d:?\d\d$", cell))
+
+
+def _lateness(table: Table, column: int) -> int:
+    """-1 if the heading says that a column marks starts, 1 for ends, and else 0."""
+    return -1 if re.search(_START_WORDS, table.headings[column]) else int(_is_end(table, column))
+
+
+def _says_end(table: Table) -> bool:
+    """Whether a line above the table, or the publisher's manual, says that stamps mark ends."""
+    said = (line for line in statements(table) if not re.search(rf"{_START_WORDS}|\d{{4}}|\d[./]\d\d?[./]", line))
+    return publisher_of(table) is not None or any(map(_END_STATED.search, said))
+
+
+def _first_and_last(table: Table, column: int, order: str | None) -> tuple[int, int] | None:
+    """Of another column of stamps, the times of day at its two ends."""
+    cells = table.body.column(column)
+    cells = cells.take(np.unique(np.linspace(0, len(cells) - 1, 30).astype(int)))  # enough to show the order of dates
+    try:
+        wall_s = parse_stamps(cells, table.where, order).wall_s
+    except InputError:
+        return None
+    return (int(wall_s.min()), int(wall_s.max())) if (wall_s % DAY_S).any() else None
 
 
 def _hours_of_the_day(table: Table, parts: dict[str, int]) -> Stamps | None:
@@ -170,20 +205,6 @@ def _is_end(table: Table, column: int) -> bool:
     return bool(re.search(_END_WORDS, heading)) and not re.search(_START_WORDS, heading)
 
 
-def _zone_in(text: str) -> tzinfo | None:
-    text = re.sub(r"\b([CEW])EST\b", r"\1ET", re.sub(r"\bMES?Z\b", "CET", text.replace("−", "-")))
-    for pattern in (
-        r"\b[A-Z][a-z]+/[A-Z][\w/+-]+",
-        r"(UTC|GMT|(?<![A-Za-z])(?i:utc|gmt)(?![a-z]))(\s*[+-]\s*\d\d?(:?\d\d|\.\d+)?)?",
-        r"\b[CEW]ET\b",
-    ):
-        with suppress(ValueError):  # as for "Date/Time"
-            if match := re.search(pattern, text):
-                return parse_zone(match[0].replace(" ", ""))
-    hours = [OFFSETS_H[word] for word in re.findall(r"\b[A-Z]{3,4}\b", text) if word in OFFSETS_H]
-    return parse_zone(f"UTC{hours[0]:+}") if len(hours) == 1 else None
-
-
 def _filled(table: Table, column: int) -> Array | None:
     try:
         values = table.numbers(column).values
@@ -199,8 +220,12 @@ def _part_columns(table: Table) -> dict[str, int]:
         part: column
         for column, heading in reversed(list(enumerate(table.headings[:30])))
         for part, names in _PARTS.items()
-        if table.kinds[column] == "number" and re.fullmatch(rf"(?i)({names})\s*([\[(].*)?", heading.replace("_", " "))
+        if table.kinds[column] == "number" and re.fullmatch(rf"(?i)({names})\s*([\[(].*)?", _spaced(heading))
     }
+
+
+def _spaced(heading: str) -> str:
+    return re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", heading)
 
 
 def _coded_columns(table: Table, parts: dict[str, int], time_column: str | None) -> dict[int, Stamps]:
@@ -291,7 +316,8 @@ def _with_clock(table: Table, dates: Stamps, clocks: list[int], parts: dict[str,
         cells = pc.replace_substring_regex(table.body.column(clocks[0]), r"^(\d\d?:\d\d) ?[-–] ?\d\d?:\d\d$", r"\1")
         clock = parse_stamps(cells, table.where)
         joined = replace(dates, wall_s=dates.wall_s + clock.wall_s % (DAY_S + 1), offsets_s=clock.offsets_s)
-        return replace(joined, ends_at_24=clock.ends_at_24), clocks[:1]
+        spans = clock.marks_start or cells[0] != table.body.column(clocks[0])[0]
+        return replace(joined, ends_at_24=clock.ends_at_24, zone=clock.zone, marks_start=spans), clocks[:1]
     column = parts.get("hour", parts.get("period"))
     if column is None:
         return _in_file_order(table, dates), []
@@ -304,11 +330,17 @@ def _with_clock(table: Table, dates: Stamps, clocks: list[int], parts: dict[str,
         _whole(table, column, 0, 24)
     clock_s = np.round(hours * 3600).astype(np.int64)
     from_one = hours.min() > 0 and hours.max() == 24
+    if "hour" in parts and "period" in parts and "minute" not in parts:
+        within = table.numbers(parts["period"]).values
+        if (count := len(set(within))) in (2, 4, 6, 12) and set(within) == set(range(1, count + 1)):
+            clock_s += (within.astype(np.int64) - 1) * (3600 // count) - 3600 * from_one
+            return replace(dates, wall_s=dates.wall_s + clock_s, marks_start=True), []
     if "minute" in parts:
         minutes = _whole(table, parts["minute"], 0, 60)
         clock_s += minutes * 60
         if from_one and minutes.any():  # the hours are numbered from 1, and the minutes lie within them
-            return replace(dates, wall_s=dates.wall_s + clock_s - 3600, ends_at_24=minutes.max() == 60), []
+            ends = minutes.max() == 60
+            return replace(dates, wall_s=dates.wall_s + clock_s - 3600, ends_at_24=ends, marks_start=not ends), []
     return replace(dates, wall_s=dates.wall_s + clock_s, ends_at_24=from_one), [column]
 
 
@@ -331,4 +363,9 @@ def _in_file_order(table: Table, dates: Stamps) -> Stamps:
     if per_day not in (24, 48, 96) or len(table) % per_day or (dates.wall_s - dates.wall_s[0] != days * DAY_S).any():
         return dates
     note = f"{table.name} has dates without times. The {per_day} rows of each were read as its steps from midnight."
-    return replace(dates, wall_s=dates.wall_s + within * (DAY_S // per_day), warnings=(*dates.warnings, note))
+    return replace(
+        dates,
+        wall_s=dates.wall_s + within * (DAY_S // per_day),
+        warnings=(*dates.warnings, Note(note)),
+        marks_start=True,
+    )

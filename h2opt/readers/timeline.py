@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.cells import Flags, Ints
 from h2opt.readers.numbers import Where
 from h2opt.readers.stamps import DAY_S, Stamps, days_of, typical_year
@@ -91,7 +92,7 @@ def timeline(
         return Timeline(filled, step_s, moment(first_s, zone), typical, tuple(warnings), twins)
     if len(filled) > 1 and len(filled) * step_s % DAY_S == step_s:
         filled = filled[:-1]
-        warnings.append(f"{where(rows[-1])} starts another day, and was left out.")
+        warnings.append(Note(f"{where(rows[-1])} starts another day, and was left out."))
     if len(filled) * step_s % DAY_S:
         raise InputError(
             f"{name} has times of day without dates, but covers {len(filled) * step_s / 3600:g} hours. "
@@ -110,16 +111,35 @@ def _ends(
             return wall_s + short_s, True
     if marks_end is not None or stamps.ends_at_24:
         return wall_s, marks_end is not False
-    if wall_s[0] % DAY_S == step_s and wall_s[-1] % DAY_S == 0 and step_s > 0 and stamps.offsets_s is None:
-        # One hour east of Greenwich, whole days of UTC look just like this.
-        ended = not stamps.dated or bool(offsets_s(wall_s[:1], zone)[0] != step_s)
-        taken, other = ("end", "start") if ended else ("start", "end")
-        warnings.append(
-            f"{name} runs from one step after midnight to midnight. Each stamp was read as the {taken} of its step. "
-            f"If it marks the {other}, set stamps: {other}."
-        )
-        return wall_s, ended
-    return wall_s, False
+    if stamps.marks_start or step_s <= 0:
+        return wall_s, False
+    clocks = _first_and_last(stamps, wall_s, zone)
+    # One hour east of Greenwich, whole days of UTC look just like this, and so on for other zones.
+    shown = clocks if step_s < 3600 else clocks[: 1 + len(stamps.other_ends_s)]
+    if not any(first_s % DAY_S == step_s and last_s % DAY_S == 0 for first_s, last_s in shown):
+        return wall_s, False
+    ended = all(first_s % DAY_S for first_s, _ in clocks)
+    if not ended and (wall_s[0] % DAY_S != step_s or stamps.other_ends_s):
+        return wall_s, False
+    taken, other = ("end", "start") if ended else ("start", "end")
+    said = (
+        f"{name} runs from one step after midnight to midnight. Each stamp was read as the {taken} of its step. "
+        f"If it marks the {other}, set stamps: {other}."
+    )
+    warnings.append(Note(said) if ended else said)
+    return wall_s, ended
+
+
+def _first_and_last(stamps: Stamps, wall_s: Ints, zone: tzinfo) -> list[tuple[int, int]]:
+    """The first and the last stamp on each clock that is known: their own, other columns', UTC and the zone's."""
+    own_s = wall_s[[0, -1]]
+    if not stamps.dated:
+        return [tuple(own_s)]
+    if stamps.offsets_s is None:
+        utc_s = own_s - offsets_s(own_s, zone)
+    else:
+        utc_s = own_s - stamps.offsets_s[[stamps.wall_s.argmin(), stamps.wall_s.argmax()]]
+    return [tuple(own_s), *stamps.other_ends_s, tuple(utc_s), tuple(utc_s + offsets_s(utc_s, zone))]
 
 
 def _in_order(utc_s: Ints, rows: Ints, name: str, warnings: list[str]) -> tuple[Ints, Ints, tuple[Ints, Ints] | None]:
@@ -133,7 +153,7 @@ def _in_order(utc_s: Ints, rows: Ints, name: str, warnings: list[str]) -> tuple[
             twins = rows[~fresh], rows[fresh][np.cumsum(fresh)[~fresh] - 1]
         utc_s, rows = utc_s[fresh], rows[fresh]
         if abs(np.sign(np.diff(rows)).sum()) < len(rows) - 1:
-            warnings.append(f"{name}: the rows are not in the order of time, and were sorted.")
+            warnings.append(Note(f"{name}: the rows are not in the order of time, and were sorted."))
     if len(rows) < 2:
         raise InputError(f"{name}: every row has the same stamp. Give each row its date and time.")
     return utc_s, rows, twins
@@ -179,6 +199,7 @@ def _localise(wall_s: Ints, zone: tzinfo, marks_end: bool, name: str, warnings: 
         return wall_s - round(fixed.total_seconds()), zone
     # In the hour that autumn repeats, a stamp's first use is summer time.
     first_use = ~pd.Index(wall_s).duplicated()
+    fitting = None
     usual_s = int(np.median(np.abs(np.diff(wall_s))))
     # The step before a change may end at the old clock's time, or at the new one's.
     for back_s in (0, usual_s) if marks_end else (0,):
@@ -190,7 +211,11 @@ def _localise(wall_s: Ints, zone: tzinfo, marks_end: bool, name: str, warnings: 
             even_on_the_wall = len(changes) and (np.diff(wall_s)[changes] >= usual_s).all() and usual_s > 3600
             never_repeats = len(changes) and (np.diff(wall_s)[changes] == usual_s).all()
             if not (even_on_the_wall or never_repeats):
-                return utc_s, zone
+                if first_use.all() or pd.Index(utc_s).is_unique:
+                    return utc_s, zone
+                fitting = fitting or (utc_s, zone)
+    if fitting:
+        return fitting
     offset = standard_offset_s(int(wall_s[0]), zone)
     standard = timezone(timedelta(seconds=offset))
     if usual_s < DAY_S:
@@ -236,7 +261,8 @@ def _even_steps(
             f"than the limit of {MAX_STEPS:,} steps. Correct the stamp, or shorten the file."
         )
     if errors.max() > 1 and step_s < DAY_S:
-        warnings.append(f"{name}: stamps were moved by up to {errors.max()} s onto steps of {step_s / 60:g} minutes.")
+        moved = f"{name}: stamps were moved by up to {errors.max()} s onto steps of {step_s / 60:g} minutes."
+        warnings.append(Note(moved))
     lengths = np.where(held, np.diff(places), 1)
     if lengths.max() > 1:
         warnings.append(

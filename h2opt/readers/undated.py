@@ -3,6 +3,7 @@
 import numpy as np
 
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.readers.gaps import hours_text
 from h2opt.readers.stamps import DAY_S
 from h2opt.readers.table import Table
@@ -52,7 +53,12 @@ def by_count(table: Table, step_s: int | None) -> Timeline:
             )
         if count not in (24, 168, 8760, 8784):
             read_as = "hours" if step_s == 3600 else f"one year in steps of {hours_text(step_s / 3600)}"
-            warnings += (f"{said}, which were read as {read_as}. If that is wrong, set step_minutes.",)
+            said += f", which were read as {read_as}. If that is wrong, set step_minutes"
+            if _step_of_a_year_s(count) or count % 8760 == 0:
+                warnings += (Note(f"{said}."),)
+            else:
+                days = f". For {count // 1440} days of minutes, set step_minutes: 1" * (count % 1440 == 0)
+                warnings += (f"{said}{days}.",)
     return Timeline(rows, step_s, None, warnings=warnings)
 
 

@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
+from h2opt.readers.money import COMMON_CODES, coins_of, is_code
 from h2opt.units import HOURS_PER_YEAR, HYDROGEN_KWH_PER_KG
 
 Quantity = Literal["power", "hydrogen", "share", "price", "co2"]
@@ -27,13 +29,11 @@ _ATOMS: dict[str, tuple[str, float]] = {
     **dict.fromkeys(("d", "day"), ("time", 24.0)),
     **dict.fromkeys(("a", "y", "yr", "year"), ("time", HOURS_PER_YEAR)),
     **{name: ("time", size) for name, size in (("s", 1 / 3600), ("min", 1 / 60), ("week", 168.0))},
-    **dict.fromkeys(("c", "ct", "cts", "cent", "cents", "¢", "p", "pence", "øre", "öre", "ore", "rp"), ("money", 0.01)),
-    **dict.fromkeys(("eurct", "eurocent", "€ct", "c€", "ct€", "usc", "us¢"), ("money", 0.01)),
     **dict.fromkeys(("%", "percent", "pct"), ("share", 0.01)),
     **dict.fromkeys(("1", "pu", "p.u.", "fraction", "0-1", "0..1", "p/p_max", "p/pmax"), ("share", 1.0)),
 }
-_SYMBOLS = {"€": "EUR", "euro": "EUR", "£": "GBP", "us$": "USD", "₹": "INR", "r$": "BRL", "$": "", "¥": "", "kr": ""}
-_CURRENCIES = "eur|usd|gbp|chf|dkk|nok|sek|pln|czk|huf|aud|cad|nzd|jpy|cny|inr|brl|zar|ghs|ngn|kes|mxn|clp|krw"
+# The letters that are money even without "/kWh" behind them.
+_MONEY_ALONE = re.compile(rf"{COMMON_CODES}|c|cts?|(eur|euro)?cents?|eurct|euro|usc|p|pence|[øöo]re|rp\.?|kr\.?|zł|kč")
 # Units that no series of a study has, so that a wrong column is noticed.
 _FOREIGN = re.compile(
     r"k?wh?/m2|[mk]j/m2|m/s|km/h|°[cf]?|deg ?[cf]?|k|[hk]?pa|m?bar|k?v|k?a|[km]?va[rh]*|m3(/h)?|l/h|hz"
@@ -61,28 +61,46 @@ def _plain(unit: str) -> str:
     return re.sub(r"[\s*·⋅^]|(?<=w)[.-](?=h)", "", unit)
 
 
-def _atom(name: str) -> tuple[str, float] | None:
-    return _ATOMS.get(name) or (("money", 1.0) if name in _SYMBOLS or re.fullmatch(_CURRENCIES, name) else None)
+def _top(unit: str) -> str:
+    return re.split(r"(?i)/|(?:^|[\s_]+)(?:per|pro|par)[\s_]", unicodedata.normalize("NFKC", unit))[0].strip()
 
 
+def _money(sign: str) -> tuple[str, float] | None:
+    """Money, at the usual worth of its sign."""
+    return ("money", next(iter(coins.values()))) if (coins := coins_of(sign)) else None
+
+
+@lru_cache(maxsize=1024)
 def _parse(unit: str) -> tuple[str, float] | None:
     """A unit's kind, such as `money/energy`, and its size."""
     plain = _plain(unit)
-    if whole := _atom(plain):
-        return whole
+    if plain in _ATOMS:
+        return _ATOMS[plain]
+    if "/" not in plain:
+        return _money(unit) if _MONEY_ALONE.fullmatch(plain) or re.search(r"[$¢£¥฿₠-⃀]", plain) else None
     top, _, bottom = plain.partition("/")
-    over, under = _atom(top), _atom(bottom)
+    over, under = _ATOMS.get(top), _ATOMS.get(bottom)
     if minutes := re.fullmatch(r"([1-9]\d?)-?min\w*", bottom):
         under = "time", int(minutes[1]) / 60
     elif bottom in ("step", "interval", "period") and over:
         return over
-    if over is None and re.fullmatch(r"([a-z]{3})?", top) and under and under[0] == "energy":
-        over = ("money", 1.0)
+    if over is None and under and under[0] == "energy":
+        over = _money(_top(unit)) or (("money", 1.0) if re.fullmatch(r"([a-z]{3}|currency)?", top) else None)
     return (f"{over[0]}/{under[0]}", over[1] / under[1]) if over and under else None
 
 
 def is_unit(text: str) -> bool:
     return len(text) < 40 and bool(_FOREIGN.fullmatch(_plain(text)) or (_parse(text) and not text.isdigit()))
+
+
+def is_foreign(unit: str) -> bool:
+    """Whether it is a unit that no series of a study has."""
+    return bool(_FOREIGN.fullmatch(_plain(unit)))
+
+
+def is_affix(text: str) -> bool:
+    """Whether it may stand with a number in its cell."""
+    return is_unit(text) or is_code(text)
 
 
 def unit_in(heading: str) -> str | None:
@@ -96,7 +114,8 @@ def unit_in(heading: str) -> str | None:
     words = re.sub(r"[\[\](){},;:]|(?<=\w)[.-](?=[^\W\d])", " ", heading)
     words = re.sub(r"(?i)[\s_]+(co2\w{0,2}|h2)(?=[\s_]+per[\s_]|\s*/)", "", words)
     words = re.sub(r"(?i)[\s_]+(per|pro)[\s_]+|\s*/\s*", "/", words)
-    words = re.sub(rf"(?i)(?<![a-z])(ct|cents?|kg|g|t|{_CURRENCIES})_(?=[km]wh\b|(h|d|day)\b)", r"\1/", words)
+    words = re.sub(r"(?i)(?<![a-z])([a-z]{1,5})_(?=[km]wh\b|(h|d|day)\b)", _stroked, words)
+    words = re.sub(r"(?i)(?<![^\s_])(rp|rs|fr|kr|ct) ?\.?/", r"\1/", words)
     tokens = re.split(r"[\s_]+", words)
     money = None
     for before, word in reversed(list(zip(["", *tokens], tokens, strict=False))):
@@ -110,6 +129,14 @@ def unit_in(heading: str) -> str | None:
             elif unit.casefold() not in _TOO_SHORT and kind != "time" and is_unit(unit):
                 return unit
     return money if money and money.casefold() not in _TOO_SHORT else None
+
+
+def _stroked(name: re.Match[str]) -> str:
+    """`eur_mwh` as `eur/mwh`."""
+    is_top = re.fullmatch(rf"(?i)ct|cents?|kg|g|t|{COMMON_CODES}", name[1]) or (
+        re.match(r"(?i).*(pri[cxs]|prei|prec|tarif|rate|cost)", name.string) and is_code(name[1].upper())
+    )
+    return f"{name[1]}/" if is_top else name[0]
 
 
 def _joined(spaced: re.Match[str]) -> str:
@@ -131,11 +158,15 @@ def may_be_a_name(unit: str, heading: str) -> bool:
     return (len(unit) == 1 or heading.isupper()) and unit.isalpha() and not _SURE_OF_UNIT.search(heading)
 
 
-def currency_in(text: str) -> str | None:
-    """The code of the currency that a heading or a unit names."""
-    if code := re.search(rf"(?<![A-Z])({_CURRENCIES.upper()})(?![A-Z])|(?<![a-zA-Z])({_CURRENCIES})(?![a-z])", text):
-        return code[0].upper()
-    return next((code for symbol, code in _SYMBOLS.items() if code and symbol in text.casefold()), None)
+def money_in(unit: str) -> str | None:
+    """The money of a price's unit, as written: `Rp.` of `Rp./kWh`."""
+    is_money = (_parse(unit) or ("",))[0].startswith("money") or is_code(unit)
+    sign = _top(unit) if is_money else ""
+    return sign if coins_of(sign) or (len(sign) == 3 and sign.isupper()) else None
+
+
+def is_price(unit: str) -> bool:
+    return (_parse(unit) or ("",))[0] == "money/energy"
 
 
 def is_share(unit: str) -> bool:
@@ -149,7 +180,7 @@ def names_energy_basis(unit: str) -> bool:
 
 def conversion(unit: str, quantity: Quantity) -> Conversion | None:
     """How values in `unit` become kW, kg/h, a fraction, money a kWh or kg a kWh; None if they cannot."""
-    kind, size = _parse(unit) or ("", 1.0)
+    kind, size = _parse(unit) or ("money" if is_code(unit) else "", 1.0)
     lhv = HYDROGEN_KWH_PER_KG
     return {
         ("power", "power"): Conversion(size),

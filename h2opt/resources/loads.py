@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from h2opt.notes import Note
 from h2opt.resources.appliances import daily_kw
 from h2opt.study.loads import STANDARD_LOADS, Appliance
 from h2opt.timeaxis import TimeAxis
@@ -53,7 +54,7 @@ def standard_load(name: str, axis: TimeAxis, southern: bool = False) -> tuple[Tr
     if name == "health_facility":
         day_kw = daily_kw(tuple(HEALTH_FACILITY.values()))
         note = "The health facility's load is modelled from a made-up table of appliances. It was not measured."
-        return Trace(day_kw, 1 / 60, None, "the health facility", warnings=(note,), repeats=True), day_kw.mean()
+        return Trace(day_kw, 1 / 60, None, "the health facility", warnings=(Note(note),), repeats=True), day_kw.mean()
     quarters = pd.date_range(axis.starts[0], periods=int(np.ceil(axis.hours * 4)), freq="15min").tz_localize(None)
     if southern:
         quarters += pd.Timedelta(weeks=26)
@@ -62,7 +63,7 @@ def standard_load(name: str, axis: TimeAxis, southern: bool = False) -> tuple[Tr
     whole = np.concatenate(years)
     note = f"The load is BDEW's standard profile {name}: the mean of many German customers, without public holidays."
     note += " Its seasons were moved by 26 weeks for the southern hemisphere." * southern
-    return Trace(whole[places], 0.25, axis.starts[0], f"the standard load {name}", warnings=(note,)), whole.mean()
+    return Trace(whole[places], 0.25, axis.starts[0], f"the standard load {name}", warnings=(Note(note),)), whole.mean()
 
 
 @lru_cache(maxsize=16)

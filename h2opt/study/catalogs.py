@@ -10,6 +10,7 @@ from typing import Any
 
 from h2opt.catalog import catalog_files
 from h2opt.errors import Faults, InputError, suggest
+from h2opt.notes import Note
 from h2opt.study.base import FILE_KEYS, Files, resolve_file
 from h2opt.study.components import TYPES
 from h2opt.study.overrides import rivals_of
@@ -18,6 +19,8 @@ from h2opt.study.study import Tree
 from h2opt.study.yaml_text import read_yaml
 from h2opt.text import file_version
 
+RATE_KEY = "finance.currency"
+"""Where a missing exchange rate is reported."""
 _CATALOG_KEYS = ("description", "source", "currency", "currency_year", "finance", "components")
 _MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in)_per_")
 
@@ -90,7 +93,8 @@ def _convert(tree: Any, factor: float, is_money: bool = False) -> Any:
         return tree  # the schema reports it
 
 
-def _in_currency(tree: Tree, catalog: Catalog, finance: Tree) -> Tree:
+def _in_currency(tree: Tree, catalog: Catalog, finance: Tree, lacking: list[str]) -> Tree:
+    """Without a rate, that is added to `lacking` and the tree stays as it is, so that its other faults are found."""
     currency = str(finance["currency"]).strip().upper()
     if catalog.currency == currency:
         return copy.deepcopy(tree)
@@ -99,10 +103,11 @@ def _in_currency(tree: Tree, catalog: Catalog, finance: Tree) -> Tree:
         {code.upper(): rate for code, rate in rates.items()}.get(catalog.currency) if isinstance(rates, dict) else None
     )
     if not isinstance(rate, int | float):
-        raise InputError(
+        lacking.append(
             f"{Path(catalog.name).name} is in {catalog.currency}, but the study is in {currency}. Add "
             f"finance.exchange_rates: {{{catalog.currency}: <{currency} for one {catalog.currency}>}}."
         )
+        return copy.deepcopy(tree)
     return dict(_convert(tree, rate))
 
 
@@ -148,16 +153,20 @@ def _upkeep_notes(name: str, own: Tree, merged: Tree) -> Iterator[str]:
             yield f"{name}: your {ours} is paid on top of the catalog's {theirs}. If it replaces that, set {theirs}: 0."
 
 
-def _finance_defaults(catalogs: list[Catalog], finance: Tree) -> Tree:
+def _finance_defaults(catalogs: list[Catalog], finance: Tree, lacking: list[str]) -> Tree:
     """Each key from the first catalog that has it."""
-    defaults = _in_currency(catalogs[0].finance, catalogs[0], finance)
+    defaults = _in_currency(catalogs[0].finance, catalogs[0], finance, lacking)
     for catalog in catalogs[1:]:
         more = {key: value for key, value in catalog.finance.items() if key not in defaults | finance}
-        defaults |= _in_currency(more, catalog, finance) if any(map(_MONEY_KEY.search, more)) else copy.deepcopy(more)
+        defaults |= (
+            _in_currency(more, catalog, finance, lacking) if any(map(_MONEY_KEY.search, more)) else copy.deepcopy(more)
+        )
     return defaults
 
 
-def _merge_component(name: str, own: Any, catalogs: list[Catalog], finance: Tree, warnings: list[str]) -> Any:
+def _merge_component(
+    name: str, own: Any, catalogs: list[Catalog], finance: Tree, warnings: list[str], lacking: list[str]
+) -> Any:
     own = {} if own is None else own
     if not isinstance(own, dict):
         return own
@@ -172,13 +181,15 @@ def _merge_component(name: str, own: Any, catalogs: list[Catalog], finance: Tree
     catalog, entry = found
     if "type" not in catalog.components.get(name, entry) and entry["type"] not in TYPES:
         raise InputError(f"{Path(catalog.name).name} does not say what {name} is. Add type, there or here.")
-    merged = _lay_over(_in_currency(entry, catalog, finance), own) | {"type": entry["type"]}
+    merged = _lay_over(_in_currency(entry, catalog, finance, lacking), own) | {"type": entry["type"]}
     warnings += _upkeep_notes(name, own, merged)
     if own.get("initial_soc") is None and "initial_soc" in entry:
         start, low, high = merged["initial_soc"], merged.get("soc_min") or 0, merged.get("soc_max") or 1
         if all(isinstance(level, int | float) for level in (start, low, high)) and not low <= start <= high:
             merged["initial_soc"] = min(max(start, low), high)
-            warnings.append(f"{name}: the catalog's start level is outside your limits, so it is moved to the nearest.")
+            warnings.append(
+                Note(f"{name}: the catalog's start level is outside your limits, so it is moved to the nearest.")
+            )
     # Saved with its plain type, as `wind` for `wind_strong`, it would start from that type's entry when run again.
     later = _entry_for(name, merged, catalogs)
     return _with_cleared(merged, later[1]) if later and later != found else merged
@@ -186,7 +197,7 @@ def _merge_component(name: str, own: Any, catalogs: list[Catalog], finance: Tree
 
 def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tuple[Tree, list[str]]:
     """The study with its catalogs' defaults filled in, and what was assumed. Faulty components are left out."""
-    merged, warnings = dict(tree), []
+    merged, warnings, lacking = dict(tree), list[str](), list[str]()
     names = tree.get("catalog") or []
     catalogs = []
     for name in names if isinstance(names, list) else [names]:
@@ -201,11 +212,13 @@ def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tupl
         finance["currency"] = finance.get("currency") or first.currency
         defaults = dict(first.finance)
         with faults.gather(f"{label}, finance.currency"):
-            defaults = _finance_defaults(catalogs, finance)
+            defaults = _finance_defaults(catalogs, finance, lacking)
         if defaults.get("country_risk_premium") == "auto" and not (tree.get("site") or tree.get("sites")):
             defaults["country_risk_premium"] = 0
             if "country_risk_premium" not in finance:
-                warnings.append("The study has no site, so no country risk premium is added. Set site.country for one.")
+                warnings.append(
+                    Note("The study has no site, so no country risk premium is added. Set site.country for one.")
+                )
         if tree.get("finance") is None or isinstance(tree["finance"], dict):
             merged["finance"] = defaults | finance
         years = {catalog.currency_year for catalog in catalogs if isinstance(catalog.currency_year, int)}
@@ -213,11 +226,10 @@ def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tupl
             warnings.append(
                 f"The catalogs hold money of {' and '.join(map(str, sorted(years)))}; it is not adjusted for inflation."
             )
-    if faults.found and any("finance.currency" in fault for fault in faults.found):
-        faults.raise_any()
     if isinstance(tree.get("components"), dict):
         merged["components"] = {}
         for name, own in tree["components"].items():
             with faults.gather(f"{label}, components.{name}"):
-                merged["components"][name] = _merge_component(name, own, catalogs, finance, warnings)
+                merged["components"][name] = _merge_component(name, own, catalogs, finance, warnings, lacking)
+    faults.found += [f"{label}, {RATE_KEY}: {fault}" for fault in dict.fromkeys(lacking)]
     return merged, warnings

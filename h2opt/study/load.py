@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from h2opt.catalog import catalog_files
 from h2opt.errors import Faults, InputError
 from h2opt.study.base import Files
-from h2opt.study.catalogs import merge_catalogs
+from h2opt.study.catalogs import RATE_KEY, merge_catalogs
 from h2opt.study.consistency import find_conflicts
 from h2opt.study.messages import describe_faults
 from h2opt.study.overrides import apply_overrides
@@ -52,7 +52,7 @@ def _validate(origin: Origin, earlier_faults: list[str]) -> Study:
             found = [fault for fault in found if not fault.startswith(f"{origin.label}, components:")]
         faults.found += found
     else:
-        if not faults.found:
+        if all(fault.startswith(f"{origin.label}, {RATE_KEY}:") for fault in faults.found):  # no component is left out
             faults.found += [f"{origin.label}, {conflict}" for conflict in find_conflicts(study)]
     if faults.found:
         failure = StudyError(*faults.found)

@@ -17,6 +17,8 @@ class SeriesFile(Section):
     """The file."""
     column: str | None = None
     """The column's heading; may be left out where the file has one column of values."""
+    rows: Annotated[dict[str, str], Field(min_length=1)] | None = None
+    """The rows to read where each zone or meter has its own: a heading and its value, such as `{Zone: EAST}`."""
     unit: str | None = None
     """The values' unit, such as `W`, `kWh` (in each step) or `EUR/MWh`; by default the heading's, else the key's."""
     timezone: Zone | None = None
@@ -43,6 +45,11 @@ class SeriesFile(Section):
     """Repeat the series to fill the period. One day or one week is repeated without this."""
     encoding: str | None = None
     """The code page of a file that is not Unicode, such as `cp1251`; by default guessed."""
+    net: bool = False
+    """The load is net of generation that is already there, so it may be negative. Such steps count as no load."""
+
+    def __hash__(self) -> int:
+        return hash((self.file, self.column, self.scale))  # the key of caches, though rows is a dict
 
 
 def _refuse_lookalikes(value: Any) -> Any:
@@ -87,6 +94,9 @@ class Time(Section):
     """The period's length in calendar years."""
     step_minutes: Annotated[Count, AfterValidator(_check_step)] | None = None
     """The step; series are averaged or held to fit it, with their energy kept."""
+    match: Literal["date", "weekday"] = "date"
+    """How demands and prices of another year are fitted: by `date`, or by `weekday`, to the nearest day that is the
+    same day of the week. Weather always keeps its dates."""
 
     @property
     def sets_period(self) -> bool:

@@ -10,7 +10,7 @@ from h2opt.errors import InputError
 from h2opt.readers import table
 from h2opt.study.load import read_study
 from h2opt.study.series import SeriesFile
-from tests.series_files import LOAD, PV, calendar_code, inputs_of, save, stamped
+from tests.series_files import LOAD, PV, calendar_code, inputs_of, remarks, save, stamped
 
 
 def hours_of(first_year, years=1, zone=None):
@@ -31,7 +31,7 @@ def test_the_cases_read_as_plain_pandas_reads_them(shared):
     for case in sorted((shared / "cases").glob("*.yaml")):
         study = read_study(case)
         inputs = read_inputs(study)
-        assert (inputs.axis.starts[0], len(inputs.axis), inputs.warnings) == (pd.Timestamp("2019", tz="UTC"), 8760, ())
+        assert (inputs.axis.starts[0], len(inputs.axis), remarks(inputs)) == (pd.Timestamp("2019", tz="UTC"), 8760, ())
         for name in ("pv", "wind"):
             spec = study.components[name].profile
             expected = pd.read_csv(spec.file, usecols=[spec.column])[spec.column]
@@ -40,7 +40,7 @@ def test_the_cases_read_as_plain_pandas_reads_them(shared):
 
 def test_constants_alone_make_an_hourly_year():
     inputs = inputs_of(load=3)
-    assert (len(inputs.axis), inputs.axis.years, inputs.warnings) == (8760, 1, ())
+    assert (len(inputs.axis), inputs.axis.years, remarks(inputs)) == (8760, 1, ())
     assert (set(inputs.series[LOAD]), set(inputs.series[PV])) == ({3}, {0.5})
 
 
@@ -60,7 +60,7 @@ def test_the_time_section_chooses_the_period(tmp_path, time, first, steps):
     assert list(inputs.axis.starts[[0, -1]]) == list(expected[[0, -1]])
     codes = calendar_code(expected)
     np.testing.assert_array_equal(inputs.series[LOAD], np.where(codes // 100 == 229, codes - 100, codes))
-    assert bool(inputs.warnings) == (steps > 8760)
+    assert bool(remarks(inputs)) == (steps > 8760)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_the_step_follows_the_inputs_and_keeps_the_energy(tmp_path, load_step, p
     inputs = inputs_of(save(tmp_path, stamped(load, step=load_step)), profile)
     assert (inputs.axis.step_h, inputs.axis.hours) == (step_h, 48)
     assert inputs.series[LOAD].mean() == pytest.approx(load.mean(), rel=1e-12)
-    assert any("peak" in text for text in inputs.warnings) == (counts[0] > len(inputs.axis))
+    assert any("peak" in text for text in remarks(inputs)) == (counts[0] > len(inputs.axis))
 
 
 def test_a_local_load_stays_in_phase_with_utc_weather_at_150_east(tmp_path):
@@ -123,16 +123,16 @@ def test_a_local_load_stays_in_phase_with_utc_weather_at_150_east(tmp_path):
     inputs = inputs_of(year_file(tmp_path, 2019), sun_file(tmp_path, 2019, noon_utc=2), site=site)
     np.testing.assert_array_equal(inputs.series[LOAD], calendar_code(inputs.axis.starts))
     assert set(inputs.series[LOAD][inputs.series[PV] == 1] % 100) == {12}
-    assert [("10 hours" in text) for text in inputs.warnings] == [True]
+    assert [("10 hours" in text) for text in remarks(inputs)] == [True]
 
 
 def test_pv_far_from_noon_is_reported_where_the_clock_matters(tmp_path):
     sun = save(tmp_path, stamped([int(hour == 2) for hour in range(24)]), "pv.csv")
-    (local,) = inputs_of(profile=sun, site={"timezone": "Australia/Brisbane"}).warnings
-    (placeless,) = inputs_of(save(tmp_path, stamped(range(24))), sun).warnings
+    (local,) = remarks(inputs_of(profile=sun, site={"timezone": "Australia/Brisbane"}))
+    (placeless,) = remarks(inputs_of(save(tmp_path, stamped(range(24))), sun))
     assert "02:30 local time" in local
     assert "02:30 UTC" in placeless
-    assert inputs_of(profile=sun).warnings == ()
+    assert remarks(inputs_of(profile=sun)) == ()
 
 
 def test_berlin_keeps_its_energy_across_both_clock_changes(tmp_path):
@@ -144,10 +144,10 @@ def test_berlin_keeps_its_energy_across_both_clock_changes(tmp_path):
 
 def test_a_half_hour_zone_keeps_the_energy(tmp_path):
     load = year_file(tmp_path, 2019)
-    inputs = inputs_of(load, sun_file(tmp_path, 2019), site={"timezone": "Asia/Kolkata"})
+    inputs = inputs_of(load, sun_file(tmp_path, 2019, noon_utc=6), site={"timezone": "Asia/Kolkata"})
     assert inputs.series[LOAD].sum() == pd.read_csv(load)["load"].sum()
     assert inputs.series[LOAD][0] == (10_105 + 10_106) / 2
-    assert "30 minutes off" in " ".join(inputs.warnings)
+    assert "30 minutes off" in " ".join(remarks(inputs))
 
 
 @pytest.mark.parametrize(
@@ -158,21 +158,21 @@ def test_another_year_is_matched_by_date_without_drift(tmp_path, load_year, weat
     inputs = inputs_of(year_file(tmp_path, load_year), sun_file(tmp_path, weather_year))
     codes = calendar_code(hours_of(weather_year))
     np.testing.assert_array_equal(inputs.series[LOAD], np.where(codes // 100 == 229, codes - 100, codes))
-    assert words in " ".join(inputs.warnings)
+    assert words in " ".join(remarks(inputs))
 
 
 def test_bare_numbers_follow_the_calendar_of_a_leap_year(tmp_path):
     load = save(tmp_path, "\n".join(map(str, calendar_code(hours_of(2019)))))
     inputs = inputs_of(load, sun_file(tmp_path, 2020))
     assert inputs.series[LOAD][[58 * 24, 59 * 24, 60 * 24, -1]].tolist() == [22_800, 22_800, 30_100, 123_123]
-    assert inputs.warnings == ("load.csv has no 29 February, so its 28 February was used twice.",)
+    assert remarks(inputs) == ("load.csv has no 29 February, so its 28 February was used twice.",)
 
 
 def test_a_leap_year_cut_to_365_days_lends_its_last_day(tmp_path):
     load = save(tmp_path, stamped(calendar_code(hours_of(2016))[:8760], "2016"))
     inputs = inputs_of(load, sun_file(tmp_path, 2019))
     assert inputs.series[LOAD][[59 * 24, -25, -1]].tolist() == [30_100, 123_023, 123_023]
-    assert "24 hours short of a year" in inputs.warnings[-1]
+    assert "24 hours short of a year" in remarks(inputs)[-1]
 
 
 def test_prices_from_october_to_september_are_matched_by_date(tmp_path):
@@ -194,13 +194,13 @@ def test_one_year_of_weather_takes_its_own_year_of_a_longer_load(tmp_path):
     load = save(tmp_path, stamped(hours_of(2018, 2).year, "2018"))
     inputs = inputs_of(load, sun_file(tmp_path, 2019))
     assert set(inputs.series[LOAD]) == {2019}
-    assert "of which the run uses 8,760 from 2019-01-01" in inputs.warnings[0]
+    assert "of which the run uses 8,760 from 2019-01-01" in remarks(inputs)[0]
 
 
 def test_a_typical_year_adopts_the_year_of_a_dated_load(tmp_path):
     sun = stamped(calendar_code(hours_of(2019)) / 2e5, heading="month,day,hour,pv", spelling="%m,%d,%H")
     inputs = inputs_of(year_file(tmp_path, 2023), save(tmp_path, sun, "pv.csv"))
-    assert (inputs.axis.starts[0].year, inputs.warnings) == (2023, ())
+    assert (inputs.axis.starts[0].year, remarks(inputs)) == (2023, ())
     np.testing.assert_array_equal(inputs.series[PV], inputs.series[LOAD] / 2e5)
 
 
@@ -211,14 +211,14 @@ def test_sample_weather_takes_the_year_of_the_load_and_keeps_its_noon(tmp_path):
     # At 80 W, the sun is highest at 17:20 UTC.
     middles_utc = (np.arange(8784) + 5) % 24 + 0.5
     assert np.average(middles_utc, weights=inputs.climate["ghi_w_per_m2"]) == pytest.approx(17.33, abs=0.2)
-    assert "no 29 February" in inputs.warnings[-1]
-    assert "matched by date" not in " ".join(inputs.warnings)
+    assert "no 29 February" in remarks(inputs)[-1]
+    assert "matched by date" not in " ".join(remarks(inputs))
 
 
 def test_a_row_past_the_year_is_left_out(tmp_path):
     inputs = inputs_of(save(tmp_path, stamped([1] * 8761)))
     assert len(inputs.axis) == 8760
-    assert "1 hour past a whole year" in inputs.warnings[0]
+    assert "1 hour past a whole year" in remarks(inputs)[0]
 
 
 @pytest.mark.parametrize(
@@ -229,7 +229,7 @@ def test_a_day_is_repeated_by_the_local_clock(tmp_path, text):
         save(tmp_path, text), sun_file(tmp_path, 2019, noon_utc=17), site={"timezone": "America/New_York"}
     )
     np.testing.assert_array_equal(inputs.series[LOAD], inputs.axis.starts.hour)
-    assert "one day, repeated" in inputs.warnings[0]
+    assert "one day, repeated" in remarks(inputs)[0]
 
 
 def test_a_repeated_day_of_sun_knows_no_summer_time(tmp_path):
