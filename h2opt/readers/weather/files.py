@@ -9,9 +9,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from h2opt.errors import InputError
+from h2opt.readers.table import read_table
 from h2opt.readers.timeline import standard_offset_s
 from h2opt.readers.weather import nasa_power, ninja, nrel, open_meteo, pvgis, typical
 from h2opt.readers.weather.data import Weather
+from h2opt.readers.weather.dialects import table_under_stars
 from h2opt.readers.weather.plain import read_plain
 from h2opt.readers.weather.record import PV_OUTPUT, WIND_OUTPUT, Record
 from h2opt.readers.weather.sheet import Sheet
@@ -80,9 +82,12 @@ def _text(path: Path, sheet: str | None = None) -> str:
 
 def read_record(spec: WeatherFile, zone: dt.tzinfo | None) -> Record:
     path = Path(spec.file)
-    record = parse_text(path.name, _text(path, spec.sheet), spec.decimal, spec.date_order)
+    text = _text(path, spec.sheet)
+    record = parse_text(path.name, text, spec.decimal, spec.date_order)
     if record is None:
-        return read_plain(spec, zone, FORMATS)
+        starred = table_under_stars(text, path.name)
+        del text  # the table's reader holds its own
+        return read_plain(starred or read_table(path, sheet=spec.sheet), spec, zone, FORMATS)
     if unused := [key for key in ("stamps", "wind_height_m", "columns", "units") if getattr(spec, key) is not None]:
         raise InputError(
             f"{path.name} is read as {record.format}, which has its own conventions. Remove {', '.join(unused)}: "

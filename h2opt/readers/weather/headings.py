@@ -16,7 +16,7 @@ _NAMES = {
     "|swgdn|allsky sfc sw dwn",
     "dni": rf"dni|gb n|(?:direct|beam) normal{_LIGHT}",
     "dhi": rf"dhi|gd h|diffuse(?: horizontal)?{_LIGHT}|diffusstrahlung",
-    "temperature": r"(?:air |ambient |dry bulb |outdoor |luft)?temp(?:erature?|eratura)?(?: air)?"
+    "temperature": r"(?:air |ambient ?|dry bulb |outdoor |luft)?temp(?:erature?|eratura)?(?: air)?"
     "|t|t ?amb|t ?air|dry bulb",
     "pressure": r"(?:air |surface |atmospheric |station )?pressure|luftdruck|sp|ps",
     "wind_speed": r"wind ?(?:speed|velocity|geschwindigkeit)?|ws|wspd|v wind",
@@ -24,7 +24,7 @@ _NAMES = {
 }
 # The short names of loggers and of data services. They yield to a column with one of the names above.
 _CODES = {
-    "ghi": "ssrd|surface solar radiation downwards|glob ?hor|slr|solar rad",
+    "ghi": "ssrd|surface solar radiation downwards|glob ?hor|slr(?: w)?|solar rad",
     "dni": "bni",
     "dhi": "dif|diff ?hor",
     "level_beam": f"bhi|fdir|(?:direct|beam) horizontal{_LIGHT}",
@@ -115,11 +115,11 @@ def _coded(written: str, height: float | None, unit: str | None) -> Meaning:
 def meanings_of(headings: Collection[str]) -> list[Meaning]:
     """What the headings of one table say. `WS_1` is at 1 m beside `WS_50`, but the first sensor beside `WS_2`."""
     found = [meaning(heading) for heading in headings]
+    numbers = {name: {each.number or 0 for each in found if each.quantity == name} for name in (*_NAMES, *_CODES)}
+    of_heights = {name for name, own in numbers.items() if max(own, default=0) >= 10 and not {1, 2, 3} <= own}
     for column, each in enumerate(found):
-        if each.number is not None and each.height_m is None:
-            kin = {other.number or 0 for other in found if each.quantity and other.quantity == each.quantity}
-            if each.number >= 10 or (max(kin, default=0) >= 10 and not {1, 2, 3} <= kin):
-                found[column] = replace(each, height_m=each.number)
+        if each.number is not None and each.height_m is None and (each.number >= 10 or each.quantity in of_heights):
+            found[column] = replace(each, height_m=each.number)
     return found
 
 

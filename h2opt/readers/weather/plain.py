@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from h2opt.errors import InputError
 from h2opt.notes import Note
 from h2opt.places.locate import zone_at
 from h2opt.readers.cells import quote
-from h2opt.readers.table import Table, read_table
+from h2opt.readers.layout import bare
+from h2opt.readers.table import Table
 from h2opt.readers.timecolumns import Times, find_times
 from h2opt.readers.timeline import standard_offset_s, timeline
 from h2opt.readers.weather import preamble
@@ -36,16 +36,15 @@ _HEIGHTS_M = {"temperature": 2.0, "wind_speed": 10.0, "pressure": 0.0, "wind_eas
 _VECTOR = ("wind_east", "wind_north")
 
 
-def read_plain(spec: WeatherFile, zone: dt.tzinfo | None, formats: str) -> Record:
+def read_plain(table: Table, spec: WeatherFile, zone: dt.tzinfo | None, formats: str) -> Record:
     """`zone` is the site's, and `formats` names what else the file could have been."""
-    table = read_table(Path(spec.file), sheet=spec.sheet)
     lines = preamble.lines_above(table)
     stated = preamble.stated_in(lines)
     if meanings := _windpowerlib(table):
         dialect, times = Dialect("windpowerlib"), find_times(table, None, spec.date_order)
     else:
         table = with_time_parts(with_heading_rows(table, list((spec.columns or {}).values())))
-        dialect = dialect_of(table, stated)
+        dialect = dialect_of(table, stated, spec.decimal)
         stated = replace(dialect.stated, **{key: value for key, value in vars(stated).items() if value is not None})
         times = find_times(table, dialect.time_column, spec.date_order)
         meanings = _meanings(table, spec, dialect, times, lines)
@@ -70,6 +69,8 @@ def read_plain(spec: WeatherFile, zone: dt.tzinfo | None, formats: str) -> Recor
     if dialect.has_own_names and (coded := [_described(table, n, each) for n, each in meanings.items() if each.coded]):
         record.notes.append(Note(f"{table.name}: {', '.join(coded)}. To choose otherwise, set columns."))
     assumed: dict[str, list[str]] = {}
+    # Where only GHI states its unit, the other irradiances are in the same.
+    light_unit = next((each.unit for each in meanings.values() if each.quantity == "ghi"), None)
     for key, columns in _by_key(table, meanings, spec, stated, record.notes).items():
         series = []
         for column in columns:
@@ -79,7 +80,7 @@ def read_plain(spec: WeatherFile, zone: dt.tzinfo | None, formats: str) -> Recor
             quantity = "wind_speed" if key[0] in _VECTOR else key[0]
             if quantity != "roughness":
                 unit = _given_unit(spec, key) or meanings[column].unit or numbers.unit
-                unit = unit or preamble.common_unit(lines, quantity)
+                unit = unit or preamble.common_unit(lines, quantity) or (light_unit if key in SUN_KEYS else None)
                 if unit is None:
                     unit = _assumed_unit(quantity, values)
                     assumed.setdefault(unit, []).append(quote(table.label(column)))
@@ -111,7 +112,7 @@ def _meanings(table: Table, spec: WeatherFile, dialect: Dialect, times: Times, l
     taken = {*chosen.values(), *(_VECTOR if "wind_speed" in chosen.values() else ())}
     meanings = {}
     for column, each in enumerate(meanings_of(table.headings)):
-        each = dialect.meanings.get(table.headings[column], each)
+        each = dialect.meanings.get(bare(table.headings[column]), each)
         if column in chosen:
             overruled = each.coded and chosen[column] == "wind_speed" and spec.wind_height_m
             each = Meaning(chosen[column], overruled or each.height_m, each.unit)
@@ -254,11 +255,12 @@ def _stamped(
         notes += line.warnings
         twins = line.twins
         if own_zone is None and times.stamps.offsets_s is None and not any("standard time" in note for note in notes):
+            read = f"so it is read as {zone or 'UTC'}. If that is wrong, write the weather as "
+            read += "{file: ..., timezone: ...}."
             notes.append(
-                Note(
-                    f"{table.name} names no time zone, so it is read as {zone or 'UTC'}. If that is wrong, write the "
-                    "weather as {file: ..., timezone: ...}."
-                )
+                f"{table.name} has {quote(stated.zone_line)}, which names no zone for certain, {read}"
+                if stated.zone_line
+                else Note(f"{table.name} names no time zone, {read}")
             )
     present = np.flatnonzero(rows >= 0)
     rows = rows[present]

@@ -38,6 +38,8 @@ class Stated:
     stamps: Marks | None = None
     height_m: float | None = None
     """Of the wind."""
+    zone_line: str | None = None
+    """A line that speaks of the zone, whether or not it is understood."""
 
 
 def lines_above(table: Table) -> list[str]:
@@ -57,6 +59,9 @@ def stated_in(lines: Sequence[str]) -> Stated:
     latitude, longitude = _place(text)
     elevations = _lengths_m(text, r"elev(?:ation)?|altitude|h(?:ö|oe)henlage|asl-height|height a\.?s\.?l")
     heights = set(_lengths_m(text, r"(?:(?:hub|measur\w+|sensor|anemometer|wind(?: speed)?)[ -]|^)height|messh\w+he"))
+    measured = re.findall(r"(?i)\b(?:wind ?speeds?|anemometer)\b[^\n\d]{0,20} at (\d[^\n]{0,12})", text)
+    heights = heights or {metres for metres in map(height_in, measured) if metres}
+    of_zone = rf"(?i)\b(?:{_ZONE}){_IS}(?!local|lst)\b\w"
     return Stated(
         latitude,
         longitude,
@@ -64,6 +69,7 @@ def stated_in(lines: Sequence[str]) -> Stated:
         _zone(lines, longitude),
         _marks(lines),
         heights.pop() if len(heights) == 1 and 0 < min(heights) <= 300 else None,
+        next((line for line in lines if re.search(of_zone, line.replace("_", " "))), None),
     )
 
 
@@ -89,7 +95,7 @@ def _place(text: str) -> tuple[float | None, float | None]:
     named = [re.search(rf"(?i)\b(?:{name}){_IS}{_ANGLE}", text) for name in (LATITUDE, LONGITUDE)]
     if named[0] and named[1]:
         return _degrees(named[0]), _degrees(named[1])
-    for line in re.findall(r"(?im)^(?:location|position|coordinates|site|lage)\b.*", text):
+    for line in re.findall(r"(?im)^(?:location|position|coordinates|site|lage|station|mast)\b.*", text):
         angles = {found["after"][0].upper(): _degrees(found) for found in re.finditer(_ANGLE, line) if found["after"]}
         north, east = ([angles[side] for side in sides if side in angles] for sides in ("NS", "EWO"))
         if north and east:

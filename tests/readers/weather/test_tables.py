@@ -97,6 +97,7 @@ def names_and_values(place):
     [
         (solargis, 3, {10: 5}),
         (solar_anywhere, 10, {10: 5}),
+        (cams, 0, {}),
         (era5, 0, {100: 10}),
         (names_and_values, 10, {}),
     ],
@@ -122,7 +123,7 @@ def test_sums_over_a_quarter_of_an_hour_become_means_and_a_rounded_middle_fits_i
 def test_a_reference_year_of_the_dwd_adds_direct_and_diffuse(tmp_path):
     hours = pd.date_range("2019-01-01", periods=48, freq="h")
     text = text_of(
-        "Koordinatensystem : Lambert konform konisch\nRechtswert        : 4162500 Meter",
+        "TRY04 made up\nKoordinatensystem : Lambert konform konisch\nRechtswert        : 4162500 Meter",
         "Hochwert          : 2733500 Meter\nHoehenlage        : 120 Meter ueber NN\n\nFormat:\nI7,1X,I7,1X,I2",
         "HH Stunde (MEZ)     {1..24}\nWG Windgeschwindigkeit in 10 m Hoehe ueber Grund   [m/s]\n",
         "     RW      HW MM DD HH     t    p  WR   WG N    x  RF    B    D   A    E IL\n*** ",
@@ -215,7 +216,13 @@ ZONES = (
     "tz: America/La_Paz",
     "Offset from UTC: -0400",
 )
-HEIGHTS = ("Measurement height: 80 m", "Hub-Height=80", "Sensor height (m): 80", "wind speed - mean at 80 m")
+HEIGHTS = (
+    "Measurement height: 80 m",
+    "Hub-Height=80",
+    "Sensor height (m): 80",
+    "wind speed - mean at 80 m",
+    "Anemometer mounted at 80 m",
+)
 UNITS = {"Units: km/h": 3.6, "All speeds are in knots": 3600 / 1852, "Wind speed unit = mph": 1 / 0.44704, "": 1}
 MARKS = {"Time stamps indicate the end of the time step": 60, "Timestamps: center": 30, "Hour ending": 60, "": 0}
 SPARE = ("Made-up mast", "Exported on 2024-01-05", "End of period: 2021-03-03", "Serial number: 4711", "Long-term data")
@@ -252,6 +259,19 @@ def test_a_preamble_in_any_spelling_gives_the_clean_result(said, spare, extra, s
 def test_a_name_without_a_value_takes_none_from_the_next_line():
     stated = stated_in(["Latitude:", "12 sensors", "Longitude: 5", "Mast height: 99", "Height above sea level: 80"])
     assert (stated.latitude, stated.height_m) == (None, None)
+
+
+@pytest.mark.parametrize("write", [solar_anywhere, cams, era5])
+def test_a_title_and_capitals_do_not_hide_whose_table_it_is(write, tmp_path):
+    text = write(Place(days=2))
+    clean, loud = (read_weather(saved(tmp_path, each)) for each in (text, "My weather\n" + text.upper()))
+    assert (loud.format, loud.start_s, loud.latitude) == (clean.format, clean.start_s, -27)
+    assert list(loud.ghi_w_per_m2) == list(clean.ghi_w_per_m2)
+
+
+def test_a_zone_that_is_not_understood_is_a_warning(tmp_path):
+    text = "# Time zone: IST\ntime,wind speed 80 m [m/s]\n2020-01-01 00:00,7\n2020-01-01 01:00,7\n"
+    assert [(type(each), "IST" in each) for each in read_weather(saved(tmp_path, text)).warnings] == [(str, True)]
 
 
 def test_rows_of_heights_and_units_belong_to_the_names_above_them(tmp_path):
