@@ -30,7 +30,9 @@ def size_columns(summary: Summary) -> dict[str, dict[str, str]]:
 
 def sized_row(summary: Summary, known_warnings: Sequence[str]) -> Row:
     """It holds no time, so equal runs give equal rows. Its warnings are those beyond the known ones."""
-    row: Row = {"status": summary["status"], **{key: summary[key] for key in COSTS}}
+    # The exact scan of a fixed design has no bound to show, so its own status is that of a simulation.
+    status = "feasible" if summary["status"] == "feasible" else "optimal"
+    row: Row = {"status": status, **{key: summary[key] for key in COSTS}}
     for column, size in size_columns(summary).items():
         row[column] = summary["components"][size["component"]][f"size_{size['unit'].lower()}"]
     row |= {f"{which}_{key}": summary[which][key] for which, key in _AMOUNTS}
