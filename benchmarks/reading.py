@@ -1,10 +1,12 @@
 """How fast series are read, how that grows with their length, and how input past a limit is refused.
 
 Run: python benchmarks/reading.py
+To compare with another version, name its checkout: python benchmarks/reading.py FOLDER
 """
 
 import itertools
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -121,6 +123,33 @@ def verdict(met):
     return "met" if met else "MISSED"
 
 
+def against(other, folder):
+    """Two processes, one of each version, read the same files in turn, so that both meet the same load."""
+    print(f"An hourly year, against the version in {other} (target: at most 1.25 times)")
+    workers = [
+        subprocess.Popen(
+            [sys.executable, __file__, "-"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"PYTHONPATH": str(root)},
+        )
+        for root in (Path(__file__).resolve().parents[1], other)
+    ]
+    for layout in LAYOUTS:
+        path, best = write(folder, layout), [np.inf, np.inf]
+        for _, (number, worker) in itertools.product(range(30), enumerate(workers)):
+            print(path, file=worker.stdin, flush=True)
+            best[number] = min(best[number], float(worker.stdout.readline()))
+        ours, theirs = best
+        print(
+            f"  {layout:40}{ours * 1e3:7.1f} ms against {theirs * 1e3:5.1f}: "
+            f"{ours / theirs:4.2f} times, {verdict(ours <= 1.25 * theirs)}"
+        )
+    for worker in workers:
+        worker.communicate()
+
+
 def main(folder):
     print("An hourly year, against a pandas.read_csv that is told the format (target: at most 5 times)")
     for layout in LAYOUTS:
@@ -158,6 +187,12 @@ def main(folder):
 if __name__ == "__main__":
     if len(sys.argv) == 3:
         measure(*sys.argv[1:])
+    elif sys.argv[1:] == ["-"]:
+        for line in sys.stdin:
+            print(*seconds_of([read], Path(line.strip()), 1), flush=True)
     else:
         with tempfile.TemporaryDirectory() as scratch:
-            main(Path(scratch))
+            if len(sys.argv) == 2:
+                against(Path(sys.argv[1]).resolve(), Path(scratch))
+            else:
+                main(Path(scratch))

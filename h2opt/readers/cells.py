@@ -93,7 +93,7 @@ def _grid(cells: pa.Array, widths: Ints, lines: Ints, separator: str) -> Grid:
 def split_text(text: str, name: str) -> Grid:
     lines = pc.split_pattern(pa.array([text], pa.string()), "\n").flatten()
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text)  # as Excel takes it
-    named = declared or re.match(r'"?100"?([,;\t])"?NEM1[23]', text)  # whose rows all differ in length
+    named = declared or re.match(r'(?:```.*\n)?"?100"?([,;\t])"?NEM1[23]', text)  # whose rows all differ in length
     separator = named[1] if named else _find_separator(lines)
     mark = separator
     if separator == " " and '"' not in text:

@@ -9,6 +9,7 @@ import numpy as np
 
 from h2opt.errors import InputError
 from h2opt.readers.cells import Grid, grid_of_rows, quote
+from h2opt.readers.numbers import MISSING
 from h2opt.readers.stamps import DAY_S
 from h2opt.trace import MAX_STEPS
 from h2opt.units import Array
@@ -55,7 +56,7 @@ def from_nem12(grid: Grid, name: str) -> Grid | None:
                 day = dt.datetime.strptime(row[1], "%Y%m%d").replace(tzinfo=dt.UTC)
                 first_s = int(day.timestamp()) - _MARKET_AHEAD_S
                 cells = row[2 : 2 + count] if quality != "N" else [""] * count  # N: no data, written as zeros
-                channel.values += [float(cell.replace(",", ".") or "nan") for cell in cells]
+                channel.values += [_number(cell) for cell in cells]
                 channel.starts_s += range(first_s, first_s + DAY_S, DAY_S // count)
                 channel.lengths_s += [DAY_S // count] * count
                 lines[first_s] = line
@@ -83,6 +84,10 @@ def from_nem12(grid: Grid, name: str) -> Grid | None:
                 columns[f"{lead}net [{own[drawn[0]]}]"] = total - sum(by_key[meter, suffix] for suffix in fed)
     days_s = starts_s - (starts_s + _MARKET_AHEAD_S) % DAY_S
     return _grid(starts_s + _MARKET_AHEAD_S, "+10:00", columns, [lines.get(day_s, 1) for day_s in days_s.tolist()])
+
+
+def _number(cell: str) -> float:
+    return np.nan if not cell[:1].isdigit() and re.match(MISSING, cell) else float(cell.replace(",", "."))
 
 
 def is_green_button(text: str) -> bool:

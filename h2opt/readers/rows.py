@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from h2opt.errors import InputError, suggest
@@ -19,9 +20,7 @@ def picked(table: Table, wanted: tuple[tuple[str, str], ...]) -> Table:
     body = table.body
     for heading, value in wanted:
         cells = body.column(table.find(heading))
-        keep = flags(pc.equal(cells, value.strip()))
-        if not keep.any():
-            keep = flags(pc.equal(pc.utf8_lower(cells), value.strip().lower()))
+        keep = flags(pc.equal(_plain(cells), _plain(pa.array([value]))[0]))
         if not keep.any():
             known = [printable(cell[:60]) for cell in pc.unique(cells)[:2000].to_pylist() if cell]
             raise InputError(
@@ -29,6 +28,10 @@ def picked(table: Table, wanted: tuple[tuple[str, str], ...]) -> Table:
             )
         body = body.select(keep)
     return replace(table, body=body, name=f"{table.name} ({', '.join(printable(value) for _, value in wanted)})")
+
+
+def _plain(cells: pa.Array) -> pa.Array:
+    return pc.utf8_trim(pc.utf8_lower(pc.utf8_normalize(cells, "NFKC")), " .")
 
 
 def refuse_several_series(table: Table, times: Times, values: int, chosen: dict[str, str]) -> None:

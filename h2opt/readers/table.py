@@ -147,6 +147,8 @@ def parse_table(text: str, name: str, heading_with: tuple[str, ...] = (), warnin
 
 
 def _table_in(grid: Grid, name: str, heading_with: tuple[str, ...], warnings: tuple[str, ...]) -> Table:
+    if len(grid) > 1 and grid.row(0)[0].startswith("```"):
+        grid = grid.select(slice(1, None))
     if len(grid) and not heading_with:
         if plain := from_nem12(grid, name):
             grid, name = plain, f"{name} (NEM12)"

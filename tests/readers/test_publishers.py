@@ -228,7 +228,7 @@ def test_a_long_table_names_the_columns_that_tell_its_rows_apart(tmp_path):
         read(path, column="Load")
     with pytest.raises(InputError, match='Did you mean "WEST"'):
         read(path, column="Load", rows={"Zone": "WST"})
-    picked = [read(path, POWER, column="Load", rows={"Zone": zone, "Meter": 0}) for zone in ("EAST", "WEST")]
+    picked = [read(path, POWER, column="Load", rows={"Zone": zone, "Meter": 0}) for zone in ("EAST", "West")]
     assert [trace.values.tolist() for trace in picked] == [[100_500] * 48, [200_500] * 48]
 
 
