@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from h2opt.notes import Note
+
 Tally = dict[tuple[str, str], tuple[str, int, int]]
 """By subject and kind of note: the first's text, its cell, and the number of cells."""
 
@@ -16,6 +18,8 @@ def tally(counts: Tally, notes: Iterable[Sequence[Any]]) -> None:
         if (key, site) not in seen:
             seen.add((key, site))
             first_text, first_site, count = counts.get(key, (text, site, 0))
+            if isinstance(first_text, Note) and not isinstance(text, Note):  # one warning makes its kind a warning
+                first_text, first_site = text, site
             counts[key] = first_text, first_site, count + 1
 
 
@@ -26,7 +30,8 @@ def worded(counts: Tally, cells: int, what: str = "") -> list[str]:
         where = "every cell" if count == cells else f"{count:,} of {cells:,} cells"
         example = f", such as {site}" if count > 1 else f" ({site})"
         told = f"{where}{example if count < cells or re.search('%|m/s', text) else ''}: {text}"
-        subjects.setdefault(told, []).append(subject)
+        subjects.setdefault(type(text)(told), []).append(subject)
     return [
-        f"{', '.join(names)}, in {told}" if all(names) else f"{what or 'In'} {told}" for told, names in subjects.items()
+        type(told)(f"{', '.join(names)}, in {told}" if all(names) else f"{what or 'In'} {told}")
+        for told, names in subjects.items()
     ]

@@ -31,6 +31,7 @@ from h2opt.notes import Note
 from h2opt.places.borders import load_borders
 from h2opt.places.locate import zone_at
 from h2opt.readers.weather.record import stamp_text
+from h2opt.standing import remark_keys
 from h2opt.study.components import Pv, Wind
 from h2opt.study.load import StudySource, read_study
 from h2opt.study.study import origin_of
@@ -100,6 +101,7 @@ def _existing(store: Path, fingerprint: str) -> dict[str, Any]:
             "store": str(store),
             **json.loads(attributes["summary"]),
             "warnings": json.loads(attributes["warnings"]),
+            "notes": json.loads(attributes.get("notes", "[]")),
         }
     what = "a store made from other weather, physics or filters" if "fingerprint" in attributes else "not h2opt's"
     raise InputError(f"{store} exists and is {what}, so it is not overwritten. Delete it, or choose another --out.")
@@ -192,7 +194,8 @@ def _gathered(work: Work, scratch: Scratch) -> tuple[pd.DataFrame, dict[str, pd.
         if block is None:
             raise OSError(None, "it does not read back", str(work.data))
         kept += block.cells
-        tally(notes, block.notes)
+        harmless = set(block.harmless)
+        tally(notes, ((subject, Note(text) if text in harmless else text, site) for subject, text, site in block.notes))
         tally(faults, block.faults)
         for variable, rows in block.details.items() if block.cells else ():
             details.setdefault(variable, []).append(pd.DataFrame(rows))
@@ -244,7 +247,7 @@ def _make(
     except InputError:
         work.slabs = 0  # the input must change, and then none of this can be resumed
         raise
-    warnings = [*weather.warnings, *notes, *cell_notes]
+    remarks = remark_keys([*weather.warnings, *notes, *cell_notes])
     _log.info("Writing %s", store.name)
     means = np.concatenate([work.factors(n).mean(axis=2, dtype=np.float64) for n in range(scratch.blocks)], axis=1)
     summary = {
@@ -273,7 +276,7 @@ def _make(
         "cell_latitude_deg": weather.grid.latitude_deg,
         "cell_longitude_deg": weather.grid.longitude_deg,
         "summary": json.dumps(summary),
-        "warnings": json.dumps(warnings),
+        **{key: json.dumps(texts) for key, texts in remarks.items()},
     }
     drafts = work.data / "draft"
     shutil.rmtree(drafts, ignore_errors=True)
@@ -281,7 +284,7 @@ def _make(
     profiles = (factors for number in range(scratch.blocks) if (factors := work.factors(number)).size)
     write_store(drafts / store.name, sites, period, variables, profiles, attributes)
     _publish(drafts, store)
-    return {"store": str(store), **summary, "warnings": warnings}
+    return {"store": str(store), **summary, **remarks}
 
 
 def _publish(drafts: Path, store: Path) -> None:

@@ -12,6 +12,7 @@ from h2opt.grids.layout import SITE_COORDINATES, physics_of
 from h2opt.grids.products import DISPLACEMENT, ELEVATION
 from h2opt.grids.staging import Scratch
 from h2opt.grids.survey import Survey
+from h2opt.notes import Note
 from h2opt.readers.weather.data import Weather
 from h2opt.readers.weather.record import ALBEDO, HOUR_S, Record
 from h2opt.readers.weather.tidy import tidy
@@ -58,6 +59,8 @@ class Block:
     notes: list[tuple[str, str, int]] = field(default_factory=list)
     """What each is about (a variable, or nothing for the weather), its text, and its cell's id."""
     faults: list[tuple[str, str, int]] = field(default_factory=list)
+    harmless: list[str] = field(default_factory=list)
+    """The texts among `notes` that are no warnings, as a saved block keeps no classes."""
 
 
 def generators_of(study: Study) -> list[Generator]:
@@ -163,4 +166,5 @@ def compute_block(
             block.details[generator.variable].append(output.details | barred)
             block.notes += [(generator.variable, note, site) for note in output.warnings]
         block.cells.append(cell)
+    block.harmless = sorted({text for _, text, _ in block.notes if isinstance(text, Note)})
     return block, factors[:, : len(block.cells)]

@@ -15,7 +15,9 @@ import pandas as pd
 
 from h2opt.errors import InputError
 from h2opt.grids.layout import TERMS_KEY, VERSION_KEY, check_store, check_version, variable_for
+from h2opt.notes import Note
 from h2opt.readers.gaps import fill_gaps
+from h2opt.standing import remarks_in
 from h2opt.study.countries import find_country
 from h2opt.sweeps.sites import HEADINGS, SiteEntry, area_fault, check_names, stated
 from h2opt.trace import MAX_STEPS, Trace
@@ -165,11 +167,11 @@ class Store:
     def notes(self) -> list[str]:
         """What was assumed when the store was made, and what slows its reading."""
         try:
-            notes = [str(note) for note in json.loads(self.attrs.get("warnings", "[]"))]
+            notes = remarks_in({key: json.loads(self.attrs.get(key, "[]")) for key in ("warnings", "notes")})
         except (TypeError, ValueError):
-            notes = [f"{self.label}: {self.attrs['warnings']}"]
+            notes = [f"{self.label}: {self.attrs.get('warnings') or self.attrs['notes']}"]
         if max(map(self._chunk_sites, self._profiles)) * self._data.sizes["time"] > 4 * _BLOCK_VALUES:
-            notes.append(f"{self.label} has many sites in a chunk, which slows reading. Write it with 32 at most.")
+            notes.append(Note(f"{self.label} has many sites in a chunk, which slows reading. Write 32 at most."))
         if re.search(r"(?i)non-?commercial|\bNC\b", self.terms):
             notes.append(f"Terms of the weather data: {self.terms}")
         return [*self.blank.warnings, *notes]
@@ -216,7 +218,7 @@ class Store:
             step = int(values.argmin() if low < _SLACK[0] else values.argmax())
             raise InputError(f"{where(step)}: {values[step]:g} is no capacity factor. Store fractions from 0 to 1.")
         if low < -1e-6 or high > 1 + 1e-6:
-            notes += (f"{source}: values just outside 0 to 1 were cut to fit.",)
+            notes += (Note(f"{source}: values just outside 0 to 1 were cut to fit."),)
         values = values.clip(0, 1)
         values.flags.writeable = False  # every scenario shares them
         return Trace(values, blank.step_h, blank.start, source, warnings=notes)

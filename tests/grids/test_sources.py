@@ -51,7 +51,9 @@ def test_a_spare_file_is_skipped_with_a_note(tmp_path):
     data[["T2M"]].rename(T2M="T2MDEW").to_netcdf(folder / "T2MDEW.nc4")
     store = prepared(tmp_path, folder)
     assert store.pv.equals(clean.pv)
-    assert "no weather in them that h2opt uses: T2MDEW.nc4" in notes_of(store)
+    notes = json.loads(store.attrs["notes"])
+    assert "no weather in them that h2opt uses: T2MDEW.nc4" in notes[0]
+    assert ("No losses" in notes_of(store), "No losses" in " ".join(notes)) == (True, False)
 
 
 def test_era5_may_lack_the_first_hours_of_radiation_of_1940(tmp_path):
