@@ -15,3 +15,10 @@ def annuity(rate: float, lifetime_years: float, replacement_share: float, projec
         return first
     first_life = recovery_factor(rate, project_years) / first  # its share of the project's discounted years
     return first * (first_life + (1 - first_life) * replacement_share)
+
+
+def discounted_age_years(rate: float, lifetime_years: float) -> float:
+    """The mean age over a life, with each year counted at its present value. At a rate of 0 it is half the life."""
+    spans = [(start, min(start + 1, lifetime_years)) for start in range(min(math.ceil(lifetime_years), 10_000))]
+    weights = [(end - start) * (1 + rate) ** -start for start, end in spans]
+    return sum(weight * sum(span) / 2 for weight, span in zip(weights, spans, strict=True)) / sum(weights)

@@ -6,6 +6,8 @@ from typing import Any
 
 from h2opt.units import Array
 
+GAP_LIMIT = 1e-6  # the widest relative gap between proven bounds that counts as optimal
+
 
 def gap_scale(cost: float, gross: float) -> float:
     """What a gap is measured against. `gross` is the sum of the cost's items without their signs."""
@@ -33,6 +35,18 @@ class Prices:
     """By key of `limits`: the rise in annual cost for a limit that is tighter by one kWh, kg of CO2 or km²."""
 
 
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """What was settled outside the linear programme, as it is not linear. The network holds these too."""
+
+    held: Mapping[str, Array] = field(default_factory=dict)
+    """By element of the network and step: −1 where it is held at 0, and 1 where it is held at its upper limit."""
+    wear_prices: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """By component that wears by use: the wearing part's annual cost as a price on each kW and one on each kWh."""
+    loss_weight: float = 1.0
+    """How much of what electrolysers use beyond the best one's need counts towards the renewable share's base."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Operation:
     """Flows are means over a step, never negative, and levels hold at a step's end. By kind of component:
@@ -56,6 +70,9 @@ class Operation:
     seconds: float = 0.0
     lower_bound: float | None = None
     """A proven bound on the annual cost; None in a simulation."""
+    objective: float | None = None
+    """The annual cost as the solver has it, where that lies above the bound."""
+    choices: Choices = Choices()
     prices: Prices | None = None
     cost_ratios: Mapping[str, float] = field(default_factory=dict)
     """By component that is not built: the most that it could earn at these prices, as a share of its annual cost."""

@@ -7,7 +7,7 @@ field names, so a field may be added, with a default, but never renamed or remov
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,9 @@ class Cost:
     replacement_share: float = 1.0
     embodied_co2_kg: float = 0.0
     worn_share: float = 0.0  # what of it pays for size that only makes up for degradation
+    financing_per_year: float = 0.0  # what of the annuity is owed to a rate other than the project's
+    worn_by: str | None = None  # the flow that wears it out; `lifetime_years` and the annuity then hold while it idles
+    lifetime_full_load_h: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,9 @@ class Running:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Component:
+    GIVES: ClassVar[tuple[str, str]] = (ELECTRICITY, "output_kw")  # a carrier, and the flow of it
+    TAKES: ClassVar[tuple[str, str] | None] = None
+
     name: str
     type: str
     sizes: Mapping[str, Size] = field(default_factory=dict)
@@ -76,9 +82,10 @@ class Component:
     def co2_of(self, flow: str) -> float | Array:
         return sum((line.co2_kg for line in self.running if line.flow == flow), 0.0)
 
-    def fossil_shares(self) -> dict[str, float]:
-        """By flow of electricity, the share that is not renewable."""
-        return {}
+    @property
+    def fossil_share(self) -> float:
+        """The share of a source's output that is not renewable."""
+        return 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -109,12 +116,12 @@ class Converter(Component):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Electrolyser(Converter):
-    pass
+    GIVES, TAKES = (HYDROGEN, "output_kw"), (ELECTRICITY, "input_kw")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FuelCell(Converter):
-    pass
+    TAKES = (HYDROGEN, "input_kw")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -125,8 +132,9 @@ class Diesel(Component):
     fuel_curve: tuple[float, ...] = (0.0, 1.0)
     min_load: float = 0.0
 
-    def fossil_shares(self) -> dict[str, float]:
-        return {"output_kw": 1.0}
+    @property
+    def fossil_share(self) -> float:
+        return 1.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -146,12 +154,16 @@ class Store(Component):
 class Battery(Store):
     """`size_kw` limits both flows at the electricity side."""
 
+    GIVES, TAKES = (ELECTRICITY, "discharge_kw"), (ELECTRICITY, "charge_kw")
+
     duration_h: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Tank(Store):
     """A tank or a cavern. `fill_size_kw` and `empty_size_kw` limit the flows after their loss."""
+
+    GIVES, TAKES = (HYDROGEN, "discharge_kw"), (HYDROGEN, "charge_kw")
 
     max_flow_share_per_h: float = math.inf
 
@@ -160,14 +172,17 @@ class Tank(Store):
 class Grid(Component):
     """Its limits hold blackouts. Exports are one flow for each tariff: see `export_flow`."""
 
+    GIVES = (ELECTRICITY, "import_kw")
+
     max_import_kw: Array
     max_export_kw: Array
     available: Array
     exporters: tuple[str | None, ...] = ()  # None for the price that any source earns, else a generator's name
     renewable_share: float = 0.0
 
-    def fossil_shares(self) -> dict[str, float]:
-        return {"import_kw": 1 - self.renewable_share}
+    @property
+    def fossil_share(self) -> float:
+        return 1 - self.renewable_share
 
 
 def export_flow(exporter: str | None) -> str:
@@ -203,6 +218,10 @@ class Limits:
     renewable_matching: Period | None = None
     battery_autonomy_days: float | None = None  # the design margin included
     land_km2: float | None = None
+    # These only change how the limits above are read.
+    co2_period: Period | None = None
+    matched_power_is_clean: bool | None = None
+    cheap_hour_price_per_kwh: float | None = None
 
 
 # By order of the rules, the kinds of component that may stand in it, and the word for all of a kind.
@@ -267,6 +286,7 @@ class System:
     site: Mapping[str, Any] = field(default_factory=dict)
     climate: Mapping[str, Array] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    series: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # what is shown of each input series
     study: Any = None  # carried along unread, so that a result can store it
 
     def parts(self, kind: type[Part]) -> list[Part]:
@@ -295,3 +315,16 @@ class System:
     def __repr__(self) -> str:
         names = ", ".join(part.name for part in self.components)
         return f"<System {self.name!r}: {len(self.axis):,} steps of {self.axis.step_h:g} h; {names}>"
+
+
+def matching_roles(system: System) -> dict[tuple[str, str], float]:
+    """By component and flow: 1 where matching must cover it, and −1 where it is cover.
+
+    What a battery takes needs cover, so that none turns imports into renewables.
+    """
+    signs: dict[type, dict[str, float]] = {
+        Generator: {"output_kw": -1.0},
+        Electrolyser: {"input_kw": 1.0},
+        Battery: {"charge_kw": 1.0, "discharge_kw": -1.0},
+    }
+    return {(part.name, flow): sign for part in system.components for flow, sign in signs.get(type(part), {}).items()}

@@ -13,7 +13,7 @@ STAGES = [
     "catalog study",
     "places readers",
     "resources",
-    "system operation",
+    "system operation counting tracing wear",
     "build",
     "optimise rules",
     "accounts",

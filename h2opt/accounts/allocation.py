@@ -1,47 +1,76 @@
-"""Shares a cost, or an emission, between the electricity and the hydrogen that are delivered."""
+"""Shares costs and emissions among the carriers that are delivered, by where the energy that caused them ends."""
 
-from dataclasses import dataclass
+from functools import cache
 
-from h2opt.operation import Operation
-from h2opt.system import ELECTRICITY, HYDROGEN, Component, Electrolyser, FuelCell, System, Tank
+import numpy as np
+
+from h2opt.system import Component
+from h2opt.tracing import SOLD, Tracing
+from h2opt.units import Array
+
+_ROUNDING = 1e-9
 
 
-def carrier_of(part: Component) -> str:
-    """The carrier that bears a component's cost."""
-    return HYDROGEN if isinstance(part, Electrolyser | Tank) else ELECTRICITY
+def _summed(amounts: Array, shares: Array) -> Array:
+    return np.asarray(np.einsum("t,tu->u", amounts, shares))  # a BLAS product would vary with the threads
 
 
-@dataclass(frozen=True)
 class Allocation:
-    """Each carrier has one average cost, and pays the other's for what it takes from it. Amounts are kWh a year."""
+    """Its arrays have a yearly amount for each of `carriers`."""
 
-    delivered: dict[str, float]
-    converted: dict[str, float]  # by carrier, what the other carrier takes of it
+    def __init__(self, tracing: Tracing) -> None:
+        self.tracing, self.system, self.carriers = tracing, tracing.system, list(tracing.delivered_kwh)
+        self._output_ends, self._mix = cache(tracing.output_ends), cache(self._mix_of)
 
-    def per_kwh(self, of: str, borne_by: str) -> float | None:
-        """What 1 a year, borne by one carrier, adds to each delivered kWh of a carrier; None if none is delivered."""
-        other = HYDROGEN if of == ELECTRICITY else ELECTRICITY
-        own_kwh, other_kwh = self.delivered.get(of, 0.0), self.delivered.get(other, 0.0)
-        if own_kwh <= 0:
+    def _mix_of(self, part: Component) -> Array:
+        """The carriers' shares of a component's output. One that serves none belongs to the carrier that it gives."""
+        if len(self.carriers) < 2:
+            return np.ones(len(self.carriers))
+        output, ends = self._output_ends(part)
+        served = _summed(output, ends)[:-1] * self.system.axis.weight_h
+        kwh = np.array(list(self.tracing.delivered_kwh.values()))
+        if not served.sum() > _ROUNDING * kwh.sum():
+            served = kwh * (np.equal(self.carriers, part.GIVES[0]) if part.GIVES[0] in self.carriers else 1.0)
+        return np.asarray(served / served.sum())
+
+    def _traced(self, part: Component, rates: Array) -> Array:
+        return _summed(rates, self._output_ends(part)[1]) * self.system.axis.weight_h
+
+    def _with_rest(self, part: Component, total: float, traced: Array) -> Array:
+        """What reaches no demand, such as the cost of exports, falls to those that the component serves."""
+        return np.asarray(traced + (total - traced.sum()) * self._mix(part))
+
+    def fixed(self, part: Component, amount: float) -> Array:
+        """A cost of the component's size, which each kWh of its output bears alike."""
+        return amount * self._mix(part)
+
+    def running(self, part: Component, flow: str, price: float | Array) -> Array:
+        """A cost of one of its flows. It goes with the output of its step, and revenue back to the sources sold."""
+        rates = self.tracing.operation.flows[part.name][flow] * price
+        total = self.system.yearly(rates)
+        if len(self.carriers) < 2:
+            return self.fixed(part, total)
+        for route in self.tracing.routes:
+            if route.end == SOLD and route.part is part and route.flow == flow:
+                by_source = _summed(rates, self.tracing.origins[route.start]) * self.system.axis.weight_h
+                traced = np.sum(list(map(self.fixed, self.tracing.sources, by_source)), axis=0)
+                return self._with_rest(part, total, traced)
+        return self._with_rest(part, total, self._traced(part, rates)[:-1])
+
+    def emitted(self, part: Component) -> tuple[Array, float]:
+        """The CO2 of its fuel or imports, and the kg of it that leave with exports and so fall to no demand."""
+        flows = self.tracing.operation.flows
+        rates = sum(flows[part.name][line.flow] * line.co2_kg for line in part.running if np.any(line.co2_kg))
+        if not np.any(rates):
+            return np.zeros(len(self.carriers)), 0.0
+        assert isinstance(rates, np.ndarray)
+        if len(self.carriers) < 2 and not any(route.end == SOLD for route in self.tracing.routes):
+            return self.fixed(part, self.system.yearly(rates)), 0.0
+        traced = self._traced(part, rates)
+        return self._with_rest(part, self.system.yearly(rates) - traced[-1], traced[:-1]), float(traced[-1])
+
+    def per_kwh(self, amounts: Array, carrier: str) -> float | None:
+        """None where nothing of the carrier is delivered."""
+        if carrier not in self.carriers:
             return None
-        if other_kwh <= 0:
-            return 1 / own_kwh
-        own_total, other_total = own_kwh + self.converted[of], other_kwh + self.converted[other]
-        determinant = own_total * other_total - self.converted[of] * self.converted[other]
-        return (other_total if borne_by == of else self.converted[other]) / determinant
-
-
-def allocate(system: System, operation: Operation) -> Allocation:
-    def taken(kind: type[Component], flow: str) -> float:
-        return sum(system.yearly(operation.flows[part.name].get(flow, 0.0)) for part in system.parts(kind))
-
-    converted = {
-        ELECTRICITY: taken(Electrolyser, "input_kw") + taken(Component, "auxiliary_kw"),
-        HYDROGEN: taken(FuelCell, "input_kw"),
-    }
-    # What rounding leaves of a demand that goes wholly unserved is no delivery.
-    delivered = {
-        carrier: kwh if (kwh := system.yearly(kw)) > 1e-9 * system.yearly(system.demands[carrier].kw) else 0.0
-        for carrier, kw in operation.delivered_kw.items()
-    }
-    return Allocation(delivered, converted)
+        return float(amounts[self.carriers.index(carrier)]) / self.tracing.delivered_kwh[carrier] + 0.0

@@ -5,21 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from h2opt.accounts.costs import Bill, purchases
+from h2opt.accounts.costs import SALES, Bill, purchases
 from h2opt.finance import recovery_factor
 from h2opt.operation import Operation
 from h2opt.system import System
 from h2opt.units import Array
 
 _COLUMNS = ("investment", "replacement", "upkeep", "fuel", "imports", "co2", "other", "unserved", "revenue", "salvage")
-_COLUMN_OF_ITEM = {
-    "fuel": "fuel",
-    "import": "imports",
-    "co2": "co2",
-    "export": "revenue",
-    "oxygen": "revenue",
-    "heat": "revenue",
-}
+_COLUMN_OF_ITEM = {"fuel": "fuel", "import": "imports", "co2": "co2"} | dict.fromkeys(SALES, "revenue")
 
 
 def cash_flow(
@@ -28,14 +21,16 @@ def cash_flow(
     """Columns for the years 0 to the project's end. Costs are positive, revenue and salvage negative.
 
     A replacement is discounted from the moment at which it falls due. Salvage is the worth of the annuities that a
-    component's remaining life would bear, so the present values add up to the annual cost over the recovery factor.
+    component's remaining life would bear. `financing` is what capital at a component's own rate costs beyond the
+    project's. So the present values add up to the annual cost over the recovery factor.
     """
     years, rate = system.project_years, system.rate
     columns = {name: np.zeros(years + 1) for name in _COLUMNS}
     discounted_replacements = np.zeros(years + 1)
     columns["unserved"][1:] = unserved_cost
-    for part in system.components:
-        bill = bills[part.name]
+    financing = 0.0
+    for bill in bills.values():
+        part = bill.part
         columns["investment"][0] += bill.capex
         columns["upkeep"][1:] += bill.upkeep
         for item, amount in bill.running.items():
@@ -43,6 +38,7 @@ def cash_flow(
         for key, size in part.sizes.items():
             for cost in size.costs:
                 last_price, life = cost.capex * operation.sizes[part.name][key], cost.lifetime_years
+                financing += cost.financing_per_year * operation.sizes[part.name][key]
                 count = purchases(life, years)
                 if count > 1:
                     last_price *= cost.replacement_share
@@ -52,6 +48,8 @@ def cash_flow(
                     discounted_replacements[year] += last_price * (1 + rate) ** -due
                 if (left := count * life - years) > 1e-9:
                     columns["salvage"][years] -= last_price * recovery_factor(rate, life) / recovery_factor(rate, left)
+    if financing:
+        columns["financing"] = np.append(0.0, np.full(years, financing))
     total = np.sum(list(columns.values()), axis=0)
     present_value = (total - columns["replacement"]) * (1 + rate) ** -np.arange(years + 1.0) + discounted_replacements
     return columns | {"total": total, "present_value": present_value}

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from h2opt.accounts.allocation import allocate
-from h2opt.accounts.emissions import renewable_share
+from h2opt import counting
 from h2opt.operation import Operation
 from h2opt.system import ELECTRICITY, HYDROGEN, Battery, Electrolyser, Generator, System
-from h2opt.units import HYDROGEN_KWH_PER_KG
+from h2opt.tracing import Tracing
+from h2opt.units import HYDROGEN_KWH_PER_KG, Array
 
 ROUNDING = 1e-6
 
@@ -31,10 +29,13 @@ class Compliance:
     def __init__(self, system: System) -> None:
         self.system = system
         self._demand_kwh = sum(system.yearly(demand.kw) for demand in system.demands.values())
+        self._uncovered = list(counting.uncovered_kw(system))
+        period = system.limits.co2_period
+        self._co2_periods = system.axis.periods(period) if period else None
 
-    @cached_property
-    def _matching_periods(self) -> NDArray[np.int64]:
-        return self.system.axis.periods(self.system.limits.renewable_matching or "year")
+    def _count(self, operation: Operation, count: counting.Count) -> Array:
+        amounts = (operation.flows[name][flow] * factor for (name, flow), factor in count.items())
+        return sum(amounts, np.zeros(len(self.system.axis)))
 
     def checks(self, operation: Operation) -> Iterator[Check]:
         system, limits, sizes = self.system, self.system.limits, operation.sizes
@@ -42,10 +43,14 @@ class Compliance:
             share = float(operation.unserved_kw[ELECTRICITY].sum() / (system.demands[ELECTRICITY].kw.sum() or 1))
             yield Check("max_unserved_share", share, share - most)
         if (least := limits.min_renewable_share) is not None:
-            renewable = renewable_share(system, operation, allocate(system, operation))
+            renewable = Tracing(system, operation).renewable_share()
             yield Check("min_renewable_share", renewable, 0.0 if renewable is None else least - renewable)
-        if limits.max_co2_t_per_year is not None or limits.max_co2_kg_per_kg is not None:
-            yield from self._co2(operation)
+        if (most_t := limits.max_co2_t_per_year) is not None:
+            kg = system.yearly(self._count(operation, counting.co2_kg(system)))
+            # Against a cap of 0, "a lot" is a kg for each kWh demanded.
+            yield Check("max_co2_t_per_year", kg / 1000, (kg - most_t * 1000) / (most_t * 1000 or self._demand_kwh))
+        if (most := limits.max_co2_kg_per_kg) is not None:
+            yield self._co2_per_kg(operation, most)
         if limits.renewable_matching:
             yield self._matching(operation)
         if (least := limits.battery_autonomy_days) is not None:
@@ -57,26 +62,29 @@ class Compliance:
             km2 = sum((sizes[part.name]["size_kw"] * part.km2_per_kw for part in system.parts(Generator)), 0.0)
             yield Check("land_km2", km2, (km2 - most) / (most or km2 or 1))
 
-    def _co2(self, operation: Operation) -> Iterator[Check]:
-        system, limits = self.system, self.system.limits
-        lines = ((part.name, line) for part in system.components for line in part.running)
-        kg = sum((system.yearly(operation.flows[name][line.flow] * line.co2_kg) for name, line in lines), 0.0)
-        # Against a cap of 0, "a lot" is a kg for each kWh demanded.
-        if (most_t := limits.max_co2_t_per_year) is not None:
-            yield Check("max_co2_t_per_year", kg / 1000, (kg - most_t * 1000) / (most_t * 1000 or self._demand_kwh))
-        if (per_kg := limits.max_co2_kg_per_kg) is not None:
-            hydrogen_kg = system.yearly(operation.delivered_kw[HYDROGEN]) / HYDROGEN_KWH_PER_KG
-            allowed = per_kg * hydrogen_kg
-            value = kg / hydrogen_kg if hydrogen_kg else None
-            yield Check("max_co2_kg_per_kg", value, (kg - allowed) / (allowed or self._demand_kwh))
+    def _co2_per_kg(self, operation: Operation, most: float) -> Check:
+        """As the cap counts it, in the worst of its periods."""
+        system, co2_kg = self.system, self._count(operation, counting.capped_co2_kg(self.system))
+        if counting.counts_matched_power_as_clean(system):
+            co2_kg = co2_kg + self._unmatched_kw(operation) * counting.import_co2_kg_per_kwh(system)
+        pairs = [(co2_kg.sum(), operation.delivered_kw[HYDROGEN].sum() / HYDROGEN_KWH_PER_KG)]
+        if (periods := self._co2_periods) is not None:
+            made_kg = self._count(operation, counting.hydrogen_made_kg(system))
+            pairs += zip(np.bincount(periods, co2_kg), np.bincount(periods, made_kg), strict=True)
+        scale = most * pairs[0][1] or self._demand_kwh / system.axis.weight_h
+        value = max((float(co2 / kg) for co2, kg in pairs if kg > ROUNDING * pairs[0][1]), default=None)
+        return Check("max_co2_kg_per_kg", value, float(max(co2 - most * kg for co2, kg in pairs) / scale))
+
+    def _unmatched_kw(self, operation: Operation) -> Array:
+        """What own renewables do not cover in time, spread evenly over each period."""
+        missing = (
+            (np.maximum(np.bincount(periods, self._count(operation, count)), 0) / np.bincount(periods))[periods]
+            for count, periods in self._uncovered
+        )
+        return max(missing, key=np.sum)
 
     def _matching(self, operation: Operation) -> Check:
-        """The share of the electrolysers' use that own renewables, less what batteries keep, do not cover in time."""
-        system, flows, zeros = self.system, operation.flows, np.zeros(len(self.system.axis))
-        used = sum((flows[part.name]["input_kw"] for part in system.parts(Electrolyser)), zeros)
-        own = sum((flows[part.name]["output_kw"] for part in system.parts(Generator)), zeros)
-        for part in system.parts(Battery):
-            own = own + flows[part.name]["discharge_kw"] - flows[part.name]["charge_kw"]
-        unmatched = np.maximum(np.bincount(self._matching_periods, used - own), 0).sum()
-        share = float(unmatched / used.sum()) if used.any() else 0.0
+        """The share of the electrolysers' use that is not matched."""
+        used = sum(operation.flows[part.name]["input_kw"].sum() for part in self.system.parts(Electrolyser))
+        share = float(self._unmatched_kw(operation).sum() / used) if used else 0.0
         return Check("renewable_matching", share, share)

@@ -6,15 +6,20 @@ from dataclasses import dataclass
 
 from h2opt.operation import Operation
 from h2opt.system import Component, System
+from h2opt.wear import as_worn
+
+SALES = {"export": "exports", "oxygen": "oxygen", "heat": "heat"}
+"""The items of running costs that are revenue, and their names in a sentence."""
 
 
 @dataclass(frozen=True)
 class Bill:
     """The costs and the CO2 of one component."""
 
+    part: Component  # with the lives that the run gives its parts
     capex: float
-    annuity: float
     upkeep: float
+    fixed: dict[str, float]  # by item, the annual cost of its sizes
     running: dict[str, float]  # by item, a year
     items: dict[str, float]  # all its annual cost, by item
     running_co2_kg: float  # a year
@@ -31,27 +36,28 @@ def purchases(lifetime_years: float, project_years: int) -> int:
 
 
 def bill_for(system: System, operation: Operation, part: Component) -> Bill:
-    capex = annuity = upkeep = embodied_kg = running_kg = 0.0
+    part = as_worn(system, operation, part)
+    capex = upkeep = embodied_kg = running_kg = 0.0
     items: dict[str, float] = defaultdict(float)
     running: dict[str, float] = defaultdict(float)
     for key, size in part.sizes.items():
         amount = operation.sizes[part.name][key]
         for cost in size.costs:
             capex += amount * cost.capex
-            annuity += amount * cost.annuity_per_year
             upkeep += amount * cost.upkeep_per_year
             annual = amount * (cost.annuity_per_year + cost.upkeep_per_year)
             items[cost.item] += annual * (1 - cost.worn_share)
             if cost.worn_share:
                 items["degradation"] += annual * cost.worn_share
             embodied_kg += amount * cost.embodied_co2_kg * purchases(cost.lifetime_years, system.project_years)
+    fixed = dict(items)
     for line in part.running:
         flow = operation.flows[part.name][line.flow]
         paid = system.yearly(flow * line.price)
         running[line.item] += paid
         items[line.item] += paid
         running_kg += system.yearly(flow * line.co2_kg)
-    return Bill(capex, annuity, upkeep, dict(running), dict(items), running_kg, embodied_kg)
+    return Bill(part, capex, upkeep, fixed, dict(running), dict(items), running_kg, embodied_kg)
 
 
 def unserved_costs(system: System, operation: Operation) -> dict[str, float]:

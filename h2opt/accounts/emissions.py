@@ -1,11 +1,11 @@
-"""CO2, undiscounted, and the renewable share."""
+"""CO2, undiscounted."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from h2opt.accounts.allocation import Allocation, carrier_of
+from h2opt.accounts.allocation import Allocation
 from h2opt.accounts.costs import Bill
 from h2opt.operation import Operation
 from h2opt.system import ELECTRICITY, HYDROGEN, Diesel, Grid, System
@@ -15,30 +15,21 @@ from h2opt.units import HYDROGEN_KWH_PER_KG
 DIESEL_KG_PER_KWH = 0.24 * 2.66
 
 
-def renewable_share(system: System, operation: Operation, allocation: Allocation) -> float | None:
-    """1 less the electricity from diesel and non-renewable imports, over that which the deliveries stand for."""
-    fossil = sum(
-        share * system.yearly(operation.flows[part.name][flow])
-        for part in system.components
-        for flow, share in part.fossil_shares().items()
-    )
-    served = sum(kwh * system.electricity_per_kwh(carrier) for carrier, kwh in allocation.delivered.items())
-    return max(1 - fossil / served, 0.0) if served > 0 else None
-
-
 def co2_figures(
     system: System, operation: Operation, bills: Mapping[str, Bill], allocation: Allocation
 ) -> dict[str, Any]:
     years = system.project_years
+    running = built = np.zeros(len(allocation.carriers))
+    exported_kg = 0.0
+    for part in system.components:
+        if bills[part.name].running_co2_kg:
+            borne, sold_kg = allocation.emitted(part)
+            running, exported_kg = running + borne, exported_kg + sold_kg
+        if embodied_kg := bills[part.name].embodied_co2_kg:
+            built = built + allocation.fixed(part, embodied_kg / years)
 
     def per_kwh(carrier: str, embodied: bool) -> float | None:
-        if allocation.per_kwh(carrier, carrier) is None:
-            return None
-        return sum(
-            (bills[part.name].running_co2_kg + embodied * bills[part.name].embodied_co2_kg / years)
-            * (allocation.per_kwh(carrier, carrier_of(part)) or 0.0)
-            for part in system.components
-        )
+        return allocation.per_kwh(running + built if embodied else running, carrier)
 
     def per_kg(embodied: bool) -> float | None:
         return None if (kg := per_kwh(HYDROGEN, embodied)) is None else kg * HYDROGEN_KWH_PER_KG
@@ -56,6 +47,7 @@ def co2_figures(
     diesels = (part.fuel_l_per_kwh * part.co2_of("fuel_l_per_h") for part in system.parts(Diesel))
     return {
         "running_t_per_year": running_t,
+        "exported_t_per_year": exported_kg / 1000,
         "embodied_t": embodied_t,
         "lifetime_t": embodied_t + running_t * years,
         "running_kg_per_kwh": per_kwh(ELECTRICITY, embodied=False),

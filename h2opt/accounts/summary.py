@@ -3,17 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
-from h2opt.accounts.allocation import Allocation, allocate, carrier_of
+import numpy as np
+
+from h2opt.accounts.allocation import Allocation
 from h2opt.accounts.cash_flow import cash_flow
+from h2opt.accounts.cautions import cautions
 from h2opt.accounts.compliance import Compliance
 from h2opt.accounts.components import component_figures
-from h2opt.accounts.costs import Bill, bill_for, unserved_costs
-from h2opt.accounts.emissions import co2_figures, renewable_share
+from h2opt.accounts.costs import SALES, Bill, bill_for, unserved_costs
+from h2opt.accounts.emissions import co2_figures
 from h2opt.accounts.inputs import describe_period
 from h2opt.accounts.shortfall import shortfall
-from h2opt.operation import Operation, relative_gap
+from h2opt.notes import add_remarks
+from h2opt.operation import GAP_LIMIT, Operation, relative_gap
 from h2opt.system import ELECTRICITY, HYDROGEN, Component, Diesel, FuelCell, Generator, Grid, System, Tank
+from h2opt.tracing import Tracing
 from h2opt.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.wear import wearing_line
 
 FORMAT_VERSION = 1
 # Each carrier's levelised cost: its key, and the kWh in its unit.
@@ -30,35 +36,43 @@ _LIMIT_PRICES = {
 }
 
 
-def _levelised(allocation: Allocation, costs: Mapping[str, float]) -> dict[str, float | None]:
+def _levelised(allocation: Allocation, costs: Array) -> dict[str, float | None]:
     """What yearly costs, by the carrier that bears them, add to LCOH and LCOE."""
     return {
-        key: None
-        if allocation.per_kwh(carrier, carrier) is None
-        else kwh * sum(cost * (allocation.per_kwh(carrier, bearer) or 0.0) for bearer, cost in costs.items())
+        key: None if (per_kwh := allocation.per_kwh(costs, carrier)) is None else kwh * per_kwh
         for carrier, (key, kwh) in _LEVELISED.items()
     }
 
 
+def _borne(allocation: Allocation, part: Component, bill: Bill) -> dict[str, Array]:
+    """By item, what each carrier bears of a component's annual cost."""
+    borne = {item: allocation.fixed(part, cost) for item, cost in bill.fixed.items()}
+    for line in part.running:
+        borne[line.item] = borne.get(line.item, 0.0) + allocation.running(part, line.flow, line.price)
+    return borne
+
+
 def _component(
-    system: System, operation: Operation, part: Component, bill: Bill, allocation: Allocation
+    operation: Operation, part: Component, bill: Bill, allocation: Allocation, borne: Mapping[str, Array]
 ) -> dict[str, Any]:
-    figures = component_figures(system, operation, part)
+    figures = component_figures(allocation.system, operation, part)
     figures |= {"capex": bill.capex, "annual_cost": bill.annual_cost, "rate": part.rate if part.sizes else None}
-    figures |= _levelised(allocation, {carrier_of(part): bill.annual_cost})
+    figures |= _levelised(allocation, sum(borne.values(), np.zeros(len(allocation.carriers))))
     # Capex / life + upkeep, without interest: what to set aside each year (Onwe, Rodley and Reynolds 2020).
     figures["upkeep_with_replacement"] = bill.upkeep + sum(
         operation.sizes[part.name][key] * cost.capex / cost.lifetime_years
-        for key, size in part.sizes.items()
+        for key, size in bill.part.sizes.items()
         for cost in size.costs
     )
+    if line := wearing_line(part):
+        lives = (cost.lifetime_years for cost in bill.part.sizes["size_kw"].costs if cost.item == line.item)
+        figures[f"{line.item}_lifetime_years"] = next(lives)
     if isinstance(part, Generator | Diesel | FuelCell | Grid):
         output_kwh = figures["output_kwh"]
         cost = bill.annual_cost - bill.items.get("export", 0.0)
         figures["source_lcoe_per_kwh"] = cost / output_kwh if output_kwh > 0 else None
     figures["costs"] = {
-        item: {"annual_cost": cost, **_levelised(allocation, {carrier_of(part): cost})}
-        for item, cost in bill.items.items()
+        item: {"annual_cost": cost, **_levelised(allocation, borne[item])} for item, cost in bill.items.items()
     }
     return figures
 
@@ -83,8 +97,11 @@ def _totals(components: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
 
 def _limits(system: System, operation: Operation) -> dict[str, dict[str, Any]]:
     prices = operation.prices.limits if operation.prices else {}
-    checks = Compliance(system).checks(operation) if operation.lower_bound is None else ()
-    reached = {check.key: {"value": check.value, "met": check.is_met} for check in checks}
+    has_limits = any(value is not None for value in vars(system.limits).values())
+    reached = {
+        check.key: {"value": check.value} | ({"met": check.is_met} if operation.lower_bound is None else {})
+        for check in (Compliance(system).checks(operation) if has_limits else ())
+    }
     return {
         key: {"limit": value, price_key: prices[key] * factor if key in prices else None, **reached.get(key, {})}
         for key, (price_key, factor) in _LIMIT_PRICES.items()
@@ -109,51 +126,62 @@ def yearly_cash_flow(system: System, operation: Operation) -> dict[str, Array]:
 
 
 def summarise(system: System, operation: Operation) -> dict[str, Any]:
-    allocation, bills, unserved = (
-        allocate(system, operation),
+    tracing, bills, unserved = (
+        Tracing(system, operation),
         bills_for(system, operation),
         unserved_costs(system, operation),
     )
+    allocation = Allocation(tracing)
+    borne = {part.name: _borne(allocation, part, bills[part.name]) for part in system.components}
     components = {
-        part.name: _component(system, operation, part, bills[part.name], allocation) for part in system.components
+        part.name: _component(operation, part, bills[part.name], allocation, borne[part.name])
+        for part in system.components
     }
-    borne = {ELECTRICITY: 0.0, HYDROGEN: 0.0} | unserved
-    for part in system.components:
-        borne[carrier_of(part)] += bills[part.name].annual_cost
-    annual_cost, levelised = sum(borne.values()), _levelised(allocation, borne)
+    penalties = np.array([unserved[carrier] for carrier in allocation.carriers])
+    items = [(item, costs) for own in borne.values() for item, costs in own.items()]
+    levelised = _levelised(allocation, sum((costs for _, costs in items), penalties))
+    before_sales = _levelised(allocation, sum((costs for item, costs in items if item not in SALES), penalties))
+    annual_cost = sum(bill.annual_cost for bill in bills.values()) + sum(unserved.values())
     lcoh = levelised["lcoh_per_kg"]
     without_tank = (
         None if lcoh is None else lcoh - sum(components[tank.name]["lcoh_per_kg"] for tank in system.parts(Tank))
     )
-    is_negative = any(cost is not None and cost < 0 for cost in levelised.values())
-    notes = ["A levelised cost is negative, as revenue from exports or by-products exceeds the costs."] * is_negative
     gap = None
     if operation.lower_bound is not None:
         gross = sum(abs(cost) for bill in bills.values() for cost in bill.items.values())
         gap = relative_gap(annual_cost, gross, operation.lower_bound)
-    return {
+    summary = {
         "format_version": FORMAT_VERSION,
         "name": system.name,
-        "status": "simulated" if operation.lower_bound is None else "optimal",
+        "status": "simulated" if gap is None else "optimal" if gap <= GAP_LIMIT else "feasible",
         "currency": system.currency,
         "annual_cost": annual_cost,
         "capex": sum(bill.capex for bill in bills.values()),
         "net_present_cost": float(cash_flow(system, operation, bills, sum(unserved.values()))["present_value"].sum()),
         **levelised,
         "lcoh_without_tank_per_kg": without_tank,
+        "before_sales": before_sales,
         "components": components,
         "delivered": _by_carrier(system, operation.delivered_kw),
         "unserved": _by_carrier(system, operation.unserved_kw),
         "shortfall": {carrier: shortfall(system, operation, carrier) for carrier in system.demands},
         **_cooking(system, operation),
-        "unserved_cost": {"annual_cost": sum(unserved.values()), **_levelised(allocation, unserved)},
+        "unserved_cost": {"annual_cost": sum(unserved.values()), **_levelised(allocation, penalties)},
         "totals": _totals(components),
-        "renewable_share": renewable_share(system, operation, allocation),
+        "renewable_share": tracing.renewable_share(),
+        "renewable_shares": {carrier: tracing.renewable_share(carrier) for carrier in system.demands},
         "co2": co2_figures(system, operation, bills, allocation),
         "limits": _limits(system, operation),
         "finance": {"rate": system.rate, "project_years": system.project_years},
         "site": dict(system.site),
         "period": describe_period(system),
-        "solver": {"method": operation.method, "gap": gap, "seconds": operation.seconds},
-        "warnings": [*system.warnings, *operation.warnings, *notes],
+        "series": {key: dict(figures) for key, figures in system.series.items()},
+        "solver": {
+            "method": operation.method,
+            "gap": gap,
+            "lower_bound": operation.lower_bound,
+            "seconds": operation.seconds,
+        },
     }
+    add_remarks(summary, [*cautions(system, summary), *operation.warnings, *system.warnings])
+    return summary

@@ -18,6 +18,7 @@ from h2opt.operation import Operation
 from h2opt.rules.controller import Controller, Sizes
 from h2opt.system import ELECTRICITY, Battery, Component, Store, System, Tank
 from h2opt.units import Array
+from h2opt.wear import wearing_line
 
 SIZE_TOLERANCE = 1e-3  # at the end, no single size can move by this share and save
 _MOST_PERIODS, _MOST_DESIGNS = 10_000, 8_000  # for CMA-ES, in all its runs
@@ -84,8 +85,12 @@ class _Search:
             part.name: {key: size.low for key, size in part.sizes.items() if size.low == size.high}
             for part in system.components
         }
+        self._wearing = [part for part in system.components if wearing_line(part)]
         self._size_costs = [
-            (part.name, key, size.annual_cost) for part in system.components for key, size in part.sizes.items()
+            (part.name, key, size.annual_cost)
+            for part in system.components
+            for key, size in part.sizes.items()
+            if part not in self._wearing
         ]
         self._prices = [
             (part.name, flow, part.price_of(flow))
@@ -128,6 +133,7 @@ class _Search:
             if check.key != "max_unserved_share":
                 miss += max(check.excess - ROUNDING / 1000, 0.0)
         cost = running * system.axis.weight_h + sum(operation.sizes[name][key] * c for name, key, c in self._size_costs)
+        cost += sum(sum(bill_for(system, operation, part).fixed.values()) for part in self._wearing)
         rank = float(miss), float(cost) / self.gross
         if rank < self.best_rank:
             self.best, self.best_rank = point.clip(self.low, self.high), rank

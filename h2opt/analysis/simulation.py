@@ -8,6 +8,7 @@ from typing import Any
 from h2opt.accounts.verdicts import verdicts
 from h2opt.analysis.given_sizes import given_sizes
 from h2opt.build.system import build_system
+from h2opt.notes import add_remarks
 from h2opt.operation import Operation
 from h2opt.result import Result
 from h2opt.rules.controller import Sizes
@@ -43,7 +44,7 @@ def run_rules(system: System, sizes: Sizes, notes: tuple[str, ...] = (), *, pin:
         sizes = {**sizes, **{n: {k: v for k, v in own.items() if v or k == "size_kwh"} for n, own in tanks.items()}}
     operation = dispatch(system, sizes)
     result = Result(_pinned(system, operation) if pin else system, operation)
-    result.summary["warnings"] += [*notes, *verdicts(system, result.summary)]
+    add_remarks(result.summary, [*notes, *verdicts(system, result.summary)])
     return result
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from h2opt.build.system import build_system
 from h2opt.errors import SolveError
-from h2opt.optimise.attempt import GAP_LIMIT
+from h2opt.notes import Note, add_remarks
+from h2opt.operation import GAP_LIMIT
 from h2opt.optimise.methods import optimise
 from h2opt.result import Result
 from h2opt.study.load import StudySource
@@ -23,10 +24,14 @@ def has_worth_to_find(system: System) -> bool:
 
 
 def size_once(system: System, method: str = "auto", time_limit_s: float | None = None, *, tidy: bool = True) -> Result:
-    """The proven optimum. Without `tidy` it is quicker, but only its sizes and costs are fit to show."""
-    result = Result(system, optimise(system, method, time_limit_s, tidy=tidy))
+    """Without `tidy` it may be quicker, but then its flows are not fit to show."""
+    operation = optimise(system, method, time_limit_s, tidy=tidy)
+    result = Result(system, operation)
     # The accounts are worked out apart from the solver's objective, so this also checks each against the other.
-    if not (gap := result.summary["solver"]["gap"]) <= GAP_LIMIT:
+    gap, cost = result.summary["solver"]["gap"], result.summary["annual_cost"]
+    if operation.objective is not None and operation.lower_bound is not None and cost > operation.lower_bound:
+        gap *= abs(cost - operation.objective) / (cost - operation.lower_bound)
+    if not gap <= GAP_LIMIT:
         raise SolveError(f"The design found is {gap:.2g} above the proven bound, so it is not proven optimal.")
     return result
 
@@ -38,17 +43,17 @@ def _cost_change(result: Result, other: System, method: str, time_limit_s: float
     try:
         theirs = size_once(other, "auto" if method == "cuts" else method, time_limit_s, tidy=False).summary
     except SolveError as error:
-        result.summary["warnings"].append(f"There is no optimum {what} to compare with. {error}")
+        add_remarks(result.summary, [Note(f"There is no optimum {what} to compare with. {error}")])
         return dict.fromkeys(keys)
     ours = result.summary
     return {key: None if ours[key] is None or theirs[key] is None else ours[key] - theirs[key] for key in keys}
 
 
 def size(study: System | StudySource, method: str = "auto", *, time_limit_s: float | None = None) -> Result:
-    """The least-cost sizes and their dispatch, proven optimal.
+    """The least-cost sizes and their dispatch. The summary's `status` says whether they are proven optimal.
 
     `study` is a system, a study, a path or a dict, and `method` is "auto", "cuts", "barrier" or "reference".
-    Raises `InputError` for a faulty study, and `SolveError` where no design is feasible or none is proven optimal.
+    Raises `InputError` for a faulty study, and `SolveError` where no design is feasible or none is found.
     """
     system = build_system(study)
     result = size_once(system, method, time_limit_s)

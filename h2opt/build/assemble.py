@@ -11,6 +11,8 @@ from h2opt.build.costs import cost_of_capital
 from h2opt.build.inputs import Inputs
 from h2opt.build.rules import build_rules
 from h2opt.errors import Faults, InputError
+from h2opt.notes import Note, said_once
+from h2opt.study.finance import Capital
 from h2opt.study.offtake import Offtake as OfftakeKeys
 from h2opt.study.study import Study, origin_of
 from h2opt.system import ELECTRICITY, HYDROGEN, Component, Cooking, Demand, Generator, Limits, Offtake, System
@@ -72,13 +74,26 @@ def _limits(builder: Builder, components: list[Component]) -> Limits:
         pv = sum(part.capacity_factors for part in components if isinstance(part, Generator) and part.type == "pv")
         dark_h = float(np.count_nonzero(pv == 0)) * builder.inputs.axis.weight_h
         days = dark_h / 24 / 52 * 0.5
-        builder.warnings.append(f"Days of autonomy are estimated as {days:.2f}, from {dark_h:,.0f} hours without PV.")
-    if keys.max_co2_kg_per_kg is not None and builder.study.demand.electricity:
-        builder.warnings.append("limits.max_co2_kg_per_kg counts all CO2 against the hydrogen, that of the load too.")
+        builder.warnings.append(
+            Note(f"Days of autonomy are estimated as {days:.2f}, from {dark_h:,.0f} hours without PV.")
+        )
+    if keys.max_co2_kg_per_kg is not None and builder.study.demand.electricity and not keys.matched_power_is_clean:
+        builder.warnings.append(
+            Note(
+                "limits.max_co2_kg_per_kg counts all CO2 against the hydrogen, that of the load too, which errs on "
+                "the safe side."
+            )
+        )
     if keys.renewable_matching == "hour" and (step_h := builder.inputs.axis.step_h) > 1:
         builder.warnings.append(f"Matching is by the step of {step_h:g} hours, which asks less than by the hour.")
     if keys.renewable_matching or keys.max_co2_kg_per_kg is not None:
-        builder.warnings.append("Matching and the cap on CO2 per kg are a model of such rules, not a certification.")
+        builder.warnings.append(
+            Note("Matching and the cap on CO2 per kg are a model of such rules, not a certification.")
+        )
+    if keys.cheap_hour_price_per_kwh is not None:
+        builder.warnings.append(
+            Note("Cheap hours are found by the import price. The EU goes by the day-ahead price, without fees.")
+        )
     return Limits(
         max_unserved_share=keys.max_unserved_share,
         min_renewable_share=keys.min_renewable_share,
@@ -87,7 +102,23 @@ def _limits(builder: Builder, components: list[Component]) -> Limits:
         renewable_matching=keys.renewable_matching,
         battery_autonomy_days=None if days is None else days * keys.battery_design_margin,
         land_km2=keys.land_km2,
+        co2_period=keys.co2_period,
+        matched_power_is_clean=keys.matched_power_is_clean or None,
+        cheap_hour_price_per_kwh=keys.cheap_hour_price_per_kwh,
     )
+
+
+def _untaxed(study: Study, premium: float) -> Iterator[str]:
+    rates: dict[str, object] = {"finance": study.finance.wacc}
+    rates |= {f"components.{name}": getattr(part, "wacc", None) for name, part in study.components.items()}
+    for where, wacc in rates.items():
+        if isinstance(wacc, Capital) and wacc.tax_rate:
+            before, after = (cost_of_capital(each, premium) for each in (wacc.model_copy(update={"tax_rate": 0}), wacc))
+            effect = f"only lowers the rate, from {before:.2%} to {after:.2%}" if after < before else "has no effect"
+            yield (
+                f"{where}.wacc.tax_rate {effect}. No tax is paid, so the costs are too low as a price that must cover "
+                "tax. For costs before tax, set it to 0."
+            )
 
 
 def assemble(study: Study, inputs: Inputs) -> System:
@@ -101,7 +132,7 @@ def assemble(study: Study, inputs: Inputs) -> System:
     with faults.gather(f"{origin.label}, demand"):
         demands = _demands(study, inputs, cooking)
     if (hydrogen := study.demand.hydrogen) and hydrogen.offtake and hydrogen.offtake.period == "week":
-        builder.warnings.append("Offtake by the week is also settled at the end of each month.")
+        builder.warnings.append(Note("Offtake by the week is also settled at the end of each month."))
     faults.raise_any()
     axis = inputs.axis
     if axis.years % 1:
@@ -109,6 +140,7 @@ def assemble(study: Study, inputs: Inputs) -> System:
             f"The period of {axis.hours:,g} hours is not a whole year: it is scaled to 8,760 hours."
         )
     limits = _limits(builder, components)
+    builder.warnings += [*_overruled(study), *_untaxed(study, inputs.premium)]
     return System(
         name=study.name,
         axis=axis,
@@ -122,6 +154,7 @@ def assemble(study: Study, inputs: Inputs) -> System:
         currency=study.finance.currency,
         site={**inputs.site, "country_risk_premium": inputs.premium},
         climate=inputs.climate,
-        warnings=tuple(dict.fromkeys((*origin.warnings, *inputs.warnings, *builder.warnings, *_overruled(study)))),
+        warnings=said_once((*origin.warnings, *inputs.warnings, *builder.warnings), study.components),
+        series=inputs.described,
         study=study,
     )

@@ -11,11 +11,12 @@ from h2opt import system
 from h2opt.build.costs import Costing
 from h2opt.build.inputs import Inputs
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.study import components as spec
 from h2opt.study.base import size_limits
 from h2opt.study.study import Study
 from h2opt.system import Cost, Running, Size, export_flow
-from h2opt.units import HYDROGEN_HHV_KWH_PER_KG, HYDROGEN_KWH_PER_KG, OXYGEN_KG_PER_KG, Array
+from h2opt.units import HOURS_PER_YEAR, HYDROGEN_HHV_KWH_PER_KG, HYDROGEN_KWH_PER_KG, OXYGEN_KG_PER_KG, Array
 
 Span = tuple[float, float]
 
@@ -72,7 +73,8 @@ def _generator(builder: Builder, name: str, part: spec.Pv | spec.Wind) -> system
         raise InputError(
             f"degradation_per_year {part.degradation_per_year:g} leaves no output within its life. Lower it."
         )
-    worn_share = part.degradation_per_year * costing.lifetime_years / 2
+    degradation = costing.degradation(part.degradation_per_year * costing.lifetime_years, costing.lifetime_years)
+    worn_share = degradation.get("degradation_share", 0.0)
     kept = 1 - worn_share
     if isinstance(part, spec.Wind) and (sea := part.offshore):
         capex = sea.distance_km * sea.cable_capex_per_kw_km + sea.foundation_capex_per_kw
@@ -97,20 +99,27 @@ def _generator(builder: Builder, name: str, part: spec.Pv | spec.Wind) -> system
         sizes={"size_kw": Size(*span, tuple(_worn(costs, worn_share)))},
         capacity_factors=profile if kept == 1 else profile * kept,
         km2_per_kw=km2_per_kw if part.stands_on_land else 0.0,
-        details=builder.inputs.details.get(name, {}),
+        details={**builder.inputs.details.get(name, {}), **degradation},
     )
 
 
-def _mean_loss(part: spec.Converter) -> float:
-    return part.stack.efficiency_loss / 2 if part.stack else 0.0
+def _stack_degradation(part: spec.Converter, costing: Costing) -> dict[str, float]:
+    if not (stack := part.stack):
+        return {}
+    # A life by use is taken at full load, where it is shortest and its late losses weigh most.
+    by_use_years = min((stack.lifetime_full_load_h or 0.0) / HOURS_PER_YEAR, costing.lifetime_years)
+    degradation = costing.degradation(stack.efficiency_loss, stack.lifetime_years or by_use_years)
+    if degradation.get("degradation_share") == 1:
+        raise InputError("stack.efficiency_loss 1 leaves no output in its last year. Lower it.")
+    return degradation
 
 
-def _curve(part: spec.Converter, makes_hydrogen: bool) -> tuple[tuple[float, ...], tuple[float, ...]]:
+def _curve(part: spec.Converter, loss: float, makes_hydrogen: bool) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Input and output for each kW of size, on the lower heating value."""
     points = list(part.efficiency_curve or [(1.0, part.efficiency or 0.0)])
     if points[-1][0] < 1:
         points.append((1.0, points[-1][1]))
-    factor = 1 - _mean_loss(part)
+    factor = 1 - loss
     if part.heating_value == "higher":
         ratio = HYDROGEN_KWH_PER_KG / HYDROGEN_HHV_KWH_PER_KG
         factor *= ratio if makes_hydrogen else 1 / ratio
@@ -132,15 +141,13 @@ def _converter_costs(part: spec.Converter, costing: Costing, rated_flow: str) ->
     costs, running = [costing.per_kw()], []
     if stack := part.stack:
         stack_capex = stack.capex_share * part.capex_per_kw
-        if stack.lifetime_full_load_h:
-            running.append(
-                Running("stack", rated_flow, stack_capex * part.replacement_share / stack.lifetime_full_load_h)
-            )
-        else:
-            costs = [
-                costing.main(part.capex_per_kw - stack_capex, part.opex_per_kw_year, part.embodied_co2_kg_per_kw),
-                costing.main(stack_capex, 0.0, 0.0, "stack", stack.lifetime_years),
-            ]
+        line = costing.main(stack_capex, 0.0, 0.0, "stack", stack.lifetime_years)
+        if stack.lifetime_full_load_h and stack_capex:
+            line = replace(line, worn_by=rated_flow, lifetime_full_load_h=stack.lifetime_full_load_h)
+        costs = [
+            costing.main(part.capex_per_kw - stack_capex, part.opex_per_kw_year, part.embodied_co2_kg_per_kw),
+            line,
+        ]
     if part.heat:
         worth = part.heat.recovered_share * part.heat.price_per_kwh
         running += [Running("heat", "input_kw", -worth), Running("heat", "output_kw", worth)]
@@ -149,9 +156,11 @@ def _converter_costs(part: spec.Converter, costing: Costing, rated_flow: str) ->
 
 def _electrolyser(builder: Builder, name: str, part: spec.Electrolyser) -> system.Electrolyser:
     costing = builder.costing(part)
-    curve_input, curve_output = _curve(part, makes_hydrogen=True)
+    degradation = _stack_degradation(part, costing)
+    loss = degradation.get("degradation_share", 0.0)
+    curve_input, curve_output = _curve(part, loss, makes_hydrogen=True)
     costs, running = _converter_costs(part, costing, "input_kw")
-    costs = _worn(costs, _mean_loss(part))  # it is rated on its input, of which a worn stack takes more
+    costs = _worn(costs, loss)  # it is rated on its input, of which a worn stack takes more
     peak_kg_per_h, auxiliary_kwh_per_kg = curve_output[-1] / HYDROGEN_KWH_PER_KG, 0.0
     if compression := part.compression:
         auxiliary_kwh_per_kg += compression.kwh_per_kg
@@ -173,13 +182,14 @@ def _electrolyser(builder: Builder, name: str, part: spec.Electrolyser) -> syste
         curve_output=curve_output,
         min_load=part.min_load,
         auxiliary_kwh_per_kwh=auxiliary_kwh_per_kg / HYDROGEN_KWH_PER_KG,
-        details={"water_l_per_kg": water.l_per_kg} if water else {},
+        details=degradation | ({"water_l_per_kg": water.l_per_kg} if water else {}),
     )
 
 
 def _fuel_cell(builder: Builder, name: str, part: spec.FuelCell) -> system.FuelCell:
     costing = builder.costing(part)
-    curve_input, curve_output = _curve(part, makes_hydrogen=False)
+    degradation = _stack_degradation(part, costing)
+    curve_input, curve_output = _curve(part, degradation.get("degradation_share", 0.0), makes_hydrogen=False)
     costs, running = _converter_costs(part, costing, "output_kw")
     return system.FuelCell(
         **_common(name, part, costing, "output_kw", running),
@@ -187,6 +197,7 @@ def _fuel_cell(builder: Builder, name: str, part: spec.FuelCell) -> system.FuelC
         curve_input=curve_input,
         curve_output=curve_output,
         min_load=part.min_load,
+        details=degradation,
     )
 
 
@@ -278,7 +289,7 @@ def _grid(builder: Builder, name: str, part: spec.Grid) -> system.Grid:
             builder.warnings.append(f"{name}: nothing is exported, as max_export_kw is 0 unless you set it.")
         tariffs = {}
     elif not tariffs:
-        builder.warnings.append(f"{name}: exports earn nothing. Set export_price_per_kwh for a price.")
+        builder.warnings.append(Note(f"{name}: exports earn nothing. Set export_price_per_kwh for a price."))
         tariffs[None] = np.zeros(len(available))
     running += [Running("export", export_flow(source), -price) for source, price in tariffs.items()]
 

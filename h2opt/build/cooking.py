@@ -4,6 +4,7 @@ import numpy as np
 
 from h2opt.build.align import align
 from h2opt.errors import InputError
+from h2opt.notes import Note
 from h2opt.resources.appliances import appliance_load
 from h2opt.resources.cooking import PAPER_COOKER_EFFICIENCY, diary_fuels, heat_per_hydrogen_kwh, weekly_heat_kwh
 from h2opt.study.cooking import Cooking as CookingKeys
@@ -31,18 +32,22 @@ def build_cooking(study: Study, axis: TimeAxis, warnings: list[str]) -> Cooking 
     efficiency, fuels = heat_per_hydrogen_kwh(keys), diary_fuels(keys.diary)
     if keys.cooker_efficiency is None:
         warnings.append(
-            f"The cooker is taken to use {PAPER_COOKER_EFFICIENCY:.0%} of the higher heating value, as the totals of "
-            "Onwe, Rodley and Reynolds (2020) imply. Set demand.cooking.cooker_efficiency for your own."
+            Note(
+                f"The cooker is taken to use {PAPER_COOKER_EFFICIENCY:.0%} of the higher heating value, as the "
+                "totals of Onwe, Rodley and Reynolds (2020) imply. Set demand.cooking.cooker_efficiency for your own."
+            )
         )
     if keys.between is None:
-        warnings.append("Cooking was spread evenly over day and night. Give its hours as demand.cooking.between.")
+        warnings.append(Note("Cooking was spread evenly over day and night. Give its hours as demand.cooking.between."))
     if keys.diary and any(
         fuel and not any(key.startswith("emissions") for key in fuel.model_fields_set)
         for fuel in (keys.diary.firewood, keys.diary.kerosene)
     ):
         warnings.append(
-            "The fuels' emission factors are as Onwe, Rodley and Reynolds (2020) cite them. Those of N2O look far too "
-            "high, so each gas is reported alone, and none enters a CO2 total."
+            Note(
+                "The fuels' emission factors are as Onwe, Rodley and Reynolds (2020) cite them. Those of N2O look "
+                "far too high, so each gas is reported alone, and none enters a CO2 total."
+            )
         )
     return Cooking(
         hydrogen_kw=weekly_heat_kwh(keys)[weekdays] * shares / efficiency,

@@ -1,8 +1,9 @@
 """A study's cost keys as cost lines."""
 
+import math
 from dataclasses import dataclass
 
-from h2opt.finance import annuity
+from h2opt.finance import annuity, discounted_age_years
 from h2opt.study.components import Built
 from h2opt.study.extras import Equipment
 from h2opt.study.finance import Capital, Finance
@@ -39,10 +40,8 @@ class Costing:
         self, capex: float, upkeep: float, co2_kg: float, item: str = "equipment", life_years: float | None = None
     ) -> Cost:
         """A line of the component itself, on which its `opex_share` is paid."""
-        life_years = life_years or self.lifetime_years
-        share = self.part.replacement_share
-        yearly = capex * annuity(self.rate, life_years, share, self.finance.project_years)
-        return Cost(item, capex, upkeep + capex * self.part.opex_share, yearly, life_years, share, co2_kg)
+        upkeep += capex * self.part.opex_share
+        return self._line(item, capex, upkeep, life_years, self.part.replacement_share, co2_kg)
 
     def per_kw(self, share: float = 1.0) -> Cost:
         part = self.part
@@ -50,6 +49,27 @@ class Costing:
 
     def extra(self, item: str, capex: float, equipment: Equipment) -> Cost:
         """A line of equipment that comes with the component."""
-        life_years = equipment.lifetime_years or self.lifetime_years
-        yearly = capex * annuity(self.rate, life_years, 1.0, self.finance.project_years)
-        return Cost(item, capex, capex * equipment.opex_share, yearly, life_years)
+        return self._line(item, capex, capex * equipment.opex_share, equipment.lifetime_years, 1.0, 0.0)
+
+    def _line(
+        self, item: str, capex: float, upkeep: float, life_years: float | None, replacement_share: float, co2_kg: float
+    ) -> Cost:
+        life_years = life_years or self.lifetime_years
+        own, usual = (
+            capex * annuity(rate, life_years, replacement_share, self.finance.project_years)
+            for rate in (self.rate, cost_of_capital(self.finance.wacc, self.premium))
+        )
+        return Cost(item, capex, upkeep, own, life_years, replacement_share, co2_kg, financing_per_year=own - usual)
+
+    def degradation(self, end_loss: float, life_years: float) -> dict[str, float]:
+        """The loss that the plant is sized for, where it grows evenly to `end_loss`. Empty where there is none."""
+        if not end_loss:
+            return {}
+        if self.finance.degradation == "last_year":
+            return {"degradation_share": end_loss}
+        age_years = discounted_age_years(self.rate, life_years)
+        return {
+            "degradation_share": end_loss * age_years / life_years,
+            "end_of_life_degradation_share": end_loss,
+            "falls_short_from_year": math.floor(age_years + 1e-9) + 1,
+        }

@@ -38,7 +38,8 @@ def _add_flow_rules(network: pypsa.Network, layout: Layout, unit_kw: float) -> N
         )
         if rule.groups is not None:
             total = total.groupby(over_time(rule.groups).rename("group")).sum()
-        network.model.add_constraints(total, "<=", over_time(rule.most) / unit_kw, rule_label(rule.name))
+        mask = None if rule.steps is None else over_time(rule.steps)
+        network.model.add_constraints(total, "<=", over_time(rule.most) / unit_kw, rule_label(rule.name), mask=mask)
 
 
 class OptimiseWithRules(OptimizationAccessor):

@@ -8,8 +8,6 @@ import highspy
 
 from h2opt.errors import SolveError
 
-GAP_LIMIT = 1e-6  # the widest relative gap between proven bounds that counts as optimal
-
 
 class Declined(Exception):
     """A method cannot prove an optimum for this system. The message says why."""

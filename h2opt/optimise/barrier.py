@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from h2opt.operation import relative_gap
-from h2opt.optimise.attempt import GAP_LIMIT, Deadline, Declined
+from h2opt.operation import GAP_LIMIT, relative_gap
+from h2opt.optimise.attempt import Deadline, Declined
 from h2opt.optimise.dispatch import clean_dispatch
 from h2opt.optimise.engines import Point, solve_simplex
 from h2opt.optimise.interior.points import interior_points
@@ -49,7 +49,7 @@ def solve_by_barrier(layout: Layout, deadline: Deadline, explain: Callable[[], N
             explain()
             continue
         lower_bound = point.lower_bound + reduced.offset
-        for margin in (1e-8, 2e-7) if tidy else (0.0,):
+        for margin in (1e-8, 2e-7, 0.0) if tidy else (0.0,):
             x: Array | None = _settle_sizes(layout, index, reduced.values(point.x), margin)
             if tidy and x is not None:
                 x = clean_dispatch(layout, programme, index, x, deadline)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from h2opt.errors import SolveError
 from h2opt.optimise.attempt import Deadline
-from h2opt.optimise.elements import unserved_name
+from h2opt.optimise.constraints import limit_of
+from h2opt.optimise.elements import import_name, unserved_name
 from h2opt.optimise.engines import PRIMAL_SIMPLEX, load_highs, run_simplex, solve_simplex
 from h2opt.optimise.interior.points import interior_points
 from h2opt.optimise.layout import Layout
@@ -31,7 +32,8 @@ def _missing_parts(system: System, carrier: str, is_short: NDArray[np.bool_]) ->
     sources = [name for name in usable(Generator) if name in weather_bound]
     has_chain = usable(Electrolyser) and usable(Tank) and usable(FuelCell)
     can_bridge = usable(Diesel, Battery) or (usable(Tank) if carrier == HYDROGEN else has_chain)
-    is_idle = np.all([part.capacity_factors == 0 for part in system.parts(Generator) if part.name in sources], axis=0)
+    supplies = [part.capacity_factors for part in system.parts(Generator) if part.name in sources]
+    is_idle = np.all(np.equal([*supplies, *(grid.max_import_kw for grid in system.parts(Grid))], 0), axis=0)
     if carrier == HYDROGEN and not usable(Electrolyser):
         yield "Nothing makes hydrogen: add an electrolyser."
     elif not sources and not usable(Diesel, Grid):
@@ -46,19 +48,20 @@ def _limits_in_the_way(layout: Layout, programme: Programme, index: Index, duals
     """The limits whose easing would serve more, by their duals."""
     system = layout.system
     for key, value in vars(system.limits).items():
-        if key in index.rules and np.abs(duals[index.rules[key]]).max() > 1e-9:
+        if any(np.abs(duals[rows]).max() > 1e-9 for name, rows in index.rules.items() if limit_of(name) == key):
             yield f"limits.{key} ({value})"
     # What one more unit of each variable would serve, by the balances and the rules alone.
     counted = programme.row_low == programme.row_high
     for rule in layout.flow_rules:
-        counted[index.rules[rule.name]] = True
+        rows = index.rules[rule.name]
+        counted[rows[rows >= 0]] = True
     gains = programme.matrix.T @ (duals * counted) - programme.costs
     for (name, key), elements in layout.sized.items():
         size = system.component(name).sizes[key]
         if size.high < np.inf and any((gains[index.values[e.name]] * e.max_pu > 1e-9).any() for e in elements):
             yield f"components.{name}.{key} (at most {size.high:,.6g})"
     for grid in system.parts(Grid):
-        wanted = gains[index.values[f"{grid.name} import"]] > 1e-9
+        wanted = gains[index.values[import_name(grid)]] > 1e-9
         if (wanted & (grid.available < 1)).any():
             yield f"the blackouts in components.{grid.name}.available"
         if (wanted & (grid.available > 0)).any():
@@ -76,14 +79,17 @@ def _shortfall(system: System, carrier: str, short_kw: Array, threshold_kw: floa
     )
 
 
-def _check_feasible(system: System, deadline: Deadline) -> None:
+def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     """Serve as much as the limits allow, at any cost."""
+    system = layout.system
     firm = [carrier for carrier, demand in system.demands.items() if demand.unserved_price_per_kwh is None]
     allowed_share = system.limits.max_unserved_share
     if allowed_share is not None and ELECTRICITY not in firm:
         firm.append(ELECTRICITY)
     demands = {carrier: replace(demand, unserved_price_per_kwh=1.0) for carrier, demand in system.demands.items()}
-    layout = Layout(replace(system, demands=demands, limits=replace(system.limits, max_unserved_share=None)))
+    layout = Layout(
+        replace(system, demands=demands, limits=replace(system.limits, max_unserved_share=None)), layout.choices
+    )
     programme, index = make_programme(layout)
     costs = np.zeros(len(programme.costs))
     for carrier in firm:
@@ -163,5 +169,5 @@ def _check_bounded(layout: Layout, deadline: Deadline) -> None:
 
 def explain_failure(layout: Layout, deadline: Deadline) -> None:
     """Raise the reason why the system has no optimum. Return if it should have one."""
-    _check_feasible(layout.system, deadline)
+    _check_feasible(layout, deadline)
     _check_bounded(layout, deadline)

@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from h2opt.optimise.attempt import Deadline
+from h2opt.optimise.eithers import eithers
 from h2opt.optimise.elements import OFFTAKE_BUS
 from h2opt.optimise.engines import load_highs, run_simplex
-from h2opt.optimise.layout import Layout
-from h2opt.optimise.outcome import collect_flows, opposing_flows
+from h2opt.optimise.layout import Layout, Solution
+from h2opt.optimise.outcome import settled
 from h2opt.optimise.presolve import presolve
-from h2opt.optimise.programme import Index, Programme
+from h2opt.optimise.programme import Index, Programme, read_sizes
 from h2opt.system import Grid
 from h2opt.units import Array
 
@@ -35,7 +36,8 @@ def _tolls(layout: Layout, index: Index, count: int) -> Array:
 
 def _is_clean(layout: Layout, index: Index, x: Array) -> bool:
     values = {name: x[columns] * layout.unit_kw for name, columns in index.values.items()}
-    return not any(opposing_flows(layout, collect_flows(layout, values)))
+    solution = settled(layout, Solution(read_sizes(layout, index, x), values, {}, {}, 0.0))
+    return not any(either.broken(layout, solution).any() for either in eithers(layout))
 
 
 def clean_dispatch(layout: Layout, programme: Programme, index: Index, x: Array, deadline: Deadline) -> Array | None:

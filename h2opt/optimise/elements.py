@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -52,6 +52,11 @@ class Element:
     def price_per_kwh(self) -> float | Array:
         owner = self.owner
         return sum((share * owner.price_of(flow) for flow, share in self.flows.items() if owner), self.own_price)
+
+    def held(self, steps: Array) -> "Element":
+        """At 0 where `steps` is below 0, and at its upper limit where it is above."""
+        least = np.where(steps > 0, self.max_pu, self.min_pu) if (steps > 0).any() else self.min_pu
+        return replace(self, max_pu=np.where(steps < 0, 0.0, self.max_pu), min_pu=least)
 
 
 def _limited(limit_kw: Array) -> tuple[float, Array]:
@@ -118,15 +123,17 @@ def _store(part: Store) -> Iterator[Element]:
     )
 
 
+def import_name(grid: Grid) -> str:
+    return f"{grid.name} import"
+
+
 def export_name(grid: Grid, exporter: str | None) -> str:
     return f"{grid.name} export" if exporter is None else f"{grid.name} export from {exporter}"
 
 
 def _grid(part: Grid) -> Iterator[Element]:
     supply, draw = ((ELECTRICITY, 1.0),), ((ELECTRICITY, -1.0),)
-    yield Element(
-        f"{part.name} import", "Generator", part, supply, {"import_kw": 1.0}, None, *_limited(part.max_import_kw)
-    )
+    yield Element(import_name(part), "Generator", part, supply, {"import_kw": 1.0}, None, *_limited(part.max_import_kw))
     for exporter in part.exporters:
         flows = {export_flow(exporter): 1.0, "export_kw": 1.0}
         yield Element(export_name(part, exporter), "Generator", part, draw, flows, None, *_limited(part.max_export_kw))

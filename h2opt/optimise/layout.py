@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from h2opt.operation import Choices
 from h2opt.optimise.constraints import FlowRule, SizeRule, flow_rules, size_rules
 from h2opt.optimise.elements import OFFTAKE_BUS, Element, component_elements, demand_elements
 from h2opt.system import ELECTRICITY, SizeKey, System
@@ -17,6 +18,7 @@ class Layout:
     """What the PyPSA network of a system holds. Making it takes no PyPSA, and well under a millisecond."""
 
     system: System
+    choices: Choices = field(default_factory=Choices)
 
     @cached_property
     def elements(self) -> list[Element]:
@@ -26,7 +28,8 @@ class Layout:
             capped = carrier == ELECTRICITY and system.limits.max_unserved_share is not None
             may_go_unserved = capped or demand.unserved_price_per_kwh is not None
             elements += demand_elements(carrier, demand, system.axis.step_h, may_go_unserved)
-        return elements
+        held = self.choices.held
+        return [element.held(held[element.name]) if element.name in held else element for element in elements]
 
     @cached_property
     def loads(self) -> dict[str, str]:
@@ -54,7 +57,7 @@ class Layout:
 
     @cached_property
     def flow_rules(self) -> list[FlowRule]:
-        return list(flow_rules(self.system, self.elements))
+        return list(flow_rules(self.system, self.elements, self.choices.loss_weight))
 
     @property
     def rules(self) -> list[SizeRule | FlowRule]:
@@ -76,3 +79,11 @@ class Solution:
     rule_prices: Mapping[str, float | Array]  # by rule that binds: for each unit of its terms, never negative
     lower_bound: float
     cost_ratios: Mapping[str, float] = field(default_factory=dict)  # those that the method has already worked out
+    method: str = ""
+
+
+def cost_items(layout: Layout, solution: Solution) -> list[float]:
+    """What each size and each element costs in a year."""
+    system = layout.system
+    items = [system.component(name).sizes[key].annual_cost * size for (name, key), size in solution.sizes.items()]
+    return items + [system.yearly(solution.values[e.name] * e.price_per_kwh) for e in layout.elements]

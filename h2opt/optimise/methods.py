@@ -12,7 +12,8 @@ from h2opt.optimise.attempt import Deadline, Declined
 from h2opt.optimise.cuts.solve import solve_by_cuts
 from h2opt.optimise.extent import check_extent
 from h2opt.optimise.layout import Layout, Solution
-from h2opt.optimise.outcome import to_operation
+from h2opt.optimise.outcome import settled
+from h2opt.optimise.possible import solve_possible, waste_may_pay
 from h2opt.optimise.shortage import check_energy_suffices
 from h2opt.system import System
 
@@ -43,14 +44,8 @@ def _solve(layout: Layout, method: str, deadline: Deadline, explain: Callable[[]
     return solve_by_reference(layout, deadline)
 
 
-def optimise(
-    system: System, method: str = "auto", time_limit_s: float | None = None, *, tidy: bool = True
-) -> Operation:
-    """The least-cost sizes and dispatch. Without `tidy`, only sizes and costs are fit to show, and errors brief."""
-    check_solver(method, time_limit_s)
-    if not tidy:
-        check_energy_suffices(system)
-    layout, deadline = Layout(system), Deadline(time_limit_s or math.inf)
+def _by_any(layout: Layout, method: str, deadline: Deadline, tidy: bool) -> Solution:
+    """The linear optimum, by the first method that proves it."""
 
     @cache
     def explain() -> None:
@@ -63,14 +58,26 @@ def optimise(
     refusals = []
     for name in METHODS[1:] if method == "auto" else [method]:
         try:
-            operation = to_operation(layout, _solve(layout, name, deadline, explain, tidy), name, tidy=tidy)
+            return replace(settled(layout, _solve(layout, name, deadline, explain, tidy)), method=name)
         except Declined as refusal:
             refusals.append(f'The method "{name}" cannot prove an optimum: {refusal}.')
             if refusal.maybe_infeasible:
                 explain()
-        else:
-            return replace(operation, seconds=deadline.elapsed_s)
     repair = (
         "Check for numbers of very different sizes." if method in ("auto", "reference") else 'Use the method "auto".'
     )
     raise SolveError(" ".join([*refusals, repair]))
+
+
+def optimise(
+    system: System, method: str = "auto", time_limit_s: float | None = None, *, tidy: bool = True
+) -> Operation:
+    """The least-cost sizes and dispatch. Without `tidy`, flows may not be fit to show, and errors are brief."""
+    check_solver(method, time_limit_s)
+    if not tidy:
+        check_energy_suffices(system)
+        # What is traced to each demand depends on the dispatch.
+        tidy = waste_may_pay(system) or len(system.demands) > 1 or any(p.fossil_share for p in system.components)
+    deadline = Deadline(time_limit_s or math.inf)
+    operation = solve_possible(system, lambda layout: _by_any(layout, method, deadline, tidy), is_blend=not tidy)
+    return replace(operation, seconds=deadline.elapsed_s)

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from h2opt.notes import said_once
 from h2opt.operation import Operation, Prices
-from h2opt.optimise.elements import OFFTAKE_BUS, unserved_name
+from h2opt.optimise.constraints import limit_of
+from h2opt.optimise.elements import OFFTAKE_BUS, concave_envelope, unserved_name
 from h2opt.optimise.layout import Layout, Solution
 from h2opt.optimise.worth import Market
-from h2opt.system import Converter, Diesel, Electrolyser, FuelCell, Grid, SizeKey, Store, System
+from h2opt.system import Converter, Diesel, Grid, SizeKey, Store, System
 from h2opt.units import Array
-
-Flows = Mapping[str, Mapping[str, Array]]
-NEGLIGIBLE = 1e-6  # of the mean demand: what solvers' tolerances may leave of a flow that is 0
 
 
 def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dict[str, Array]) -> dict[SizeKey, float]:
@@ -58,25 +58,16 @@ def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict
     return flows
 
 
-def opposing_flows(layout: Layout, flows: Flows) -> Iterator[tuple[str, int]]:
-    """Each pair of flows that undo each other, and in how many steps both run."""
-    system = layout.system
-    pairs = [
-        (f"{part.name} charges and discharges", flows[part.name]["charge_kw"], flows[part.name]["discharge_kw"])
-        for part in system.parts(Store)
-    ]
-    pairs += [
-        (f"{part.name} imports and exports", flows[part.name]["import_kw"], flows[part.name]["export_kw"])
-        for part in system.parts(Grid)
-    ]
-    pairs += [
-        (f"{maker.name} and {user.name} run", flows[maker.name]["input_kw"], flows[user.name]["output_kw"])
-        for maker in system.parts(Electrolyser)
-        for user in system.parts(FuelCell)
-    ]
-    for words, first, second in pairs:
-        if steps := int(np.count_nonzero(np.minimum(first, second) > NEGLIGIBLE * layout.unit_kw)):
-            yield words, steps
+def settled(layout: Layout, solution: Solution) -> Solution:
+    """With no flow below 0, and each size that costs nothing at the least that will do."""
+    values = {name: np.maximum(value, 0.0) for name, value in solution.values.items()}
+    return replace(solution, sizes=_trim_free_sizes(layout, solution.sizes, values), values=values)
+
+
+def _is_below_envelope(part: Converter) -> bool:
+    widths, slopes = np.array([(0.0, 0.0), *concave_envelope(part)]).T
+    envelope = np.interp(part.curve_input, np.cumsum(widths), np.cumsum(widths * slopes))
+    return bool((envelope > np.multiply(part.curve_output, 1 + 1e-9)).any())
 
 
 def _left_out(system: System, built: set[str]) -> Iterator[str]:
@@ -87,8 +78,11 @@ def _left_out(system: System, built: set[str]) -> Iterator[str]:
             yield f"{part.name}: the optimum leaves out its minimum load of {part.min_load:.0%}. The rules apply it."
         if isinstance(part, Diesel) and part.fuel_curve != (0.0, 1.0):
             yield f"{part.name}: the optimum leaves out its fuel curve, and burns as at full load. The rules apply it."
-        if isinstance(part, Converter) and len(part.curve_input) > 2:
-            yield f"{part.name}: the optimum takes the concave envelope of its efficiency curve, the rules the curve."
+        if isinstance(part, Converter) and _is_below_envelope(part):
+            yield (
+                f"{part.name}: at loads where its efficiency curve sags, the optimum runs it at better loads for a "
+                "part of the step. If it cannot be switched so fast, it needs more input. The rules apply the curve."
+            )
 
 
 def _prices(market: Market) -> Prices:
@@ -105,18 +99,18 @@ def _prices(market: Market) -> Prices:
             price = price - market.rule_prices[rule.name] * rule.most_per_kwh.get(carrier, 0.0)
         demand[carrier] = price + 0.0
     limits = {
-        key: max(float(np.mean(market.rule_prices.get(key, 0.0))), 0.0)
+        key: max(sum(float(np.mean(market.rule_prices[r.name])) for r in rules if limit_of(r.name) == key), 0.0)
         for key, value in vars(layout.system.limits).items()
         if value is not None
     }
     return Prices(demand, market.bus_prices, margins, limits)
 
 
-def to_operation(layout: Layout, solution: Solution, method: str, *, tidy: bool = True) -> Operation:
-    system = layout.system
-    values = {name: np.maximum(value, 0.0) for name, value in solution.values.items()}
+def to_operation(layout: Layout, solution: Solution) -> Operation:
+    """From a solution that is `settled`."""
+    system, values = layout.system, solution.values
     sizes: dict[str, dict[str, float]] = {part.name: {} for part in system.components}
-    for (name, key), size in _trim_free_sizes(layout, solution.sizes, values).items():
+    for (name, key), size in solution.sizes.items():
         sizes[name][key] = size
     flows = collect_flows(layout, values)
     zeros = np.zeros(len(system.axis))
@@ -132,18 +126,15 @@ def to_operation(layout: Layout, solution: Solution, method: str, *, tidy: bool 
         for part in system.components
         if part.sizes and part.name not in built and part.may_be_built
     }
-    warnings = [
-        f"{words} at once in {steps:,} steps, because that pays at these prices. A real plant may not be able to."
-        for words, steps in (opposing_flows(layout, flows) if tidy else ())  # every blend of dispatches has them
-    ]
     return Operation(
         sizes=sizes,
         flows=flows,
         delivered_kw=delivered,
         unserved_kw=unserved,
-        method=method,
+        method=solution.method,
+        choices=layout.choices,
         lower_bound=solution.lower_bound,
         prices=_prices(market),
         cost_ratios={name: ratio for name, ratio in ratios.items() if math.isfinite(ratio)},
-        warnings=(*warnings, *_left_out(system, built)),
+        warnings=said_once(_left_out(system, built), built),
     )

@@ -9,6 +9,7 @@ from h2opt.operation import Operation
 from h2opt.optimise.elements import OFFTAKE_BUS, Element, unserved_name
 from h2opt.optimise.layout import Layout
 from h2opt.optimise.network import make_network, quietly
+from h2opt.optimise.stacks import priced
 from h2opt.system import HYDROGEN, System
 from h2opt.units import Array
 
@@ -50,7 +51,7 @@ def _series(layout: Layout, element: Element, value: Array, operation: Operation
 
 def solved_network(system: System, operation: Operation, annual_cost: float) -> "pypsa.Network":
     assert operation.prices
-    layout = Layout(system)
+    layout = Layout(priced(system, operation.choices.wear_prices), operation.choices)
     network, values = make_network(layout), element_values(layout, operation)
     tables: dict[tuple[str, str], dict[str, Array]] = {
         ("Bus", "marginal_price"): dict(operation.prices.buses),

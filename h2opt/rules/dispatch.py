@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from h2opt.notes import Note
 from h2opt.operation import Operation
 from h2opt.rules.controller import Controller, Sizes
 from h2opt.rules.order import left_out
@@ -55,7 +56,7 @@ def _notes(system: System, statistics: dict[str, dict[str, Any]], operation: Ope
             )
     for grid in system.parts(Grid):
         if any(np.any(line.price > 0) for line in grid.running if line.item == "export"):
-            yield f"{grid.name}: the rules curtail instead of exporting at a price below 0."
+            yield Note(f"{grid.name}: the rules curtail instead of exporting at a price below 0.")
     for diesel in system.parts(Diesel):
         if (kwh := system.yearly(operation.flows[diesel.name].get("dumped_kw", 0.0))) > 1e-6:
             yield f"{diesel.name}: its minimum load makes {kwh:,.6g} kWh a year that nothing can take."

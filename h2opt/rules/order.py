@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from h2opt.notes import Note
 from h2opt.system import ELECTRICITY, HYDROGEN, ROLES, Component, System, Tank
 
 
@@ -62,4 +63,4 @@ def left_out(system: System, order: Order) -> Iterator[str]:
         if role == "surplus":
             idle = [name for name in idle if getattr(system.component(name), "exporters", True)]
         if idle and getattr(system.rules, role) is not None:
-            yield f"rules.{role} leaves out {', '.join(idle)}, which the rules therefore do not use there."
+            yield Note(f"rules.{role} leaves out {', '.join(idle)}, which the rules therefore do not use there.")

@@ -50,7 +50,7 @@ class Renewable(Built):
     profile: Series | None = None
     """Capacity factors from 0 to 1, in place of the site's weather."""
     degradation_per_year: Share = 0
-    """The share of the first output that is lost each year. The mean over the life applies throughout."""
+    """The share of the first output that is lost each year. `finance.degradation` says which loss applies."""
     power_density_mw_per_km2: Positive | None = None
     """Rated power on a km² of land."""
     area_km2: Amount | None = None

@@ -46,9 +46,9 @@ class Stack(Section):
     lifetime_years: Positive | None = None
     """Its life, where it is replaced by the calendar."""
     lifetime_full_load_h: Positive | None = None
-    """Its life, where it is replaced by use: every kWh then pays its share of the next stack."""
+    """Its life, where it is replaced by use. It costs what the same life by the calendar does."""
     efficiency_loss: Share = 0
-    """The share of its efficiency that a stack has lost at its end. Half of it applies throughout."""
+    """The share of its efficiency that a stack has lost at its end. `finance.degradation` says what applies."""
 
     @model_validator(mode="after")
     def _one_life(self) -> Self:

@@ -21,7 +21,7 @@ class Capital(Section):
     cost_of_debt: Rate | None = None
     """The interest on debt, before tax; needed where there is debt."""
     tax_rate: Share = 0
-    """The tax rate against which interest is deducted."""
+    """The tax rate against which interest is deducted. It only lowers the rate: no tax is paid."""
 
     @model_validator(mode="after")
     def _debt_has_a_cost(self) -> Self:
@@ -54,6 +54,9 @@ class Finance(Section):
     """What one unit of the currency of a catalog or of a file of prices is in the study's, such as `{EUR: 1.14}`."""
     co2_price_per_t: Amount = 0
     """Paid on the CO2 of fuel and imports."""
+    degradation: Literal["mean", "last_year"] = "mean"
+    """The wear of generators and stacks that the plant is sized for: the discounted `mean` over their lives, or that at
+    the end of their `last_year`, so that the demand is met in every year."""
 
     @model_validator(mode="after")
     def _rates_are_foreign(self) -> Self:

@@ -1,8 +1,8 @@
 """Limits that planners set on a whole system."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Tag
+from pydantic import Tag, model_validator
 
 from h2opt.study.base import Amount, Positive, Section, Share, word_or_number
 
@@ -13,13 +13,21 @@ class Limits(Section):
     max_unserved_share: Share | None = None
     """The share of the electricity demand that may go unserved."""
     min_renewable_share: Share | None = None
-    """The least share of the demand that is not met by diesel or by imports."""
+    """The least share of the demand that is not met by diesel or by imports. For hydrogen, it is that of the
+    electricity that makes it."""
     max_co2_t_per_year: Amount | None = None
     """A cap on the CO2 of fuel and imports."""
     max_co2_kg_per_kg: Amount | None = None
     """A cap on the CO2 of fuel and imports for each kg of hydrogen delivered."""
     renewable_matching: Literal["hour", "month", "year"] | None = None
     """The period within which the plant's own renewables must cover its electrolysers' use."""
+    co2_period: Literal["month"] | None = None
+    """Makes `max_co2_kg_per_kg` hold for the hydrogen made in each calendar month too, as the EU asks."""
+    matched_power_is_clean: bool = False
+    """Imports that `renewable_matching` covers count as free of CO2 in `max_co2_kg_per_kg`, as in the EU."""
+    cheap_hour_price_per_kwh: Amount | None = None
+    """Power used at this import price or less needs cover only within the year. The EU's is 0.02 EUR, or 0.00036 times
+    the price of a tonne of CO2 if that is more."""
     battery_autonomy_days: (
         Annotated[
             Annotated[Literal["estimate"], Tag("<word>")] | Annotated[Amount, Tag("<number>")],
@@ -33,3 +41,12 @@ class Limits(Section):
     """A factor on the content that `battery_autonomy_days` asks for."""
     land_km2: Amount | None = None
     """Land that all generators but those offshore share; each needs `power_density_mw_per_km2`."""
+
+    @model_validator(mode="after")
+    def _options_have_their_limit(self) -> Self:
+        if self.co2_period and self.max_co2_kg_per_kg is None:
+            raise ValueError("co2_period applies to a cap on CO2, and there is none. Add max_co2_kg_per_kg.")
+        for key in ("matched_power_is_clean", "cheap_hour_price_per_kwh"):
+            if getattr(self, key) is not type(self).model_fields[key].default and not self.renewable_matching:
+                raise ValueError(f"{key} applies to matching, and there is none. Add renewable_matching.")
+        return self

@@ -1,10 +1,13 @@
 """What must hold of every optimum, checked on its PyPSA network and its time series."""
 
+from itertools import combinations, product
+
 import numpy as np
 import pytest
 
 import h2opt
 from h2opt.result import parts_of
+from h2opt.system import Converter, Electrolyser, FuelCell, Grid, Store
 
 
 def size_or_none(system, method):
@@ -85,5 +88,36 @@ def assert_accounts_add_up(result):
         sum(part["annual_cost"] for part in summary["components"].values()) + summary["unserved_cost"]["annual_cost"]
     )
     assert parts == pytest.approx(summary["annual_cost"], rel=1e-9)
+    system = parts_of(result)[0]
+    for carrier, key, amount, kwh in (
+        ("electricity", "lcoe_per_kwh", "electricity_kwh", 1),
+        ("hydrogen", "lcoh_per_kg", "hydrogen_kg", 33.33),
+    ):
+        if summary[key] is None and carrier in system.demands:  # nothing delivered can bear its penalty
+            levelised += summary["unserved"][amount] * kwh * (system.demands[carrier].unserved_price_per_kwh or 0)
     if summary["lcoe_per_kwh"] is not None or summary["lcoh_per_kg"] is not None:
         assert levelised == pytest.approx(summary["annual_cost"], rel=1e-9)
+
+
+def _envelope(curve_input, curve_output, loads):
+    """The most that sharing a step between two points of a curve yields at each load."""
+    best = np.interp(loads, curve_input, curve_output)
+    for first, second in combinations(zip(curve_input, curve_output, strict=True), 2):
+        best = np.maximum(best, np.interp(loads, *zip(first, second, strict=True), left=0, right=0))
+    return best
+
+
+def assert_can_happen(result):
+    """No step has flows that undo each other, or a converter below its curve."""
+    system, operation = parts_of(result)
+    flows, tolerance = operation.flows, 3e-6 * sum(demand.kw.mean() for demand in system.demands.values())
+    pairs = [(flows[p.name]["charge_kw"], flows[p.name]["discharge_kw"]) for p in system.parts(Store)]
+    pairs += [(flows[p.name]["import_kw"], flows[p.name].get("export_general_kw", 0)) for p in system.parts(Grid)]
+    for maker, user in product(system.parts(Electrolyser), system.parts(FuelCell)):
+        pairs.append((flows[maker.name]["output_kw"], flows[user.name]["input_kw"]))
+    for first, second in pairs:
+        assert np.minimum(first, second).max() <= tolerance
+    for part in system.parts(Converter):
+        if size := operation.sizes[part.name]["size_kw"]:
+            best = size * _envelope(part.curve_input, part.curve_output, flows[part.name]["input_kw"] / size)
+            assert np.abs(flows[part.name]["output_kw"] - best).max() <= tolerance, part.name

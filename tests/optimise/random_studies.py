@@ -197,3 +197,25 @@ def random_system(seed, folder):
     limits |= dice.pick({}, {}, {}, {"min_renewable_share": dice.between(0.3, 1)})
     limits |= dice.pick({}, {}, {}, {"max_co2_t_per_year": load_kw * dice.between(0, 2)})
     return dice.study(components, demand, limits)
+
+
+def wasteful_system(seed, folder):
+    """A `random_system` in which it may well pay to waste energy, or to buy and sell at once."""
+    study, dice = random_system(seed, folder), Dice(seed, folder)
+    dice.rng = np.random.default_rng([seed, 1])
+    parts, load_kw = study["components"], 50 * dice.scale
+    if dice.chance(0.7):
+        prices = dice.rng.uniform(-0.15, 0.3, dice.steps)
+        parts["grid"] = {
+            "type": "grid",
+            "import_price_per_kwh": dice.series("prices", prices),
+            "export_price_per_kwh": dice.series("export", dice.pick(0.9 * prices, prices - 0.02, prices + 0.02)),
+            "max_import_kw": load_kw * dice.between(1, 4),
+            "max_export_kw": load_kw * dice.between(0.2, 2),
+            "co2_kg_per_kwh": 0.4,
+        }
+    if "electrolyser" in parts:
+        parts["electrolyser"] |= dice.pick({}, {"heat": {"recovered_share": 0.9, "price_per_kwh": 0.04}})
+        parts["tank"] |= dice.pick({}, {"compression": {"kwh_per_kg": 3, "capex_per_kw": 300}})
+        study["limits"] |= dice.pick({}, {"renewable_matching": "year"}, {"min_renewable_share": 0.8})
+    return study

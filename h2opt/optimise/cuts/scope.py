@@ -14,7 +14,7 @@ _STORE |= {"standing_loss_per_h", "auxiliary_kwh_per_kwh"}
 # Any other field must have its default.
 _KNOWN_FIELDS: dict[type, set[str]] = {
     System: {"name", "axis", "components", "demands", "limits", "rate", "project_years", "currency", "site"}
-    | {"climate", "warnings", "study", "rules", "cooking"},
+    | {"climate", "warnings", "series", "study", "rules", "cooking"},
     Limits: {"land_km2"},
     Demand: {"kw", "offtake"},
     Offtake: {"period", "periods", "min_kw", "max_kw"},

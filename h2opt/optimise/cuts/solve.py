@@ -94,6 +94,8 @@ def _solve(plant: Plant, deadline: Deadline) -> Solution:
 
 
 def solve_by_cuts(layout: Layout, deadline: Deadline) -> Solution:
+    if layout.choices.held:
+        raise Declined("it cannot hold a flow in single steps")
     refusals = []
     for electrolyser, tank in choices(layout.system):
         try:

@@ -1,0 +1,92 @@
+"""Remarks on figures that are right, but would mislead if they stood alone."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from h2opt.accounts.costs import SALES
+from h2opt.figures import currency_suffix, figure
+from h2opt.notes import Note, said_once
+from h2opt.system import Component, Generator, Store, System
+
+Figures = Mapping[str, Any]
+_LEVELISED = {"lcoh_per_kg": ("LCOH", "kg"), "lcoe_per_kwh": ("LCOE", "kWh")}
+
+
+def _net_of_sales(summary: Figures) -> Iterator[str]:
+    for key, (name, unit) in _LEVELISED.items():
+        net, gross = summary[key], summary["before_sales"][key]
+        if net is None:
+            continue
+        if gross - net > 1e-4 * abs(gross):
+            costs = [item for part in summary["components"].values() for item in part["costs"].items()]
+            sold = dict.fromkeys(SALES[item] for item, own in costs if item in SALES and own[key] < 0)
+            yield (
+                f"The {name} of {figure(net)}{currency_suffix(summary['currency'])} per {unit} is net of what "
+                f"{' and '.join(sold)} earn{'' if len(sold) > 1 or 'exports' in sold else 's'}. Before those sales "
+                f"it is {figure(gross)}."
+            )
+        if net < 0:
+            yield f"The {name} is negative, as revenue and negative prices exceed the costs."
+
+
+def _free_size(system: System, part: Component, figures: Figures) -> Iterator[str]:
+    key = "size_kwh" if isinstance(part, Store) else "size_kw"
+    if (
+        (size := part.sizes.get(key)) is None
+        or size.annual_cost
+        or size.low == size.high
+        or not figures[key] > size.low
+    ):
+        return
+    if getattr(part, "duration_h", None) and part.sizes["size_kw"].annual_cost:
+        return
+    repair = "Give it a capex, or fix the size."
+    if isinstance(part, Generator) and isinstance(price := part.price_of("output_kw"), float) and price > 0:
+        per_kw = price * system.yearly(part.capacity_factors)
+        repair = (
+            "What is curtailed is not paid for. For a contract that pays for all that is produced, write "
+            f"opex_per_kw_year: {per_kw:.4g} in place of opex_per_kwh."
+        )
+    yield f"{part.name}: its size costs nothing, so the optimum takes as much as is of any use. {repair}"
+
+
+def _degradation(system: System, part: Component, figures: Figures) -> Iterator[str]:
+    if not (year := figures.get("falls_short_from_year")) or not figures["size_kw"]:
+        return
+    loss, end_loss = figures["degradation_share"], figures["end_of_life_degradation_share"]
+    has_backup = any(other.fossil_share or not other.sizes for other in system.components)
+    when = f"From year {year} on" if isinstance(part, Generator) else "In the later years of each stack"
+    if not isinstance(part, Generator) and "stack_lifetime_years" not in figures:
+        when = f"From year {year} of each stack on"
+    yield (
+        f"{part.name}: the run takes its mean degradation, {loss:.1%}. {when} it yields less than that, in the end "
+        f"{1 - (1 - end_loss) / (1 - loss):.1%} less, and the plant {'buys more or ' * has_backup}falls short. To "
+        "size for the last year, set finance.degradation: last_year."
+    )
+
+
+def _safe_side(summary: Figures) -> Iterator[str]:
+    limit = summary["limits"].get("min_renewable_share")
+    if limit and limit["shadow_price_per_kwh"] and (limit["value"] or 0.0) > limit["limit"] + 1e-4:
+        yield Note(
+            f"The renewable share is {limit['value']:.1%}, above its limit. The limit errs on the safe side: it also "
+            "counts the fuel and imports that are exported, or lost in stores."
+        )
+
+
+def cautions(system: System, summary: Figures) -> Iterator[str]:
+    if summary["status"] == "feasible":
+        bound = f"{figure(summary['solver']['lower_bound'])}{currency_suffix(summary['currency'])}"
+        yield (
+            "This design is not proven to be the cheapest. It is the cheapest found that a real plant can run, and no "
+            f"design costs less than {bound} a year, which is {figure(100 * summary['solver']['gap'], 2)}% below it."
+        )
+    yield from _net_of_sales(summary)
+    remarks = (
+        remark
+        for check in (_free_size, _degradation)
+        for part in system.components
+        for remark in check(system, part, summary["components"][part.name])
+    )
+    yield from said_once(remarks, summary["components"])
+    yield from _safe_side(summary)
