@@ -1,7 +1,6 @@
 """The two kinds of remark on a result. A plain text is a warning: the result may be wrong."""
 
 from collections.abc import Collection, Iterable
-from typing import Any
 
 
 class Note(str):
@@ -16,14 +15,6 @@ class Note(str):
 def about(subject: str, remark: str) -> str:
     """The remark with its subject in front, and still of its kind."""
     return type(remark)(f"{subject}: {remark}")
-
-
-def add_remarks(summary: dict[str, Any], remarks: Iterable[str]) -> None:
-    """A summary's `warnings` holds both kinds, with the warnings first, and its `notes` those that are only notes."""
-    remarks = list(remarks)
-    notes = dict.fromkeys([*summary.get("notes", ()), *(remark for remark in remarks if isinstance(remark, Note))])
-    warnings = dict.fromkeys(remark for remark in (*summary.get("warnings", ()), *remarks) if remark not in notes)
-    summary["warnings"], summary["notes"] = [*warnings, *notes], list(notes)
 
 
 def said_once(remarks: Iterable[str], subjects: Collection[str]) -> tuple[str, ...]:

@@ -45,3 +45,7 @@ def remark_keys(remarks: Iterable[str]) -> dict[str, list[str]]:
     warnings = dict.fromkeys(text for text in remarks if not isinstance(text, Note))
     notes = [str(text) for text in dict.fromkeys(remarks) if text not in warnings]
     return {"warnings": [*warnings, *notes], "notes": notes}
+
+
+def add_remarks(summary: dict[str, Any], remarks: Iterable[str]) -> None:
+    summary |= remark_keys([*remarks_in(summary), *remarks])

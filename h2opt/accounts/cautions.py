@@ -79,7 +79,7 @@ def cautions(system: System, summary: Figures) -> Iterator[str]:
         bound = f"{figure(summary['solver']['lower_bound'])}{currency_suffix(summary['currency'])}"
         yield (
             "This design is not proven to be the cheapest. It is the cheapest found that a real plant can run, and no "
-            f"design costs less than {bound} a year, which is {figure(100 * summary['solver']['gap'], 2)}% below it."
+            f"design costs less than {bound} a year."
         )
     yield from _net_of_sales(summary)
     remarks = (

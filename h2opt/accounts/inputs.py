@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from h2opt.notes import add_remarks
+from h2opt.standing import remark_keys
 from h2opt.system import ELECTRICITY, Generator, Grid, System
 from h2opt.units import HYDROGEN_KWH_PER_KG
 
@@ -31,7 +31,7 @@ def describe_inputs(system: System) -> dict[str, Any]:
             figures["blackout_hours"] = system.yearly(1 - part.available)
             figures["mean_import_price_per_kwh"] = system.yearly(part.price_of("import_kw")) / system.yearly(1.0)
         components[part.name] = figures | dict(part.details)
-    described = {
+    return {
         "name": system.name,
         "currency": system.currency,
         "site": dict(system.site),
@@ -41,6 +41,5 @@ def describe_inputs(system: System) -> dict[str, Any]:
         "cooking": cooking and {"stage": cooking.stage, "heat_kwh_per_day": cooking.heat_kwh_per_day},
         "components": components,
         "series": {key: dict(figures) for key, figures in system.series.items()},
+        **remark_keys(system.warnings),
     }
-    add_remarks(described, system.warnings)
-    return described

@@ -14,8 +14,8 @@ from h2opt.accounts.costs import SALES, Bill, bill_for, unserved_costs
 from h2opt.accounts.emissions import co2_figures
 from h2opt.accounts.inputs import describe_period
 from h2opt.accounts.shortfall import shortfall
-from h2opt.notes import add_remarks
 from h2opt.operation import GAP_LIMIT, Operation, relative_gap
+from h2opt.standing import remark_keys
 from h2opt.system import ELECTRICITY, HYDROGEN, Component, Diesel, FuelCell, Generator, Grid, System, Tank
 from h2opt.tracing import Tracing
 from h2opt.units import HYDROGEN_KWH_PER_KG, Array
@@ -183,5 +183,4 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
             "seconds": operation.seconds,
         },
     }
-    add_remarks(summary, [*cautions(system, summary), *operation.warnings, *system.warnings])
-    return summary
+    return summary | remark_keys([*cautions(system, summary), *operation.warnings, *system.warnings])

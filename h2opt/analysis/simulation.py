@@ -8,11 +8,11 @@ from typing import Any
 from h2opt.accounts.verdicts import verdicts
 from h2opt.analysis.given_sizes import given_sizes
 from h2opt.build.system import build_system
-from h2opt.notes import add_remarks
 from h2opt.operation import Operation
 from h2opt.result import Result
 from h2opt.rules.controller import Sizes
 from h2opt.rules.dispatch import dispatch
+from h2opt.standing import add_remarks
 from h2opt.study.load import StudySource, read_study
 from h2opt.system import Battery, Size, System, Tank
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from h2opt.build.system import build_system
 from h2opt.errors import SolveError
-from h2opt.notes import Note, add_remarks
+from h2opt.notes import Note
 from h2opt.operation import GAP_LIMIT
 from h2opt.optimise.methods import optimise
 from h2opt.result import Result
+from h2opt.standing import add_remarks
 from h2opt.study.load import StudySource
 from h2opt.system import HYDROGEN, System
 
