@@ -20,9 +20,9 @@ class Allocation:
 
     def __init__(self, tracing: Tracing) -> None:
         self.tracing, self.system, self.carriers = tracing, tracing.system, list(tracing.delivered_kwh)
-        self._output_ends, self._mix = cache(tracing.output_ends), cache(self._mix_of)
+        self._output_ends = cache(tracing.output_ends)
 
-    def _mix_of(self, part: Component) -> Array:
+    def _mix(self, part: Component) -> Array:
         """The carriers' shares of a component's output. One that serves none belongs to the carrier that it gives."""
         if len(self.carriers) < 2:
             return np.ones(len(self.carriers))

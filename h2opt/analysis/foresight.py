@@ -45,7 +45,7 @@ def _misses(summary: Figures) -> str:
     )
 
 
-def _findings(simulated: Figures, resized: Figures, worth: Figures, search: Figures) -> Iterator[str]:
+def _findings(simulated: Figures, resized: Figures, worth: Figures, search: Figures, is_proven: bool) -> Iterator[str]:
     currency = currency_suffix(simulated["currency"])
     yield f"Under the rules, the optimum's sizes {_misses(simulated) or 'meet the demand'}."
     if not search["found"]:
@@ -69,6 +69,8 @@ def _findings(simulated: Figures, resized: Figures, worth: Figures, search: Figu
             "gains from what the optimum is not allowed: rules.unserved_tolerance, a fuel curve that is better at "
             "part load, or a store that sinks below soc_min."
         )
+    if not is_proven:
+        yield "The optimum is not proven, so foresight may be worth more: see the warnings."
     unserved = f"at most {100 * most:g}%" if (most := search["unserved_tolerance"]) else "none"
     yield (
         f"The resized design comes from a search, not a proof. Of {search['designs']:,} tried, it is the cheapest that "
@@ -102,7 +104,9 @@ def _beside_rules(optimum: Result) -> tuple[Result, Result, dict[str, Any]]:
     figures = {
         "foresight": worth,
         "search": search,
-        "findings": list(_findings(simulated.summary, resized.summary, worth, search)),
+        "findings": list(
+            _findings(simulated.summary, resized.summary, worth, search, optimum.summary["status"] == "optimal")
+        ),
         **remark_keys([*remarks_in(optimum.summary), *parts_of(resized)[1].warnings, *notes]),
     }
     return simulated, resized, figures

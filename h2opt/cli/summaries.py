@@ -63,6 +63,9 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
     if (share := summary["renewable_share"]) is not None and share < 1:
         co2_t = figure(summary["co2"]["running_t_per_year"])
         yield f"Renewable share {share:.1%}; CO2 of fuel and imports {co2_t} t a year"
+        if (per_kg := summary["co2"]["running_kg_per_kg"]) is not None:
+            own_share = summary["renewable_shares"]["hydrogen"]
+            yield f"Hydrogen is {own_share:.1%} renewable, and bears {figure(round(per_kg, 4), 3)} kg of CO2 per kg"
     for key, limit in summary["limits"].items():
         for name, price in limit.items():
             if name.startswith("shadow_price_per_") and price is not None:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from h2opt.errors import SolveError
 from h2opt.notes import Note
 from h2opt.operation import GAP_LIMIT, Choices, Operation
-from h2opt.optimise.eithers import NEGLIGIBLE, Either, Side, eithers
+from h2opt.optimise.eithers import NEGLIGIBLE, OFF, Either, Side, eithers
 from h2opt.optimise.layout import Layout
 from h2opt.optimise.outcome import to_operation
 from h2opt.optimise.stacks import Found, Solver, solve_with_wear
@@ -71,7 +71,9 @@ class _Search:
         return [gain(side) for side in either.sides]
 
     def broken(self, found: Found) -> list[Either]:
-        return [either for either in self.eithers if either.broken(self.layout, found.solution).any()]
+        """Directions before curves, as holding a curve's first pieces full forces an output that must be of use."""
+        broken = [either for either in self.eithers if either.broken(self.layout, found.solution).any()]
+        return [either for either in broken if either.sides[0].rest == OFF] or broken
 
     def mend(self, found: Found, broken: list[Either], *, every_step: bool) -> bool:
         changed = False
@@ -111,6 +113,13 @@ def _loss_weight(found: Found) -> float | None:
     return min(0.99 * tracing.delivered_kwh.get(HYDROGEN, 0.0) / made_kwh, 0.99) if made_kwh else 0.0
 
 
+def _try(system: System, choices: Choices, solve: Solver) -> Found | SolveError:
+    try:
+        return solve_with_wear(system, choices, solve)
+    except SolveError as error:
+        return error
+
+
 def solve_possible(system: System, solve: Solver, *, is_blend: bool) -> Operation:
     """`is_blend` says that only sizes and costs are wanted, where no waste pays."""
     found = solve_with_wear(system, Choices(), solve)
@@ -118,11 +127,14 @@ def solve_possible(system: System, solve: Solver, *, is_blend: bool) -> Operatio
     best: Found | None = None
     faults: dict[str, None] = {}
     mends = turns = 0
+    retreat: tuple[Found, dict[Either, NDArray[np.int64]]] | None = None
     while True:
         choices = found.layout.choices
         if not is_blend and (broken := search.broken(found)):
             faults |= dict.fromkeys(either.words for either in broken)
             mends += 1
+            if mends == 1 or broken[0].sides[0].rest != OFF:
+                retreat = found, dict(search.resting)
             if not search.mend(found, broken, every_step=mends > _CAUTIOUS_ROUNDS):
                 break
         elif (weight := _loss_weight(found)) is not None:
@@ -135,12 +147,17 @@ def solve_possible(system: System, solve: Solver, *, is_blend: bool) -> Operatio
             if found.cost - bound <= 0.9 * GAP_LIMIT * found.scale or is_settled or not search.turn(found):
                 break
         log.info("Solving again, so that no step has what a real plant cannot do")
-        try:
-            found = solve_with_wear(system, replace(choices, held=search.held()), solve)
-        except SolveError as error:
+        again = _try(system, replace(choices, held=search.held()), solve)
+        if isinstance(again, SolveError) and best is None and retreat:
+            # Choices that were made for different optima may not fit together, so all are made for one.
+            (found, search.resting), retreat = retreat, None
+            search.mend(found, search.eithers, every_step=True)
+            again = _try(system, replace(choices, held=search.held()), solve)
+        if isinstance(again, SolveError):
             if best is None:
-                raise SolveError(f"In the linear optimum, {', and '.join(faults)}. Without that: {error}") from None
+                raise SolveError(f"In the linear optimum, {', and '.join(faults)}. Without that: {again}")
             break
+        found = again
     if best is None:
         raise SolveError(f"In every optimum found, {', or '.join(faults)}. Check for numbers of very different sizes.")
     operation = replace(to_operation(best.layout, best.solution), lower_bound=bound)

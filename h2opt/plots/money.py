@@ -22,6 +22,7 @@ CASH_FLOWS = {
     "co2": ("CO2 price", palette.YELLOW),
     "other": ("other running costs", palette.PINK),
     "unserved": ("unserved energy", COLOURS["unserved"]),
+    "financing": ("capital at its own rate", palette.shade(palette.BLUE, 0.55)),
     "revenue": ("revenue", palette.GREEN),
     "salvage": ("salvage", palette.shade(palette.GREEN, 0.55)),
 }
@@ -72,7 +73,7 @@ def cash_flow(run: Run) -> Chart:
     top, bottom = np.zeros(len(table)), np.zeros(len(table))
     keys: dict[str, Artist] = {}
     for column, (label, colour) in CASH_FLOWS.items():
-        values = table[column].to_numpy() / divisor
+        values = table[column].to_numpy() / divisor if column in table else 0 * top
         if np.abs(values).max() > 1e-9 * np.abs(present).max() / divisor:
             keys[label] = axes.bar(table.index, values, 0.75, bottom=np.where(values < 0, bottom, top), color=colour)[0]
             top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)

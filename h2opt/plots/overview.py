@@ -52,6 +52,11 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
             f"{money}/kg",
         ),
         ("Levelised cost of electricity (LCOE)", summary["lcoe_per_kwh"], f"{money}/kWh"),
+        *(
+            (f"{name} before sales", gross if gross != summary[key] else None, f"{money}/{unit}")
+            for key, (name, unit) in LEVELISED.items()
+            for gross in [summary.get("before_sales", {}).get(key)]
+        ),
         ("Annual cost", summary["annual_cost"], f"{money} a year"),
         ("Investment", summary["capex"], money),
         (f"Net present cost over {summary['finance']['project_years']} years", summary["net_present_cost"], money),
@@ -64,6 +69,7 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
         ("Renewable share", None if summary["renewable_share"] is None else share(summary["renewable_share"]), "")
     )
     rows.append(("CO2 of fuel and imports", summary["co2"]["running_t_per_year"], "t a year"))
+    rows.append(("Of that, for each kg of hydrogen", summary["co2"]["running_kg_per_kg"] or None, "kg/kg"))
     return rows if every else [row for row in rows if row[1] is not None]
 
 

@@ -71,6 +71,7 @@ _SUPPLY_NOTE = (
 _COUNTS = ("starts", "running_hours", "hours", "days", "longest_hours", "days_short")
 _CO2 = {
     "running_t_per_year": ("Fuel and imports", "t a year"),
+    "exported_t_per_year": ("Of that, in exports", "t a year"),
     "embodied_t": ("Equipment, with its replacements", "t"),
     "lifetime_t": ("Both, over the project", "t"),
     "running_kg_per_kwh": ("Electricity: fuel and imports", "kg/kWh"),
@@ -173,7 +174,7 @@ def cooking_table(summaries: Summaries) -> Table:
 def cash_flow_table(run: Run) -> Table:
     flows = run.cash_flow
     noise = 1e-9 * np.abs(flows.to_numpy()).max()
-    names = {key: label for key, (label, _) in CASH_FLOWS.items() if flows[key].abs().max() > noise}
+    names = {key: label for key, (label, _) in CASH_FLOWS.items() if key in flows and flows[key].abs().max() > noise}
     shown = flows[[*names, "total", "present_value"]]
     rows: list[list[Cell]] = [[int(year), *(value or None for value in values)] for year, *values in shown.itertuples()]
     rows.append(["Total", *shown.sum()])
@@ -184,9 +185,10 @@ def cash_flow_table(run: Run) -> Table:
 
 def co2_table(summaries: Summaries) -> Table:
     rows: list[list[Cell]] = [
-        [name, *(Number(summary["co2"][key]) for summary in summaries.values()), unit]
+        [name, *(Number(summary["co2"].get(key)) for summary in summaries.values()), unit]
         for key, (name, unit) in _CO2.items()
-        if any(summary["co2"][key] is not None for summary in summaries.values())
+        if any(summary["co2"].get(key) is not None for summary in summaries.values())
+        and (key != "exported_t_per_year" or any(summary["co2"][key] for summary in summaries.values()))
     ]
     note = "CO2 is not discounted. Equipment and imports count only as far as the study gives their CO2."
     return Table("", ["CO2", *(title or "Value" for title in summaries), "Unit"], rows, note=note)

@@ -97,7 +97,7 @@ def test_part_load_is_the_concave_envelope():
     }
     result = sized(steady_plant(**curve), kg_per_h=50 / LHV, **DAY)
     assert result.timeseries.electrolyser_kw.to_numpy() == approx(50 + 10 / 0.4)
-    assert "concave envelope" in str(result.summary["warnings"])
+    assert "efficiency curve sags" in str(result.summary["warnings"])
     assert "leaves out its minimum load" in str(result.summary["warnings"])
 
 
@@ -188,7 +188,6 @@ def test_days_of_autonomy():
             87.6 * 2 + 0.24 * 1000,
             0.04,
         ),
-        ({"stack": {"capex_share": 0.5, "lifetime_full_load_h": 87600}}, "stack", 66.66 * 100 / 10, 0),
         ({"oxygen_price_per_kg": 0.02}, "oxygen", -8760 * 15.999 / 2.016 * 0.02, 0),
         ({"heat": {"recovered_share": 0.5, "price_per_kwh": 0.01}}, "heat", -8760 * 33.33 * 0.5 * 0.01, 0),
     ],
@@ -198,6 +197,13 @@ def test_the_rest_of_the_plant_has_its_line_in_the_lcoh(keys, item, item_cost, e
     summary = sized(steady_plant(**keys), kg_per_h=1, **DAY).summary
     assert summary["components"]["electrolyser"]["costs"][item]["lcoh_per_kg"] == approx(item_cost / 8760)
     assert summary["annual_cost"] == approx(19998 + item_cost + 100 * extra_kw)
+
+
+@pytest.mark.parametrize(("life_h", "stacks_a_year"), [(2190, 4), (87600, 1)])
+def test_a_stack_wears_by_use_but_outlives_no_component(life_h, stacks_a_year):
+    summary = sized(steady_plant(stack={"capex_share": 0.5, "lifetime_full_load_h": life_h}), kg_per_h=1, **DAY).summary
+    assert summary["components"]["electrolyser"]["costs"]["stack"]["annual_cost"] == approx(6666 * stacks_a_year)
+    assert summary["annual_cost"] == approx(19998 + 6666 * (stacks_a_year - 1))
 
 
 def test_a_stack_has_its_own_life_and_loses_half_its_final_loss_on_average():

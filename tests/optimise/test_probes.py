@@ -97,16 +97,18 @@ def test_spare_pv_is_never_burnt_in_stores_or_the_hydrogen_chain(tmp_path, metho
         assert np.minimum(table[f"{first}_kw"], table[f"{second}_kw"]).max() < 1e-9
 
 
-def test_the_result_says_when_a_negative_price_pays_for_burning_energy():
+def test_no_battery_burns_energy_in_a_circle_at_a_negative_price():
     components = {
         "grid": {"type": "grid", "import_price_per_kwh": -0.1, "max_import_kw": 100},
         "battery": built("battery", 1, size_kw=10, size_kwh=10, charge_efficiency=0.5),
     }
     result = h2opt.size(study(components, kw=1, time={"hours": 24}))
     summary, table = result.summary, result.timeseries
-    steps = ((table.battery_charge_kw > 1e-6) & (table.battery_discharge_kw > 1e-6)).sum()
-    assert summary["totals"]["import_kwh"] == pytest.approx(8760 * (1 + 10 - 5))
-    assert any(f"battery charges and discharges at once in {steps} steps" in warning for warning in summary["warnings"])
+    assert np.minimum(table.battery_charge_kw, table.battery_discharge_kw).max() < 1e-6
+    # At best it serves the load for 20 hours a day, and takes twice as much in the other 4. In a circle it loses 5 kW.
+    assert 8760 * 1.5 < summary["totals"]["import_kwh"] <= 365 * 44 + 1e-3
+    assert (summary["status"], summary["solver"]["lower_bound"]) == ("feasible", pytest.approx(10 - 876 * (1 + 10 - 5)))
+    assert any("battery charges and discharges at once" in note for note in summary["notes"])
 
 
 def test_a_minimum_load_is_no_must_run(tmp_path):
@@ -187,5 +189,5 @@ def test_what_would_be_a_surprise_is_reported():
     }
     components = {"grid": grid, "wind": built("wind", 100, profile=1), "battery": built("battery", 10)}
     warnings = str(h2opt.size(study(components, kw=1, time={"hours": 24})).summary["warnings"])
-    for words in ("imports stay unlimited", "no capex is given for its content", "levelised cost is negative"):
+    for words in ("imports stay unlimited", "no capex is given for its content", "LCOE is negative"):
         assert words in warnings

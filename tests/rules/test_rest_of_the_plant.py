@@ -19,7 +19,7 @@ def result(tmp_path_factory):
     land = {"power_density_mw_per_km2": 5, "land_rent_per_km2_year": 10_000, "area_km2": 0.04}
     maker = {
         "efficiency": 0.625,
-        "stack": {"capex_share": 0.4, "lifetime_full_load_h": 8760, "efficiency_loss": 0.4},
+        "stack": {"capex_share": 0.4, "lifetime_full_load_h": 2190, "efficiency_loss": 0.4},
         "compression": {"kwh_per_kg": 2, "capex_per_kw": 30},
         "water": {"l_per_kg": 10, "price_per_m3": 3, "kwh_per_m3": 50, "capex_per_m3_per_day": 100},
         "oxygen_price_per_kg": 0.01,
@@ -40,9 +40,9 @@ def test_each_part_has_its_line_in_the_lcoh(result):
         "wind: offshore": 200 * (10 * 2 + 5) * 0.9,
         "wind: land": 0.04 * 10_000 * 0.9,
         "wind: degradation": 20 * (100 + 25 + 2),  # 180 kW that never wore would do as well
-        "electrolyser: equipment": 4 * KG * 50 * 0.8,
-        "electrolyser: degradation": 4 * KG * 50 * 0.2,
-        "electrolyser: stack": 4 * KG * 50 * 0.4 * 4380 / 8760,
+        "electrolyser: equipment": 4 * KG * 50 * 0.6 * 0.8,
+        "electrolyser: stack": 4 * KG * 50 * 0.4 * 2 * 0.8,  # two stacks a year
+        "electrolyser: degradation": 4 * KG * 50 * (0.6 + 0.4 * 2) * 0.2,
         "electrolyser: compression": 2 * 2 * 30,
         "electrolyser: water": 2 * 24 * 0.01 * 100 + MADE_KG * 0.01 * 3,
         "electrolyser: oxygen sold": -MADE_KG * 15.999 / 2.016 * 0.01,
