@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from h2opt.accounts.costs import SALES, Bill, purchases
+from h2opt.accounts.costs import ROUNDING_YEARS, SALES, Bill, purchases
 from h2opt.finance import recovery_factor
 from h2opt.operation import Operation
 from h2opt.system import System
@@ -43,7 +43,7 @@ def cash_flow(
                 if count > 1:
                     last_price *= cost.replacement_share
                 for due in (number * life for number in range(1, count)):
-                    year = math.ceil(due - 1e-9)
+                    year = math.ceil(due - ROUNDING_YEARS)
                     columns["replacement"][year] += last_price
                     discounted_replacements[year] += last_price * (1 + rate) ** -due
                 if (left := count * life - years) > 1e-9:

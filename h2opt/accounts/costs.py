@@ -10,6 +10,7 @@ from h2opt.wear import as_worn
 
 SALES = {"export": "exports", "oxygen": "oxygen", "heat": "heat"}
 """The items of running costs that are revenue, and their names in a sentence."""
+ROUNDING_YEARS = 1e-5  # what a solver's rounding may add to lives that follow from use
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Bill:
 
 def purchases(lifetime_years: float, project_years: int) -> int:
     """How often something is bought in the course of the project."""
-    return math.ceil(project_years / lifetime_years - 1e-9)
+    return math.ceil((project_years - ROUNDING_YEARS) / lifetime_years)
 
 
 def bill_for(system: System, operation: Operation, part: Component) -> Bill:
