@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from h2opt.errors import InputError, SolveError
-from h2opt.standing import SIZED, remark_keys, remarks_in
+from h2opt.standing import SIZED, remark_keys, remarks_in, unproven_runs
 from h2opt.storage.folder import check_folder, write_folder
 from h2opt.storage.tables import json_bytes
 from h2opt.study.load import StudySource
@@ -181,7 +181,8 @@ def _finish(plan: Plan, folder: Path, parts: Parts) -> Sweep:
         }
         for name, scenario in scenarios.items()
     }
-    notes = {"failures": summary.failures(table), **remark_keys([*plan.warnings, *summary.remarks(table)])}
+    unproven = unproven_runs(table.loc[table["status"] == "feasible", "gap"], len(table))
+    notes = {"failures": summary.failures(table), **remark_keys([*unproven, *plan.warnings, *summary.warnings(table)])}
     record = plan.record("finished", scenarios=figures, **summary.weather(table), **notes)
     write_folder(folder, {TABLE: parquet_bytes(table), RECORD: json_bytes(record)})
     parts.clear()

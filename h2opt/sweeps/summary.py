@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from h2opt.notes import Note
-from h2opt.standing import SIZED, unproven_runs
+from h2opt.standing import SIZED
 
 _MOST_NOTES, _MOST_SOURCES = 30, 5
 _FIGURE = re.compile(r"\d+(?:[.,:-]\d+)*")
@@ -73,16 +73,16 @@ def failures(table: pd.DataFrame) -> list[str]:
     return gather(pairs, table, "message")
 
 
-def remarks(table: pd.DataFrame) -> list[str]:
-    """Warnings and notes are gathered apart, so that no number of notes crowds a warning out."""
-    warnings: list[tuple[str, str]] = []
+def warnings(table: pd.DataFrame) -> list[str]:
+    """The rows' warnings and notes. They are gathered apart, so that no number of notes crowds a warning out."""
+    doubts: list[tuple[str, str]] = []
     notes: list[tuple[str, str]] = []
-    for site, texts, noted in table[["site", "warnings", "notes"]].fillna("").drop_duplicates().itertuples(index=False):
+    by_site = table.reindex(columns=["site", "warnings", "notes"], fill_value="").fillna("").drop_duplicates()
+    for site, texts, noted in by_site.itertuples(index=False):
         only_notes = noted.split("\n")
         for text in filter(None, texts.split("\n")):
-            (notes if text in only_notes else warnings).append((site, text))
-    found = unproven_runs(table.loc[table["status"] == "feasible", "gap"], len(table))
-    found += [*gather(warnings, table, "warnings"), *map(Note, gather(notes, table, "notes"))]
+            (notes if text in only_notes else doubts).append((site, text))
+    found = [*gather(doubts, table, "warnings"), *map(Note, gather(notes, table, "notes"))]
     outputs = table.filter(regex=r"_output_kg$")
     if blank := int((table["status"].isin(SIZED) & outputs.isna().all(axis=1)).sum()) if outputs.shape[1] else 0:
         found.append(
