@@ -75,6 +75,12 @@ class Inputs:
     file was read in, or None; mean and peak, in unit; total_per_year in total_unit, both None unless it is a demand."""
 
 
+class InputsError(InputError):
+    """Faults, such as a missing exchange rate, that leave enough of the inputs to look for those of the system."""
+
+    inputs: Inputs
+
+
 @dataclass(frozen=True)
 class _Need:
     """One series of a study."""
@@ -164,7 +170,8 @@ def read_inputs(study: "Study") -> Inputs:
                 warnings += _noon(needs, study, traces[need.key], axis, site)
             values.flags.writeable = False
             series[need.key] = values
-    faults.raise_any()
+    if len(series) < len(needs) or premium == "auto":
+        faults.raise_any()
     warnings += _assumed(files, traces, zone) + _calendars(study, needs, traces, axis)
     climate = _climate(site, axis) if site else {}
     described = {
@@ -175,7 +182,12 @@ def read_inputs(study: "Study") -> Inputs:
         if need.key[0] == "demand" or need.varies
     }
     remarks = tuple(dict.fromkeys(warnings))
-    return Inputs(axis, series, float(premium), info, details, frozenset(barred), climate, remarks, described)
+    inputs = Inputs(axis, series, float(premium), info, details, frozenset(barred), climate, remarks, described)
+    if faults.found:
+        failure = InputsError(*dict.fromkeys(faults.found))
+        failure.inputs = inputs
+        raise failure
+    return inputs
 
 
 def _rates(

@@ -6,12 +6,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from h2opt.build.assemble import assemble
-from h2opt.build.inputs import check_series, read_inputs, series_files_in
+from h2opt.build.inputs import InputsError, check_series, read_inputs, series_files_in
 from h2opt.errors import Faults, InputError
 from h2opt.study.base import SITE_MARK
 from h2opt.study.finance import Finance
 from h2opt.study.load import StudyError, StudySource, read_study
 from h2opt.study.series import SeriesFile
+from h2opt.study.site import PROVIDER_NAMES, WeatherFile
 from h2opt.study.study import Study, origin_of
 from h2opt.system import System
 
@@ -27,6 +28,10 @@ def load_study(study: StudySource, overrides: Mapping[str, Any] | None = None, *
     except StudyError as error:
         faults = Faults()
         faults.found += error.faults
+        if error.study and _is_at_hand(error.study):
+            with faults.gather():
+                _system(error.study)
+            raise InputError(*dict.fromkeys(faults.found)) from None
         for key, keys in series_files_in(error.origin.merged):
             try:
                 series = SeriesFile.model_validate(keys, context=error.origin.files)
@@ -36,6 +41,13 @@ def load_study(study: StudySource, overrides: Mapping[str, Any] | None = None, *
                 with faults.gather(f"{error.origin.label}, {'.'.join(key)}"):
                     check_series(key, series, _money_of(error.origin.merged or {}))
         raise InputError(*dict.fromkeys(faults.found)) from None
+
+
+def _is_at_hand(study: Study) -> bool:
+    """Whether a study is of one site, and needs no download."""
+    sources = study.site.sources if study.site else ()
+    names = (source for source in sources if not isinstance(source, WeatherFile))
+    return study.sites is None and all(isinstance(name, str) and name not in PROVIDER_NAMES for name in names)
 
 
 def _money_of(tree: Mapping[str, Any]) -> Finance | None:
@@ -55,8 +67,17 @@ def build_system(study: System | StudySource) -> System:
     study = load_study(study)
     if study.sites is not None:
         raise InputError(f'{origin_of(study).label}, sites: this study has many sites. Run it with "h2opt sweep".')
+    return _system(study)
+
+
+def _system(study: Study) -> System:
     try:
         inputs = read_inputs(study)
     except InputError as error:
-        raise InputError(*(f"{origin_of(study).label}, {fault}" for fault in error.faults)) from None
+        faults = Faults()
+        faults.found += [f"{origin_of(study).label}, {fault}" for fault in error.faults]
+        if isinstance(error, InputsError):
+            with faults.gather():
+                assemble(study, error.inputs)
+        raise InputError(*faults.found) from None
     return assemble(study, inputs)

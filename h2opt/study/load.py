@@ -25,6 +25,8 @@ class StudyError(InputError):
     """The faults of a study's keys, with the tree that was checked, so that its files can be checked too."""
 
     origin: Origin
+    study: Study | None = None
+    """The study, if all that it lacks is a catalog's exchange rate."""
 
 
 def _plain(value: Any, depth: int = 0) -> Any:
@@ -43,6 +45,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
 def _validate(origin: Origin, earlier_faults: list[str]) -> Study:
     faults = Faults()
     faults.found += earlier_faults
+    valid = None
     merged, warnings = merge_catalogs(origin.tree, origin.files, origin.label, faults)
     try:
         study = Study.model_validate(merged, context=origin.files)
@@ -53,10 +56,13 @@ def _validate(origin: Origin, earlier_faults: list[str]) -> Study:
         faults.found += found
     else:
         if all(fault.startswith(f"{origin.label}, {RATE_KEY}:") for fault in faults.found):  # no component is left out
-            faults.found += [f"{origin.label}, {conflict}" for conflict in find_conflicts(study)]
+            conflicts = [f"{origin.label}, {conflict}" for conflict in find_conflicts(study)]
+            faults.found, valid = faults.found + conflicts, None if conflicts else study
     if faults.found:
         failure = StudyError(*faults.found)
-        failure.origin = replace(origin, merged=merged)
+        if valid:
+            valid._origin = replace(origin, merged=merged)
+        failure.origin, failure.study = replace(origin, merged=merged), valid
         raise failure
     study._origin = replace(origin, warnings=tuple(dict.fromkeys((*origin.warnings, *warnings))), merged=merged)
     return study

@@ -104,3 +104,13 @@ def test_a_missing_exchange_rate_hides_no_other_fault(tmp_path):
     tree["components"] |= {"tank": {"colour": "red"}}
     tree |= {"catalog": "hydrogen-2020", "demand": {"electricity": {"kw": load | {"column": "lod"}}}}
     assert faults_of(tree) == ["finance.currency", "components.tank.colour", "demand.electricity.kw", price_key]
+
+
+def test_a_missing_exchange_rate_hides_no_fault_of_the_weather_or_the_system(tmp_path):
+    prices = {"file": str(save(tmp_path, stamped([1] * 48, heading="time,NAD/kWh"), "prices.csv"))}
+    tree = {"finance": {"wacc": 0, "currency": "CHF"}, "demand": {"electricity": {"kw": 0}}}
+    tree["components"] = {"grid": {"import_price_per_kwh": prices}}
+    assert faults_of(tree) == ["components.grid.import_price_per_kwh", "demand"]
+
+    tree |= {"catalog": "hydrogen-2020", "site": {"weather": prices["file"]}, "components": {"pv": {}}}
+    assert faults_of(tree) == ["finance.currency", "site"]
