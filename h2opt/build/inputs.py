@@ -166,8 +166,12 @@ def read_inputs(study: "Study") -> Inputs:
             if isinstance(need.source, int | float):
                 doubts = doubt_constant(need.source, _measure(need.key), study.finance.currency)
                 warnings += [about(need.name, doubt) for doubt in doubts]
-            elif need in files and need.key[-1] == "profile" and study.components[need.key[1]].type == "pv":
-                warnings += _noon(needs, study, traces[need.key], axis, site)
+            elif (
+                isinstance(need.source, SeriesFile)
+                and need.key[-1] == "profile"
+                and study.components[need.key[1]].type == "pv"
+            ):
+                warnings += _noon(need.source, needs, study, traces[need.key], axis, site)
             values.flags.writeable = False
             series[need.key] = values
     if len(series) < len(needs) or premium == "auto":
@@ -206,17 +210,22 @@ def _has_own_clock(study: "Study") -> bool:
     return any(getattr(component, "tariff", None) for component in study.components.values())
 
 
-def _noon(needs: list[_Need], study: "Study", trace: Trace, axis: TimeAxis, site: "SiteData | None") -> tuple[str, ...]:
-    """Refuse PV whose sun misses the clock. Where nothing else follows the clock, the result holds, so only warn."""
+def _noon(
+    pv: SeriesFile, needs: list[_Need], study: "Study", trace: Trace, axis: TimeAxis, site: "SiteData | None"
+) -> tuple[str, ...]:
+    """Refuse PV whose sun misses the clock. Where nothing else follows the local clock, only warn."""
     if site is None or site.timezone is None:
         return check_noon(trace, axis, False) if any(need.key[0] == "demand" and need.varies for need in needs) else ()
     doubts = check_noon(trace, axis, True, site.info.get("longitude"))
-    clocks = {
-        (need.source.file, need.source.timezone) if isinstance(need.source, SeriesFile) else None
+    # Whatever shares its file, or is another generator's profile read in the same zone, moves with it.
+    apart = (
+        not isinstance(need.source, SeriesFile)
+        or need.source.timezone != pv.timezone
+        or (need.source.file != pv.file and need.key[-1] != "profile")
         for need in needs
         if need.varies
-    }
-    if doubts and (len(clocks) > 1 or study.demand.cooking or _has_own_clock(study)):
+    )
+    if doubts and (any(apart) or study.demand.cooking or _has_own_clock(study)):
         raise InputError(*doubts)
     return doubts
 
