@@ -32,10 +32,10 @@ def assert_row_equals(row, summary):
             assert row[f"{name}_{key}"] == pytest.approx(figures[key], rel=1e-6, abs=1e-4)
 
 
-def alone(folder, number, **sections):
+def alone(folder, number, sun_ahead_h=0, **sections):
     """The study of one site of the made-up store."""
     pv, wind = profiles(4)[:, number]
-    columns = write_series(folder, name=f"alone{number}.csv", pv=pv, wind=wind)
+    columns = write_series(folder, name=f"alone{number}.csv", pv=np.roll(pv, -sun_ahead_h), wind=wind)
     site = dict(zip(("country", "latitude", "longitude"), PLACES[number], strict=True))
     return plant(site=site, **{key: keys | {"timezone": "UTC"} for key, keys in columns.items()}, **sections)
 
@@ -55,12 +55,16 @@ def test_a_plain_xarray_store_equals_single_runs(tmp_path, name, order):
 def test_a_demand_follows_each_sites_own_clock(tmp_path):
     shift = write_series(tmp_path, name="day.csv", kg=[8 <= hour < 16 for hour in range(24)])["kg"] | {"unit": "kg/h"}
     demand = {"hydrogen": {"kg_per_h": shift}}
-    result = sweep(plant(write_store(dataset(), tmp_path / "a.nc") | {"keep": "all"}, demand=demand))
-    for number, offset_h in enumerate([1, 2, 11, -3]):
+    data, offsets_h = dataset(), [1, 2, 11, -3]
+    data["pv"].values = [np.roll(pv, -hours) for pv, hours in zip(data["pv"].values, offsets_h, strict=True)]
+    result = sweep(plant(write_store(data, tmp_path / "a.nc") | {"keep": "all"}, demand=demand))
+    for number, offset_h in enumerate(offsets_h):
         series = result.result(f"s{number}").timeseries
         local_hours = (np.arange(HOURS) + offset_h) % 24
         assert series["hydrogen_demand_kg_per_h"].tolist() == pytest.approx([float(8 <= h < 16) for h in local_hours])
-        assert_row_equals(result.table.iloc[number], h2opt.size(alone(tmp_path, number, demand=demand)).summary)
+        assert_row_equals(
+            result.table.iloc[number], h2opt.size(alone(tmp_path, number, offset_h, demand=demand)).summary
+        )
 
 
 def test_a_kept_result_can_be_run_again_from_its_own_study(tmp_path):
