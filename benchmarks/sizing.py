@@ -13,7 +13,6 @@ import pandas as pd
 
 import h2opt
 from benchmarks.baseline import CASES, ROOT, median_seconds, plain_pypsa, run_command, verdict
-from h2opt.optimise import programme
 from h2opt.system import Generator
 from h2opt.timeaxis import TimeAxis
 
@@ -31,7 +30,6 @@ def systems():
 
 
 def size_afresh(system):
-    programme._templates.clear()  # so that PyPSA builds the model every time
     result = h2opt.size(system)
     return result, result.timeseries
 

@@ -32,7 +32,7 @@ def _solve(layout: Layout, method: str, deadline: Deadline, explain: Callable[[]
     if method == "cuts":
         return solve_by_cuts(layout, deadline)
     check_extent(layout)
-    # These two need PyPSA and SciPy, which take seconds to import.
+    # These two need SciPy, and the last PyPSA, which are slow to import.
     if method == "barrier":
         log.info("Solving by the barrier method, which takes seconds")
         from h2opt.optimise.barrier import solve_by_barrier

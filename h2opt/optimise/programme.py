@@ -1,24 +1,16 @@
 """The network's linear programme as matrices, and where each element's variables and constraints lie in them."""
 
-import hashlib
-import threading
-from collections import OrderedDict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from h2opt.optimise.constraints import rule_label
+from h2opt.optimise.elements import Element
 from h2opt.optimise.layout import Layout, Solution
-from h2opt.optimise.network import make_model, quietly
-from h2opt.system import Generator, SizeKey
+from h2opt.system import SizeKey
 from h2opt.units import Array
-
-if TYPE_CHECKING:
-    import linopy
 
 Positions = NDArray[np.int64]
 
@@ -44,95 +36,96 @@ class Index:
     buses: Mapping[str, Positions]
     rules: Mapping[str, Positions]
     ties: list[int]  # the rules that hold sizes in proportion
-    ceilings: Mapping[str, Positions]  # by generator: the rows that hold its capacity factors
 
 
-def read_model(model: "linopy.Model", layout: Layout) -> tuple[Programme, Index]:
-    with quietly():
-        matrices = model.matrices
-        sense, sides = matrices.sense, matrices.b
-        programme = Programme(
-            matrices.c,
-            sparse.csr_array(matrices.A),
-            np.where(sense == "<", -np.inf, sides),
-            np.where(sense == ">", np.inf, sides),
-            matrices.lb,
-            matrices.ub,
-        )
+class _Writer:
+    def __init__(self) -> None:
+        self.columns: list[Array] = []  # costs, lower and upper bounds
+        self.rows: list[Array] = []  # lower and upper bounds
+        self.entries: list[tuple[Array, ...]] = []
 
-        def finder(labels: Positions) -> Any:
-            positions = np.full(labels.max() + 2, -1)  # linopy's label for what is absent is -1, the last position
-            positions[labels] = np.arange(len(labels))
-            return lambda found, **name: positions[found.labels.sel(**name).to_numpy()]
+    @staticmethod
+    def _append(blocks: list[Array], count: int, *values: float | Array) -> Positions:
+        first = sum(block.shape[1] for block in blocks)
+        blocks.append(np.array([np.broadcast_to(each, count) for each in values], dtype=float))
+        return np.arange(first, first + count)
 
-        column, row = finder(matrices.vlabels), finder(matrices.clabels)
-        balances = [model.constraints[name] for name in model.constraints if name.endswith("nodal_balance")]
-        index = Index(
-            {e.name: column(model[f"{e.kind}-{e.letter}"], name=e.name) for e in layout.elements},
-            {e.name: int(column(model[f"{e.kind}-{e.letter}_nom"], name=e.name)) for e in layout.elements if e.size},
-            {bus: row(balance, name=bus) for balance in balances for bus in balance.labels.indexes["name"]},
-            {rule.name: np.atleast_1d(row(model.constraints[rule_label(rule.name)])) for rule in layout.rules},
-            [int(row(model.constraints[rule_label(rule.name)])) for rule in layout.size_rules if rule.equal],
-            {
-                part.name: row(model.constraints["Generator-ext-p-upper"], name=part.name)
-                for part in layout.system.parts(Generator)
-            },
-        )
-    return programme, index
+    def add_columns(self, count: int, cost: float | Array, low: float | Array, high: float | Array) -> Positions:
+        return self._append(self.columns, count, cost, low, high)
+
+    def add_rows(self, count: int, low: float | Array, high: float | Array) -> Positions:
+        return self._append(self.rows, count, low, high)
+
+    def put(self, rows: Positions, columns: Positions | int, factors: float | Array) -> None:
+        self.entries.append(np.broadcast_arrays(rows, columns, factors))
+
+    def programme(self) -> Programme:
+        (costs, low, high), (row_low, row_high) = np.hstack(self.columns), np.hstack(self.rows)
+        rows, columns, factors = map(np.concatenate, zip(*self.entries, strict=True))
+        there = rows >= 0
+        matrix = sparse.csr_array((factors[there], (rows[there], columns[there])), (len(row_low), len(low)))
+        matrix.eliminate_zeros()
+        return Programme(costs, matrix, row_low, row_high, low, high)
 
 
-def _fingerprint(layout: Layout) -> bytes:
-    """Everything that the matrices depend on, but for capacity factors and the costs of sizes."""
-    system, digest = layout.system, hashlib.blake2b()
-    facts: list[Any] = [
-        system.axis.step_h,
-        system.axis.weight_h,
-        layout.loads,
-        *(d.kw for d in system.demands.values()),
-    ]
-    for element in layout.elements:
-        size = element.owner.sizes[element.size] if element.owner and element.size else None
-        varying = {"owner", "max_pu"} if isinstance(element.owner, Generator) else {"owner"}
-        facts += [value for key, value in vars(element).items() if key not in varying]
-        facts += [element.price_per_kwh, size and (size.low, size.high), type(element.owner)]
-    for rule in layout.rules:
-        facts += [*(value for key, value in vars(rule).items() if key != "terms"), *rule.terms, *rule.terms.values()]
-    for fact in facts:
-        digest.update(fact.tobytes() if isinstance(fact, np.ndarray) else repr(fact).encode() + b"|")
-    return digest.digest()
+def _write_sizes(writer: _Writer, layout: Layout) -> tuple[dict[str, int], dict[str, Positions]]:
+    """A column for each element's nominal value, and the rules among them."""
+    nominals, rules = {}, {}
+    for (name, key), (first, *others) in layout.sized.items():
+        size, per_unit = layout.system.component(name).sizes[key], first.nominal / layout.unit_kw
+        column = writer.add_columns(1, size.annual_cost / first.nominal, size.low * per_unit, size.high * per_unit)
+        nominals[first.name] = int(column[0])
+        for other in others:
+            nominals[other.name], tie = int(writer.add_columns(1, 0, 0, np.inf)[0]), writer.add_rows(1, 0, 0)
+            writer.put(tie, nominals[other.name], 1 / other.nominal)
+            writer.put(tie, column, -1 / first.nominal)
+    for rule in layout.size_rules:
+        most = rule.most / layout.unit_kw
+        rules[rule.name] = writer.add_rows(1, most if rule.equal else -np.inf, most)
+        for size_key, factor in rule.terms.items():
+            first = layout.sized[size_key][0]
+            writer.put(rules[rule.name], nominals[first.name], factor / first.nominal)
+    return nominals, rules
 
 
-def _capacity_factors(layout: Layout, index: Index, shape: tuple[int, int]) -> sparse.csr_array:
-    total = sparse.csr_array(shape)
-    for part in layout.system.parts(Generator):
-        rows = index.ceilings[part.name]
-        total += sparse.csr_array((part.capacity_factors, (rows, np.full(len(rows), index.nominals[part.name]))), shape)
-    return total
-
-
-# Sweeps and sensitivities solve one network again and again. These are its matrices without capacity factors.
-_templates: OrderedDict[bytes, tuple[Programme, Index]] = OrderedDict()
-_templates_lock = threading.Lock()
-_TEMPLATES_KEPT = 3
+def _write_element(writer: _Writer, layout: Layout, element: Element, nominal: int | None) -> Positions:
+    axis = layout.system.axis
+    steps, cost = len(axis), 0.0 if element.kind == "Store" else element.price_per_kwh * axis.weight_h
+    if nominal is None:
+        most = element.nominal / layout.unit_kw
+        low, high = (np.where(np.equal(share, 0), 0.0, most) * share for share in (element.min_pu, element.max_pu))
+        return writer.add_columns(steps, cost, low, high)
+    columns, limits = writer.add_columns(steps, cost, -np.inf, np.inf), (element.min_pu, element.max_pu)
+    for share, sides in zip(limits, ((0.0, np.inf), (-np.inf, 0.0)), strict=True):
+        rows = writer.add_rows(steps, *sides)
+        writer.put(rows, columns, 1.0)
+        writer.put(rows, nominal, -share)
+    return columns
 
 
 def make_programme(layout: Layout) -> tuple[Programme, Index]:
-    """The programme in units of the mean demand. PyPSA builds it once for networks that differ in weather or capex."""
-    key = _fingerprint(layout)
-    with _templates_lock:
-        if key not in _templates:
-            programme, index = read_model(make_model(layout, layout.unit_kw), layout)
-            blank = programme.matrix + _capacity_factors(layout, index, programme.matrix.shape)
-            _templates[key] = replace(programme, matrix=blank), index
-            if len(_templates) > _TEMPLATES_KEPT:
-                _templates.popitem(last=False)
-        _templates.move_to_end(key)
-        template, index = _templates[key]
-    costs = template.costs.copy()
-    for (name, size), (first, *_) in layout.sized.items():
-        costs[index.nominals[first.name]] = layout.system.component(name).sizes[size].annual_cost / first.nominal
-    matrix = template.matrix - _capacity_factors(layout, index, template.matrix.shape)
-    return replace(template, costs=costs, matrix=matrix), index
+    """The network's programme in units of the mean demand, written without PyPSA."""
+    writer, axis, unit_kw = _Writer(), layout.system.axis, layout.unit_kw
+    steps, (nominals, rules) = len(axis), _write_sizes(writer, layout)
+    loads = {bus: layout.system.demands[carrier].kw / unit_kw for carrier, bus in layout.loads.items()}
+    buses = {bus: writer.add_rows(steps, loads.get(bus, 0.0), loads.get(bus, 0.0)) for bus in layout.buses}
+    values = {e.name: _write_element(writer, layout, e, nominals.get(e.name)) for e in layout.elements}
+    for element in layout.elements:
+        for bus, share in element.buses:
+            writer.put(buses[bus], values[element.name], share)
+        if element.kind == "Store":
+            balance, kept = buses[element.buses[0][0]], (1 - element.standing_loss_per_h) ** axis.step_h
+            writer.put(balance, values[element.name], -1 / axis.step_h)
+            writer.put(balance, np.roll(values[element.name], 1), kept / axis.step_h)
+    for rule in layout.flow_rules:
+        count = steps if rule.groups is None else int(rule.groups.max()) + 1
+        applies = np.ones(count, dtype=bool) if rule.steps is None else rule.steps
+        rules[rule.name] = rows = np.full(count, -1)
+        rows[applies] = writer.add_rows(applies.sum(), -np.inf, np.broadcast_to(rule.most, count)[applies] / unit_kw)
+        for name, factor in rule.terms.items():
+            writer.put(rows if rule.groups is None else rows[rule.groups], values[name], factor)
+    ties = [int(rules[rule.name][0]) for rule in layout.size_rules if rule.equal]
+    return writer.programme(), Index(values, nominals, buses, rules, ties)
 
 
 def cost_scale(layout: Layout) -> float:

@@ -1,11 +1,50 @@
 """The network, through linopy, solved whole by HiGHS."""
 
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
 from h2opt.optimise.attempt import Deadline, Declined
+from h2opt.optimise.constraints import rule_label
 from h2opt.optimise.dispatch import clean_dispatch
 from h2opt.optimise.engines import solve_simplex
 from h2opt.optimise.layout import Layout, Solution
-from h2opt.optimise.network import make_model
-from h2opt.optimise.programme import cost_scale, read_model, read_solution
+from h2opt.optimise.network import make_model, quietly
+from h2opt.optimise.programme import Index, Positions, Programme, cost_scale, read_solution
+
+if TYPE_CHECKING:
+    import linopy
+
+
+def read_model(model: "linopy.Model", layout: Layout) -> tuple[Programme, Index]:
+    with quietly():
+        matrices = model.matrices
+        sense, sides = matrices.sense, matrices.b
+        programme = Programme(
+            matrices.c,
+            sparse.csr_array(matrices.A),
+            np.where(sense == "<", -np.inf, sides),
+            np.where(sense == ">", np.inf, sides),
+            matrices.lb,
+            matrices.ub,
+        )
+
+        def finder(labels: Positions) -> Any:
+            positions = np.full(labels.max() + 2, -1)  # linopy's label for what is absent is -1, the last position
+            positions[labels] = np.arange(len(labels))
+            return lambda found, **name: positions[found.labels.sel(**name).to_numpy()]
+
+        column, row = finder(matrices.vlabels), finder(matrices.clabels)
+        balances = [model.constraints[name] for name in model.constraints if name.endswith("nodal_balance")]
+        index = Index(
+            {e.name: column(model[f"{e.kind}-{e.letter}"], name=e.name) for e in layout.elements},
+            {e.name: int(column(model[f"{e.kind}-{e.letter}_nom"], name=e.name)) for e in layout.elements if e.size},
+            {bus: row(balance, name=bus) for balance in balances for bus in balance.labels.indexes["name"]},
+            {rule.name: np.atleast_1d(row(model.constraints[rule_label(rule.name)])) for rule in layout.rules},
+            [int(row(model.constraints[rule_label(rule.name)])) for rule in layout.size_rules if rule.equal],
+        )
+    return programme, index
 
 
 def solve_by_reference(layout: Layout, deadline: Deadline) -> Solution:

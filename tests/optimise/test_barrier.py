@@ -4,10 +4,9 @@ import pytest
 import h2opt
 from h2opt.analysis.sizing import size_once
 from h2opt.examples import example_files
-from h2opt.optimise import programme, reference
 from h2opt.optimise.interior import points
 from h2opt.optimise.layout import Layout
-from h2opt.optimise.network import make_model, quietly
+from h2opt.optimise.network import quietly
 from h2opt.optimise.shortage import check_energy_suffices
 from tests.optimise.checks import assert_accounts_add_up, assert_feasible_in_network, size_or_none
 from tests.optimise.random_studies import random_system
@@ -18,13 +17,6 @@ from tests.studies import built, made_up_weather, study, write_series
 def test_barrier_equals_the_reference(seed, tmp_path, monkeypatch):
     system = h2opt.build_system(random_system(seed, tmp_path))
     layout = Layout(system)
-    model = make_model(layout, layout.unit_kw)  # both only read it, and building it takes most of the time
-
-    def built_once(other, unit_kw):
-        return model if other.system is system else make_model(other, unit_kw)
-
-    for module in (programme, reference):
-        monkeypatch.setattr(module, "make_model", built_once)
     with monkeypatch.context() as patch:
         patch.setattr(points, "run_piqp", lambda *_, **__: None)
         result = size_or_none(system, "barrier")
@@ -70,18 +62,6 @@ def island(folder, seed, cost_per_kw_year):
         "diesel": built("diesel", 50, fuel_l_per_kwh=0.25, fuel_price_per_l=2),
     }
     return h2opt.build_system(study(components, kw=10, limits={"min_renewable_share": 0.97}))
-
-
-def test_matrices_that_are_reused_equal_those_built_afresh(tmp_path):
-    programme.make_programme(Layout(island(tmp_path, 1, 80)))
-    kept = len(programme._templates), next(reversed(programme._templates))
-    layout = Layout(island(tmp_path, 2, 55))
-    reused, _ = programme.make_programme(layout)
-    assert (len(programme._templates), next(reversed(programme._templates))) == kept
-    fresh, _ = programme.read_model(make_model(layout, layout.unit_kw), layout)
-    assert (reused.matrix != fresh.matrix).nnz == 0
-    for key in ("costs", "row_low", "row_high", "low", "high"):
-        assert np.array_equal(getattr(reused, key), getattr(fresh, key))
 
 
 def test_a_span_long_enough_to_be_split_for_dispatch(tmp_path):
