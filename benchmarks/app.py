@@ -11,7 +11,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from h2opt.examples import example_files
+from h2opt.runs.examples import example_files
 from tests.app.browsing import Tab, chromium, find_chromium, running_app
 
 CHANGES = 10
@@ -19,7 +19,8 @@ TARGET_S = 1.0
 # The command, with a line in calls.txt for each reading of weather and each computation of a profile.
 COUNTING = """
 from h2opt.cli import main
-from h2opt.resources import generation, site
+from h2opt.inputs.generation import capacity_factors as generation
+from h2opt.inputs.generation import site
 
 def count(module, name, words):
     function = getattr(module, name)

@@ -6,8 +6,8 @@ import sys
 import time
 from pathlib import Path
 
-from h2opt.optimise.layout import Layout
-from h2opt.optimise.network import make_network, quietly
+from h2opt.solvers.layout import Layout
+from h2opt.solvers.network import make_network, quietly
 
 ROOT = Path(__file__).resolve().parents[1]
 CASES = ROOT.parent / "shared" / "cases"  # third parties' data, which is not part of the project

@@ -19,14 +19,14 @@ import numpy as np
 import pandas as pd
 
 import h2opt
-from h2opt.grids.cells import Choice, choose_cells, land_cells
-from h2opt.grids.files import describe_files
-from h2opt.grids.prepare import prepare
-from h2opt.grids.staging import Scratch
-from h2opt.grids.survey import survey
-from h2opt.places.borders import load_borders
-from h2opt.resources.site import load_site
-from h2opt.study.site import Site
+from h2opt.inputs.generation.site import load_site
+from h2opt.inputs.keys.site import Site
+from h2opt.inputs.places.borders import load_borders
+from h2opt.inputs.reanalysis.cells import Choice, choose_cells, land_cells
+from h2opt.inputs.reanalysis.files import describe_files
+from h2opt.inputs.reanalysis.staging import Scratch
+from h2opt.inputs.reanalysis.survey import survey
+from h2opt.runs.prepare.run import prepare
 
 PARTS = ("pv", "wind_very_weak", "wind_very_strong", "electrolyser", "battery", "tank")
 STUDY = {

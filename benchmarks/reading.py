@@ -18,11 +18,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from h2opt.build.inputs import read_inputs
-from h2opt.build.quantities import POWER, read_series
-from h2opt.errors import InputError
+from h2opt.core.errors import InputError
+from h2opt.inputs.keys.series import SeriesFile
+from h2opt.inputs.series.quantities import POWER, read_series
+from h2opt.study.inputs import read_inputs
 from h2opt.study.load import read_study
-from h2opt.study.series import SeriesFile
 
 # Each layout: the spelling of its stamps, its dialect, and its number of columns of values.
 LAYOUTS = {

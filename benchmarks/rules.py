@@ -12,9 +12,9 @@ import microgrids
 import numpy as np
 
 import h2opt
-from h2opt.analysis.search import search_sizes
-from h2opt.result import parts_of
-from h2opt.rules.controller import Controller
+from h2opt.control.controller import Controller
+from h2opt.results.result import parts_of
+from h2opt.runs.search import search_sizes
 
 LOSS = 0.05  # `microgrids` stores 1 - LOSS of what goes in, and takes 1 + LOSS for what comes out
 SIZES = {

@@ -13,8 +13,8 @@ import pandas as pd
 
 import h2opt
 from benchmarks.baseline import CASES, ROOT, median_seconds, plain_pypsa, run_command, verdict
-from h2opt.system import Generator
-from h2opt.timeaxis import TimeAxis
+from h2opt.core.system import Generator
+from h2opt.core.time_axis import TimeAxis
 
 EXAMPLE = ROOT / "configs" / "hydrogen-plant.yaml"
 SAMPLES = ("sand-point", "greensboro", "miami")

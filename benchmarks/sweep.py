@@ -20,11 +20,11 @@ import yaml
 
 import h2opt
 from benchmarks.baseline import CASES, plain_pypsa_seconds, verdict
-from h2opt.build.assemble import assemble
-from h2opt.examples import example_files
-from h2opt.grids.store import write_store
-from h2opt.resources.samples import SAMPLES
-from h2opt.sweeps.plan import make_plan
+from h2opt.inputs.generation.samples import SAMPLES
+from h2opt.runs.examples import example_files
+from h2opt.runs.prepare.writer import write_store
+from h2opt.runs.sweep.plan import make_plan
+from h2opt.study.assemble import assemble
 
 WORLD_CELLS = 51_677
 GENERATORS = ("pv", "wind_very_weak", "wind_very_strong")

@@ -18,11 +18,11 @@ import pvlib
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from h2opt.readers.weather import read_weather
-from h2opt.resources.pv import AZIMUTHS_DEG, TILTS_DEG, pv_output
-from h2opt.resources.samples import SAMPLES
-from h2opt.resources.wind import wind_output
-from h2opt.study.physics import PvPhysics, WindPhysics
+from h2opt.inputs.generation.pv import AZIMUTHS_DEG, TILTS_DEG, pv_output
+from h2opt.inputs.generation.samples import SAMPLES
+from h2opt.inputs.generation.wind import wind_output
+from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
+from h2opt.inputs.weather import read_weather
 from tests import made_up_weather as made_up
 
 # What pandas is told of each layout.
@@ -39,8 +39,8 @@ TOLD = {
 # Reads one file in a process of its own, and prints the seconds and the growth of its peak memory in MB.
 ALONE = """
 import re, sys, time
-from h2opt.errors import InputError
-from h2opt.readers.weather import read_weather
+from h2opt.core.errors import InputError
+from h2opt.inputs.weather import read_weather
 def peak_mb():
     return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1000
 read_weather(sys.argv[2])

@@ -7,10 +7,10 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from h2opt.study import components
-from h2opt.study.base import Range, Section
-from h2opt.study.series import SeriesFile
+from h2opt.core.section import Range, Section
+from h2opt.inputs.keys.series import SeriesFile
 from h2opt.study.study import Study
+from h2opt.technologies import keys as components
 
 PAGE = Path(__file__).with_name("study-reference.md")
 # Keys that several components share are listed once.

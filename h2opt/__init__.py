@@ -6,17 +6,17 @@ The names listed here are the public interface. Every submodule is private, and 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from h2opt.errors import InputError, SolveError
+from h2opt.core.errors import InputError, SolveError
 
 if TYPE_CHECKING:
-    from h2opt.analysis.foresight import compare
-    from h2opt.analysis.simulation import simulate
-    from h2opt.analysis.sizing import size
-    from h2opt.build.system import build_system, load_study
-    from h2opt.saved import load_result
-    from h2opt.sweeps.run import sweep
-    from h2opt.uncertainty.sensitivity import sensitivity
-    from h2opt.uncertainty.years import weather_years
+    from h2opt.runs.foresight import compare
+    from h2opt.runs.saved import load_result
+    from h2opt.runs.simulation import simulate
+    from h2opt.runs.sizing import size
+    from h2opt.runs.sweep.run import sweep
+    from h2opt.runs.uncertainty.sensitivity import sensitivity
+    from h2opt.runs.uncertainty.years import weather_years
+    from h2opt.study.build import build_system, load_study
 
 __all__ = [
     "InputError",
@@ -34,15 +34,15 @@ __all__ = [
 
 # Each is imported when it is first used, so that a command pays only for what it needs.
 _HOMES = {
-    "build_system": "build.system",
-    "compare": "analysis.foresight",
-    "load_result": "saved",
-    "load_study": "build.system",
-    "sensitivity": "uncertainty.sensitivity",
-    "simulate": "analysis.simulation",
-    "size": "analysis.sizing",
-    "sweep": "sweeps.run",
-    "weather_years": "uncertainty.years",
+    "build_system": "study.build",
+    "compare": "runs.foresight",
+    "load_result": "runs.saved",
+    "load_study": "study.build",
+    "sensitivity": "runs.uncertainty.sensitivity",
+    "simulate": "runs.simulation",
+    "size": "runs.sizing",
+    "sweep": "runs.sweep.run",
+    "weather_years": "runs.uncertainty.years",
 }
 
 

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
-from h2opt.build import quantities
-from h2opt.build.inputs import read_inputs
-from h2opt.notes import Note
+from h2opt.core.notes import Note
+from h2opt.inputs.keys.series import SeriesFile
+from h2opt.inputs.series import quantities
+from h2opt.study.inputs import read_inputs
 from h2opt.study.load import read_study
-from h2opt.study.series import SeriesFile
 
 LOAD = ("demand", "electricity", "kw")
 PV = ("components", "pv", "profile")

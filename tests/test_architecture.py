@@ -7,26 +7,9 @@ from pathlib import Path
 import h2opt
 
 PACKAGE = Path(h2opt.__file__).parent
-# Each line may import from itself and from the lines above it.
-STAGES = [
-    "errors notes units finance figures standing timeaxis trace text cache compiled installed",
-    "catalog study",
-    "places readers",
-    "resources",
-    "system operation counting tracing wear",
-    "build",
-    "optimise rules",
-    "accounts",
-    "storage plots examples",
-    "result",
-    "analysis grids atlas",
-    "sweeps",
-    "uncertainty",
-    "saved report export",
-    "app",
-    "cli __main__",
-]
-STAGE_OF = {name: number for number, names in enumerate(STAGES) for name in names.split()}
+# Each may import from itself and from those before it.
+STAGES = "core inputs technologies study solvers control accounts results runs outputs app cli __main__"
+STAGE_OF = {name: number for number, name in enumerate(STAGES.split())}
 
 
 def imports():

@@ -12,7 +12,7 @@ import yaml
 
 import h2opt
 from h2opt.cli import main
-from h2opt.examples import copy_example
+from h2opt.runs.examples import copy_example
 from h2opt.study.yaml_text import parse_yaml
 
 ROOT = Path(__file__).parents[1]

@@ -9,9 +9,9 @@ import typer
 
 import h2opt
 from h2opt.cli import app
-from h2opt.plots.gallery import ComparisonPlots, ResultPlots
-from h2opt.plots.sensitivity import SensitivityPlots
-from h2opt.plots.years import YearsPlots
+from h2opt.results.plots.gallery import ComparisonPlots, ResultPlots
+from h2opt.results.plots.sensitivity import SensitivityPlots
+from h2opt.results.plots.years import YearsPlots
 
 PAGE = (Path(__file__).parents[1] / "docs" / "interface.md").read_text(encoding="utf-8")
 

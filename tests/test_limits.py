@@ -8,11 +8,11 @@ import yaml
 import h2opt
 from h2opt import InputError, SolveError
 from h2opt.cli import main
-from h2opt.errors import OUT_OF_MEMORY
-from h2opt.optimise import extent
-from h2opt.optimise.layout import Layout
+from h2opt.core.errors import OUT_OF_MEMORY
+from h2opt.runs.sweep.batches import Failure, run_for
+from h2opt.solvers import extent
+from h2opt.solvers.layout import Layout
 from h2opt.study.load import resolved_tree, restore_study
-from h2opt.sweeps.batches import Failure, run_for
 from tests.studies import built
 from tests.sweep_inputs import plant
 
@@ -83,7 +83,7 @@ def fill_memory(*_, **__):
 
 def test_running_out_of_memory_gives_one_line(tmp_path, monkeypatch, capsys):
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(study()))
-    monkeypatch.setattr("h2opt.analysis.sizing.optimise", fill_memory)
+    monkeypatch.setattr("h2opt.runs.sizing.optimise", fill_memory)
     monkeypatch.setattr(sys, "argv", ["h2opt", "size", str(tmp_path / "study.yaml")])
     with pytest.raises(SystemExit) as end:
         main()

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from h2opt.system import Component
-from h2opt.tracing import SOLD, Tracing
-from h2opt.units import Array
+from h2opt.core.system import Component
+from h2opt.core.tracing import SOLD, Tracing
+from h2opt.core.units import Array
 
 _ROUNDING = 1e-9
 

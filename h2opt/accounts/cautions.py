@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.costs import SALES
-from h2opt.figures import currency_suffix, figure
-from h2opt.notes import Note, said_once
-from h2opt.system import Component, Generator, Store, System
+from h2opt.core.digits import currency_suffix, figure
+from h2opt.core.notes import Note, said_once
+from h2opt.core.system import Component, Generator, Store, System
 
 Figures = Mapping[str, Any]
 _LEVELISED = {"lcoh_per_kg": ("LCOH", "kg"), "lcoe_per_kwh": ("LCOE", "kWh")}

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from h2opt import counting
-from h2opt.operation import Operation
-from h2opt.system import ELECTRICITY, HYDROGEN, Battery, Electrolyser, Generator, System
-from h2opt.tracing import Tracing
-from h2opt.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core import counting
+from h2opt.core.operation import Operation
+from h2opt.core.system import ELECTRICITY, HYDROGEN, Battery, Electrolyser, Generator, System
+from h2opt.core.tracing import Tracing
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
 
 ROUNDING = 1e-6
 

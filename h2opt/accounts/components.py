@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from h2opt.operation import Operation
-from h2opt.system import Battery, Component, Diesel, Electrolyser, FuelCell, Generator, Grid, System, Tank
-from h2opt.units import HYDROGEN_KWH_PER_KG, HYDROGEN_M3_PER_KG, OXYGEN_KG_PER_KG
+from h2opt.core.operation import Operation
+from h2opt.core.system import Battery, Component, Diesel, Electrolyser, FuelCell, Generator, Grid, System, Tank
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, HYDROGEN_M3_PER_KG, OXYGEN_KG_PER_KG
 
 
 def _share(part: float, whole: float) -> float | None:

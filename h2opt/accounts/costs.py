@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
-from h2opt.operation import Operation
-from h2opt.system import Component, System
-from h2opt.wear import as_worn
+from h2opt.core.operation import Operation
+from h2opt.core.system import Component, System
+from h2opt.core.wear import as_worn
 
 SALES = {"export": "exports", "oxygen": "oxygen", "heat": "heat"}
 """The items of running costs that are revenue, and their names in a sentence."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from h2opt.accounts.allocation import Allocation
 from h2opt.accounts.costs import Bill
-from h2opt.operation import Operation
-from h2opt.system import ELECTRICITY, HYDROGEN, Diesel, Grid, System
-from h2opt.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.operation import Operation
+from h2opt.core.system import ELECTRICITY, HYDROGEN, Diesel, Grid, System
+from h2opt.core.units import HYDROGEN_KWH_PER_KG
 
 # Where a study has no diesel to compare with: 0.24 l/kWh (Microgrids.py) at 2.66 kg/l (MiGUEL).
 DIESEL_KG_PER_KWH = 0.24 * 2.66

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from h2opt.figures import currency_suffix, figure
+from h2opt.core.digits import currency_suffix, figure
 
 Figures = Mapping[str, Any]
 _UNSERVED = {"electricity": ("electricity_kwh", "kWh"), "hydrogen": ("hydrogen_kg", "kg")}

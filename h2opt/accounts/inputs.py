@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from h2opt.standing import remark_keys
-from h2opt.system import ELECTRICITY, Generator, Grid, System
-from h2opt.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.standing import remark_keys
+from h2opt.core.system import ELECTRICITY, Generator, Grid, System
+from h2opt.core.units import HYDROGEN_KWH_PER_KG
 
 
 def describe_period(system: System) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from h2opt.operation import Operation
-from h2opt.system import System
+from h2opt.core.operation import Operation
+from h2opt.core.system import System
 
 _ROUNDING = 1e-6  # of the mean demand: what a solver may leave unserved in a step that is served
 

@@ -14,12 +14,12 @@ from h2opt.accounts.costs import SALES, Bill, bill_for, unserved_costs
 from h2opt.accounts.emissions import co2_figures
 from h2opt.accounts.inputs import describe_period
 from h2opt.accounts.shortfall import shortfall
-from h2opt.operation import GAP_LIMIT, Operation, relative_gap
-from h2opt.standing import remark_keys
-from h2opt.system import ELECTRICITY, HYDROGEN, Component, Diesel, FuelCell, Generator, Grid, System, Tank
-from h2opt.tracing import Tracing
-from h2opt.units import HYDROGEN_KWH_PER_KG, Array
-from h2opt.wear import wearing_line
+from h2opt.core.operation import GAP_LIMIT, Operation, relative_gap
+from h2opt.core.standing import remark_keys
+from h2opt.core.system import ELECTRICITY, HYDROGEN, Component, Diesel, FuelCell, Generator, Grid, System, Tank
+from h2opt.core.tracing import Tracing
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core.wear import wearing_line
 
 FORMAT_VERSION = 1
 # Each carrier's levelised cost: its key, and the kWh in its unit.

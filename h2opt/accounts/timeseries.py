@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from h2opt.operation import Operation
-from h2opt.system import (
+from h2opt.core.operation import Operation
+from h2opt.core.system import (
     ELECTRICITY,
     HYDROGEN,
     Battery,
@@ -18,7 +18,7 @@ from h2opt.system import (
     Tank,
     export_flow,
 )
-from h2opt.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
 
 _KG = 1 / HYDROGEN_KWH_PER_KG
 # By kind of component: a column's ending, its flow, and the factor to its unit.

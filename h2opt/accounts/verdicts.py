@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.findings import shortfall_text
-from h2opt.figures import currency_suffix, figure
-from h2opt.system import ELECTRICITY, HYDROGEN, FuelCell, Store, System, Tank
-from h2opt.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.digits import currency_suffix, figure
+from h2opt.core.system import ELECTRICITY, HYDROGEN, FuelCell, Store, System, Tank
+from h2opt.core.units import HYDROGEN_KWH_PER_KG
 
 
 def _worth_per_kwh(system: System, summary: Mapping[str, Any], store: Store) -> float | None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from h2opt.study.base import FILE_KEYS
+from h2opt.core.section import FILE_KEYS
 from h2opt.study.overrides import rivals_of
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import dump_yaml

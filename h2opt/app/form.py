@@ -12,11 +12,11 @@ from h2opt.app import show
 from h2opt.app.draft import ABSENT, Draft, Key, value_at
 from h2opt.app.schema import Shape, shapes_of
 from h2opt.app.session import Session
-from h2opt.errors import InputError
-from h2opt.study.base import Range, Section
-from h2opt.study.finance import Capital
-from h2opt.study.physics import PowerCurve, PowerRange
-from h2opt.study.series import SeriesFile
+from h2opt.core.errors import InputError
+from h2opt.core.section import Range, Section
+from h2opt.inputs.keys.finance import Capital
+from h2opt.inputs.keys.physics import PowerCurve, PowerRange
+from h2opt.inputs.keys.series import SeriesFile
 from h2opt.study.yaml_text import parse_yaml
 
 _CLEARED = "none"
@@ -266,6 +266,6 @@ class Form:
 
 @st.cache_resource(show_spinner=False)
 def _turbines() -> dict[str, str]:
-    from h2opt.resources.listing import search
+    from h2opt.study.listing import search
 
     return {name: name for name in search("turbines").iloc[:, 0]}

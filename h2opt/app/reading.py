@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from h2opt.analysis.sizing import size_once
 from h2opt.app.draft import Draft
 from h2opt.app.scratch import Scratch
-from h2opt.build.system import build_system, load_study
-from h2opt.catalog import catalog_files
-from h2opt.errors import Faults, InputError, SolveError
-from h2opt.optimise.attempt import Deadline, Declined
-from h2opt.optimise.cuts.solve import solve_by_cuts
-from h2opt.optimise.layout import Layout
-from h2opt.result import Result
-from h2opt.study.base import Files
-from h2opt.study.catalogs import merge_catalogs
-from h2opt.study.site import PROVIDER_NAMES, WeatherProvider
+from h2opt.core.errors import Faults, InputError, SolveError
+from h2opt.core.section import Files
+from h2opt.core.system import System
+from h2opt.inputs.keys.site import PROVIDER_NAMES, WeatherProvider
+from h2opt.results.result import Result
+from h2opt.runs.sizing import size_once
+from h2opt.solvers.attempt import Deadline, Declined
+from h2opt.solvers.cuts.solve import solve_by_cuts
+from h2opt.solvers.layout import Layout
+from h2opt.study.build import build_system, load_study
+from h2opt.study.catalog import catalog_files
+from h2opt.study.defaults import merge_catalogs
 from h2opt.study.study import Study, Tree
 from h2opt.study.yaml_text import read_yaml
-from h2opt.system import System
 
 Download = tuple[Any, ...]
 """A request for weather: the latitude, the longitude, then each provider with its years."""

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic_core import PydanticUndefined
 
-from h2opt.report.words import name_and_unit
-from h2opt.study.base import Efficiency, File, Rate, Section, Share
+from h2opt.core.section import Efficiency, File, Rate, Section, Share
+from h2opt.outputs.reports.words import name_and_unit
 
 _LABELS = {
     "kw": "Load (kW)",

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from h2opt.errors import InputError, import_extra
+from h2opt.core.errors import InputError, import_extra
 
 ADDRESS = "127.0.0.1"
 SCRIPT = Path(__file__).parent / "entry" / "streamlit_app.py"

@@ -8,14 +8,14 @@ from typing import Any
 
 import streamlit as st
 
-from h2opt.analysis.sizing import has_worth_to_find
 from h2opt.app.draft import Draft, Key
 from h2opt.app.reading import Download, Reading, read_draft, size_at_once
 from h2opt.app.scratch import Job, Scratch
 from h2opt.app.uploads import open_example
-from h2opt.report.document import Document
-from h2opt.report.formats import document_of
-from h2opt.saved import load_result
+from h2opt.outputs.reports.document import Document
+from h2opt.outputs.reports.formats import document_of
+from h2opt.runs.saved import load_result
+from h2opt.runs.sizing import has_worth_to_find
 
 FIRST_EXAMPLE = "hydrogen-plant"
 _KEPT_DRAFTS = 100

@@ -9,8 +9,8 @@ from typing import Any
 
 import streamlit as st
 
-from h2opt.plots.tables import Table, cell_text, html_text, table_html
-from h2opt.report.document import Block, Highlights, Picture, Pictures, Points
+from h2opt.outputs.reports.document import Block, Highlights, Picture, Pictures, Points
+from h2opt.results.plots.tables import Table, cell_text, html_text, table_html
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.8rem 2.5rem 3rem; max-width: 1500px; }
@@ -66,7 +66,7 @@ def table(own: Table) -> None:
 
 
 def _figures(draw: Callable[[], Iterable[tuple[Any, str]]], drawn: dict[str, Any], name: str) -> None:
-    from h2opt.plots.chart import png_bytes
+    from h2opt.results.plots.chart import png_bytes
 
     if name not in drawn:
         drawn[name] = [(png_bytes(figure), caption) for figure, caption in draw()]

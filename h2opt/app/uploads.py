@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from h2opt.app.draft import STUDY_FILE, Draft, base_name, named_files, rename_files, safe_name
-from h2opt.errors import InputError
-from h2opt.examples import copy_example, describe_example, example_files
+from h2opt.core.errors import InputError
+from h2opt.runs.examples import copy_example, describe_example, example_files
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import parse_yaml, read_yaml
 

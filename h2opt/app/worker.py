@@ -12,7 +12,7 @@ import sys
 from typing import Any
 
 import h2opt
-from h2opt.errors import OUT_OF_MEMORY
+from h2opt.core.errors import OUT_OF_MEMORY
 
 
 def serve() -> None:

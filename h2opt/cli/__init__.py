@@ -8,7 +8,7 @@ import typer
 
 from h2opt.cli import browser, listing, prepare, report, runs, start, sweeps, uncertainty
 from h2opt.cli.terminal import fail
-from h2opt.errors import OUT_OF_MEMORY, InputError, SolveError
+from h2opt.core.errors import OUT_OF_MEMORY, InputError, SolveError
 
 app = typer.Typer(
     help="Least-cost sizes of green-hydrogen plants and hybrid power systems.",

@@ -22,7 +22,7 @@ def list_command(
     from rich.console import Console
     from rich.table import Table
 
-    from h2opt.resources.listing import search
+    from h2opt.study.listing import search
 
     found = search(topic, words or (), min_kw, max_kw)
     if as_json:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from h2opt.errors import InputError
+from h2opt.core.errors import InputError
 
 if TYPE_CHECKING:
     from h2opt.study.study import Study
@@ -37,7 +37,7 @@ TimeLimit = Annotated[
 
 
 def open_study(path: Path | None, assignments: list[str] | None) -> "Study":
-    from h2opt.build.system import load_study
+    from h2opt.study.build import load_study
     from h2opt.study.overrides import parse_assignments
 
     if path is None:

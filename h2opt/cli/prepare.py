@@ -8,7 +8,7 @@ import typer
 
 from h2opt.cli.options import AsJson, Assignments, open_study
 from h2opt.cli.terminal import say, show_json, show_remarks, show_table, working
-from h2opt.errors import InputError
+from h2opt.core.errors import InputError
 
 _STUDY_SUFFIXES = (".yaml", ".yml", ".json")
 _LISTED_COUNTRIES = 8
@@ -42,7 +42,7 @@ def prepare_command(
     if len(studies) > 1:
         raise InputError(f"{' and '.join(studies[:2])} both seem to be studies. Name one, and only weather otherwise.")
     with working("Preparing"):
-        from h2opt.grids.prepare import prepare
+        from h2opt.runs.prepare.run import prepare
 
         study = open_study(Path(studies[0]) if studies else None, [*(assignments or []), "sites=null"])
         files = [*weather, *(name for name in names or [] if name not in studies)]

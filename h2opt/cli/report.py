@@ -15,7 +15,7 @@ def report_command(
 ) -> None:
     """Write DIR/report.<format> from a result folder."""
     with working("Writing the report"):
-        from h2opt.report.formats import write_report
+        from h2opt.outputs.reports.formats import write_report
 
         path, warnings = write_report(folder.expanduser(), form.lower())
     show_notes(warnings)
@@ -31,7 +31,7 @@ def export_command(
 ) -> None:
     """Write results into SQLite or PostgreSQL, in one transaction."""
     with working("Exporting"):
-        from h2opt.export.run import export
+        from h2opt.outputs.databases.run import export
 
         done = export(folder, to)
     if done.rows:

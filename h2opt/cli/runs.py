@@ -10,7 +10,7 @@ import h2opt
 from h2opt.cli.options import AsJson, Assignments, Method, Out, StudyPath, TimeLimit, open_study
 from h2opt.cli.saving import run_and_save
 from h2opt.cli.summaries import show_comparison, show_summary
-from h2opt.errors import InputError
+from h2opt.core.errors import InputError
 
 
 def size_command(

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from h2opt.cli.terminal import say, show_json, working
-from h2opt.storage.folder import check_folder
+from h2opt.results.folders.folder import check_folder
 
 # By kind of run, what its folder holds beyond the figures that are shown.
 _WORTH_SAVING = {
@@ -18,14 +18,14 @@ _WORTH_SAVING = {
 
 def _file_names(kind: str) -> tuple[str, ...]:
     if kind == "result":
-        from h2opt.result import RESULT_FILES
+        from h2opt.results.result import RESULT_FILES
 
         return RESULT_FILES
     if kind == "comparison":
-        from h2opt.analysis.comparison import COMPARISON_FILES
+        from h2opt.results.comparison import COMPARISON_FILES
 
         return COMPARISON_FILES
-    from h2opt.uncertainty.stored import file_names
+    from h2opt.runs.uncertainty.stored import file_names
 
     return file_names(kind)
 

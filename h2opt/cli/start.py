@@ -9,8 +9,8 @@ import typer
 from h2opt.cli.options import AsJson, Assignments, Out, StudyPath, open_study
 from h2opt.cli.summaries import show_inputs
 from h2opt.cli.terminal import say, show_json, show_table, working
-from h2opt.examples import copy_example, describe_example, example_files
-from h2opt.storage.folder import write_folder
+from h2opt.results.folders.folder import write_folder
+from h2opt.runs.examples import copy_example, describe_example, example_files
 
 
 def init_command(
@@ -32,15 +32,15 @@ def check_command(
 ) -> None:
     """Validate a study, and show what was read: place, period, step, yields, demand and repairs."""
     from h2opt.accounts.inputs import describe_inputs
-    from h2opt.build.system import build_system
-    from h2opt.storage.tables import json_bytes
+    from h2opt.results.folders.tables import json_bytes
+    from h2opt.study.build import build_system
 
     with working("Reading the study"):
         loaded = open_study(study, assignments)
         if loaded.sites is None:
             description = describe_inputs(build_system(loaded))
         else:
-            from h2opt.sweeps.check import describe_sweep
+            from h2opt.runs.sweep.check import describe_sweep
 
             description = describe_sweep(loaded)
     if out:

@@ -5,10 +5,10 @@ from typing import Any
 
 from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
-from h2opt.figures import currency_suffix, figure, size_text
-from h2opt.plots.overview import LEVELISED, series_table
-from h2opt.plots.tables import cell_text
-from h2opt.standing import excess_words, parted
+from h2opt.core.digits import currency_suffix, figure, size_text
+from h2opt.core.standing import excess_words, parted
+from h2opt.results.plots.overview import LEVELISED, series_table
+from h2opt.results.plots.tables import cell_text
 
 Figures = Mapping[str, Any]
 _PRICE_UNITS = {"kwh": "kWh", "t": "t", "kwh_year": "kWh and year", "km2_year": "km² and year"}
@@ -130,7 +130,7 @@ def _comparison_rows(runs: list[Figures]) -> Iterator[list[str]]:
 
 
 def show_comparison(summary: Figures) -> None:
-    from h2opt.analysis.comparison import RUN_TITLES
+    from h2opt.results.comparison import RUN_TITLES
 
     say(summary["name"], "bold")
     show_table(["", *RUN_TITLES.values()], _comparison_rows([summary[run] for run in RUN_TITLES]))

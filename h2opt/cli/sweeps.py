@@ -8,11 +8,11 @@ import typer
 
 from h2opt.cli.options import AsJson, Assignments, Method, Out, Scheduler, StudyPath, TimeLimit, Workers, open_study
 from h2opt.cli.terminal import say, show_json, show_remarks, show_table, working
-from h2opt.figures import figure
+from h2opt.core.digits import figure
 
 
 def _show_sweep(summary: Mapping[str, Any]) -> None:
-    from h2opt.plots.overview import sized_count
+    from h2opt.results.plots.overview import sized_count
 
     scenarios = summary["scenarios"]
     is_hydrogen = any(each["lcoh_per_kg"] for each in scenarios.values())
@@ -46,10 +46,10 @@ def sweep_command(
 ) -> None:
     """Size many sites and scenarios. The same command goes on with a sweep that was stopped."""
     with working("Sweeping"):
-        from h2opt.sweeps.checksums import checksum
-        from h2opt.sweeps.engine import check_workers
-        from h2opt.sweeps.plan import make_plan
-        from h2opt.sweeps.run import run_plan
+        from h2opt.runs.sweep.checksums import checksum
+        from h2opt.runs.sweep.engine import check_workers
+        from h2opt.runs.sweep.plan import make_plan
+        from h2opt.runs.sweep.run import run_plan
 
         check_workers(workers, scheduler)
         plan = make_plan(open_study(study, assignments), method, time_limit_s)

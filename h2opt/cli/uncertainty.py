@@ -10,9 +10,9 @@ from h2opt.cli.options import AsJson, Assignments, Method, Out, Scheduler, Study
 from h2opt.cli.saving import run_and_save
 from h2opt.cli.summaries import show_series
 from h2opt.cli.terminal import say, show_notes, show_table, show_warnings
-from h2opt.plots.tables import Table, cell_text
-from h2opt.plots.uncertainty_tables import sensitivity_tables, years_tables
-from h2opt.standing import parted
+from h2opt.core.standing import parted
+from h2opt.results.plots.tables import Table, cell_text
+from h2opt.results.plots.uncertainty_tables import sensitivity_tables, years_tables
 
 
 def _show(summary: Mapping[str, Any], tables: Iterable[Table]) -> None:

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from h2opt.errors import suggest
-from h2opt.study.base import Section
-from h2opt.study.components import Battery, Built, Grid, Renewable
+from h2opt.core.errors import suggest
+from h2opt.core.section import Section
 from h2opt.study.overrides import PHYSICAL_KEYS
 from h2opt.study.study import Study
+from h2opt.technologies.keys import Battery, Built, Grid, Renewable
 
 # Results and the network name things "<component> <part>", and use some names of their own.
 _PARTS = re.compile(

@@ -1,108 +1,57 @@
-"""Cooking with hydrogen, in place of firewood, charcoal and kerosene.
+"""A study's cooking as a demand for hydrogen."""
 
-Defaults are from C. A. Onwe, D. Rodley and S. Reynolds, Modelling and simulation tool for off-grid PV-hydrogen energy
-system, International Journal of Sustainable Energy 39(1), 2020.
-"""
+import numpy as np
 
-from typing import Annotated, Any, Literal, Self
-
-from pydantic import BeforeValidator, Field, model_validator
-
-from h2opt.study.base import Amount, Efficiency, Positive, Section
-from h2opt.study.loads import Spans, minutes_in
-
-
-def _seven_days(value: Any) -> Any:
-    if not isinstance(value, list | tuple):
-        return [value] * 7
-    if len(value) != 7:
-        raise ValueError(f"it lists {len(value)} days. Give seven, from Monday, or one number for every day.")
-    return value
+from h2opt.core.errors import InputError
+from h2opt.core.notes import Note
+from h2opt.core.system import Cooking, Fuel
+from h2opt.core.time_axis import TimeAxis
+from h2opt.core.units import Array
+from h2opt.inputs.keys.cooking import Cooking as CookingKeys
+from h2opt.inputs.keys.loads import Appliance
+from h2opt.inputs.loads.appliances import appliance_load
+from h2opt.inputs.loads.cooking import PAPER_COOKER_EFFICIENCY, diary_fuels, heat_per_hydrogen_kwh, weekly_heat_kwh
+from h2opt.inputs.series.align import align
+from h2opt.study.study import Study, origin_of
 
 
-Week = Annotated[list[Amount], BeforeValidator(_seven_days)]
+def _day_shares_per_h(keys: CookingKeys, axis: TimeAxis) -> Array:
+    """In each step, the share of its day's cooking that an hour holds."""
+    if keys.between is None:
+        return np.full(len(axis), 1 / 24)
+    day = appliance_load((("cooker", Appliance(power_w=1000, between=keys.between)),))
+    return align(day, axis)[0] / (day.values.sum() * day.step_h)
 
 
-class Charcoal(Section):
-    """Charcoal. The paper has no figures for it, so the defaults are those of the cooking model OnStove."""
-
-    kg_per_day: Week
-    """What is burnt on each day from Monday to Sunday, or one number for every day."""
-    kwh_per_kg: Positive = 8.33  # 30 MJ/kg
-    """Its energy density."""
-    stove_efficiency: Efficiency = 0.2
-    """The share of that energy which reaches the pot."""
-    emissions_kg_per_kg: dict[str, Amount] = Field(default={"co2": 3.63, "ch4": 0.01728, "n2o": 0.00003})
-    """By gas, what a kg emits in the stove; the kiln is not counted."""
-
-
-class Firewood(Section):
-    """Firewood."""
-
-    kg_per_day: Week
-    """What is burnt on each day from Monday to Sunday, or one number for every day."""
-    kwh_per_kg: Positive = 4.2
-    """Its energy density."""
-    stove_efficiency: Efficiency = 0.12
-    """The share of that energy which reaches the pot."""
-    emissions_kg_per_kg: dict[str, Amount] = Field(default={"co": 0.18184, "n2o": 0.0447, "so2": 0.00987})
-    """By gas, what a kg emits."""
-
-
-class Kerosene(Section):
-    """Kerosene."""
-
-    l_per_day: Week
-    """What is burnt on each day from Monday to Sunday, or one number for every day."""
-    kwh_per_l: Positive = 10.4
-    """Its energy density."""
-    stove_efficiency: Efficiency = 0.43
-    """The share of that energy which reaches the pot."""
-    emissions_kg_per_l: dict[str, Amount] = Field(default={"co2": 2.61, "n2o": 0.0731, "ch4": 0.0183})
-    """By gas, what a litre emits."""
-
-
-class Diary(Section):
-    """The fuels that a week's cooking takes today."""
-
-    firewood: Firewood | None = None
-    """Firewood burnt."""
-    charcoal: Charcoal | None = None
-    """Charcoal burnt."""
-    kerosene: Kerosene | None = None
-    """Kerosene burnt."""
-
-    @model_validator(mode="after")
-    def _burns_something(self) -> Self:
-        weeks = [fuel.kg_per_day for fuel in (self.firewood, self.charcoal) if fuel]
-        if not any(map(any, [*weeks, self.kerosene.l_per_day if self.kerosene else []])):
-            raise ValueError("it holds no fuel. Add firewood, charcoal or kerosene, with an amount above 0.")
-        return self
-
-
-class Cooking(Section):
-    """Heat for cooking, from a hydrogen cooker."""
-
-    diary: Diary | None = None
-    """Today's fuels, which give the heat that is needed, and the fuels and emissions that hydrogen avoids."""
-    kwh_per_day: Positive | None = None
-    """The mean heat that must reach the pot. With a diary, the diary's heat is scaled to it."""
-    cooker_efficiency: Efficiency | None = None
-    """The share of the hydrogen's energy that reaches the pot. If absent, 78% of the higher heating value, which the
-    totals of Onwe, Rodley and Reynolds (2020) imply."""
-    heating_value: Literal["lower", "higher"] = "lower"
-    """What `cooker_efficiency` refers to: 33.33 or 39.4 kWh/kg."""
-    between: Spans | None = None
-    """The local hours of cooking, such as `[[6, 8], [18, 20]]`; evenly over day and night if absent."""
-    stage: Literal["full", "surplus"] = "full"
-    """`full` must meet all the cooking. `surplus` sizes for electricity alone, and cooks with what is left over."""
-
-    @model_validator(mode="after")
-    def _is_complete(self) -> Self:
-        if self.diary is None and self.kwh_per_day is None:
-            raise ValueError("the heat that is needed is missing. Add kwh_per_day or a diary.")
-        if self.between:
-            minutes = minutes_in(self.between)
-            if not minutes or len(set(minutes)) < len(minutes):
-                raise ValueError("the spans of between overlap, or cover no time. Write, say, [[6, 8], [18, 20]].")
-        return self
+def build_cooking(study: Study, axis: TimeAxis, warnings: list[str]) -> Cooking | None:
+    if (keys := study.demand.cooking) is None:
+        return None
+    if not any(part.type == "electrolyser" for part in study.components.values()):
+        raise InputError(f"{origin_of(study).label}, demand.cooking: nothing makes its hydrogen. Add an electrolyser.")
+    shares, weekdays = _day_shares_per_h(keys, axis), axis.starts.day_of_week.to_numpy()
+    efficiency, fuels = heat_per_hydrogen_kwh(keys), diary_fuels(keys.diary)
+    if keys.cooker_efficiency is None:
+        warnings.append(
+            Note(
+                f"The cooker is taken to use {PAPER_COOKER_EFFICIENCY:.0%} of the higher heating value, as the "
+                "totals of Onwe, Rodley and Reynolds (2020) imply. Set demand.cooking.cooker_efficiency for your own."
+            )
+        )
+    if keys.between is None:
+        warnings.append(Note("Cooking was spread evenly over day and night. Give its hours as demand.cooking.between."))
+    if keys.diary and any(
+        fuel and not any(key.startswith("emissions") for key in fuel.model_fields_set)
+        for fuel in (keys.diary.firewood, keys.diary.kerosene)
+    ):
+        warnings.append(
+            Note(
+                "The fuels' emission factors are as Onwe, Rodley and Reynolds (2020) cite them. Those of N2O look "
+                "far too high, so each gas is reported alone, and none enters a CO2 total."
+            )
+        )
+    return Cooking(
+        hydrogen_kw=weekly_heat_kwh(keys)[weekdays] * shares / efficiency,
+        cooker_efficiency=efficiency,
+        from_surplus=keys.stage == "surplus",
+        fuels={name: Fuel(fuel.amounts[weekdays] * shares, dict(fuel.emissions_kg)) for name, fuel in fuels.items()},
+    )

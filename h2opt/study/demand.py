@@ -4,11 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from h2opt.study.base import Amount, Positive, Section
-from h2opt.study.cooking import Cooking
-from h2opt.study.loads import Appliance, StandardLoad
+from h2opt.core.section import Amount, Positive, Section
+from h2opt.inputs.keys.cooking import Cooking
+from h2opt.inputs.keys.loads import Appliance, StandardLoad
+from h2opt.inputs.keys.series import Series
 from h2opt.study.offtake import Offtake
-from h2opt.study.series import Series
 
 
 class HydrogenDemand(Section):

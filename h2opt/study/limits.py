@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Tag, model_validator
 
-from h2opt.study.base import Amount, Positive, Section, Share, word_or_number
+from h2opt.core.section import Amount, Positive, Section, Share, word_or_number
 
 
 class Limits(Section):

@@ -8,11 +8,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from h2opt.catalog import catalog_files
-from h2opt.errors import Faults, InputError
-from h2opt.study.base import Files
-from h2opt.study.catalogs import RATE_KEY, merge_catalogs
+from h2opt.core.errors import Faults, InputError
+from h2opt.core.section import Files
+from h2opt.study.catalog import catalog_files
 from h2opt.study.consistency import find_conflicts
+from h2opt.study.defaults import RATE_KEY, merge_catalogs
 from h2opt.study.messages import describe_faults
 from h2opt.study.overrides import apply_overrides
 from h2opt.study.study import Origin, Study, Tree, origin_of

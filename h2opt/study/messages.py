@@ -6,9 +6,9 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from h2opt.errors import suggest
-from h2opt.study.base import UnknownKey
-from h2opt.study.components import TYPES
+from h2opt.core.errors import suggest
+from h2opt.core.section import UnknownKey
+from h2opt.technologies.keys import TYPES
 
 _BOUNDS = {
     "greater_than": ("gt", "above"),

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from h2opt.study.base import Amount, Positive, Section
+from h2opt.core.section import Amount, Positive, Section
 
 
 class Offtake(Section):

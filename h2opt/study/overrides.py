@@ -4,8 +4,8 @@ import copy
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from h2opt.errors import InputError, suggest
-from h2opt.study.physics import PvPhysics, WindPhysics
+from h2opt.core.errors import InputError, suggest
+from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import parse_yaml
 

@@ -1,6 +1,6 @@
 """How much of a site's land could hold generators."""
 
-from h2opt.study.base import Efficiency, Positive, Section
+from h2opt.core.section import Efficiency, Positive, Section
 
 
 class Potential(Section):

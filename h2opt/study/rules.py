@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator
 
-from h2opt.study.base import Section, Share
+from h2opt.core.section import Section, Share
 
 
 def _listed(value: Any) -> Any:

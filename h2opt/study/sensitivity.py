@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from h2opt.study.base import Count, Number, Positive, Section
+from h2opt.core.section import Count, Number, Positive, Section
 
 _PARAMETERS = {"uniform": (), "triangular": ("mode",), "normal": ("mean", "sd"), "lognormal": ("mean", "sd")}
 

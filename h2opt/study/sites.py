@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from h2opt.study.base import File, Section
+from h2opt.core.section import File, Section
 from h2opt.study.potential import Potential
 
 

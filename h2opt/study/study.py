@@ -6,16 +6,16 @@ from typing import Any
 
 from pydantic import Field, PrivateAttr
 
-from h2opt.study.base import Files, Section
-from h2opt.study.components import Component
+from h2opt.core.section import Files, Section
+from h2opt.inputs.keys.finance import Finance
+from h2opt.inputs.keys.series import Time
+from h2opt.inputs.keys.site import Site
 from h2opt.study.demand import Demand
-from h2opt.study.finance import Finance
 from h2opt.study.limits import Limits
 from h2opt.study.rules import Rules
 from h2opt.study.sensitivity import Uncertain, Uncertainty
-from h2opt.study.series import Time
-from h2opt.study.site import Site
 from h2opt.study.sites import Sites
+from h2opt.technologies.keys import Component
 
 Tree = dict[str, Any]
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from h2opt.errors import InputError
-from h2opt.text import read_text
+from h2opt.core.errors import InputError
+from h2opt.inputs.text_files import read_text
 
 LIMIT_BYTES = 1_000_000
 LIMIT_DEPTH = 30

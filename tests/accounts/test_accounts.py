@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import h2opt
-from h2opt.finance import recovery_factor
-from h2opt.timeaxis import years_in
+from h2opt.core.money import recovery_factor
+from h2opt.core.time_axis import years_in
 from tests.studies import built, study
 
 # Appendix IV of M. Á. Martínez Pérez's thesis (TU Munich and FfE, 2022).

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import h2opt
-from h2opt.finance import recovery_factor
-from tests.optimise.checks import assert_can_happen, assert_feasible_in_network
+from h2opt.core.money import recovery_factor
+from tests.solvers.checks import assert_can_happen, assert_feasible_in_network
 from tests.studies import built, study, write_series
 
 FIGURES = Path(__file__).parents[1] / "data" / "figures"

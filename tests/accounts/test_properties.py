@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import h2opt
-from h2opt.analysis.sizing import size_once
-from h2opt.finance import recovery_factor
-from h2opt.result import Result, parts_of
-from h2opt.system import Demand, Limits
-from h2opt.timeaxis import TimeAxis
-from tests.optimise.checks import assert_accounts_add_up, assert_can_happen
-from tests.optimise.random_studies import random_system, wasteful_system
+from h2opt.core.money import recovery_factor
+from h2opt.core.system import Demand, Limits
+from h2opt.core.time_axis import TimeAxis
+from h2opt.results.result import Result, parts_of
+from h2opt.runs.sizing import size_once
+from tests.solvers.checks import assert_accounts_add_up, assert_can_happen
+from tests.solvers.random_studies import random_system, wasteful_system
 
 SEEDS = [*range(32), 47, 55]
 COSTS = ("capex_per_kw", "capex_per_kwh", "opex_share", "fuel_price_per_l")

@@ -12,7 +12,7 @@ import yaml
 from playwright.sync_api import expect
 
 from h2opt.app.server import serve
-from h2opt.errors import InputError
+from h2opt.core.errors import InputError
 from tests.app.browsing import PATIENCE_MS, Tab, chromium, find_chromium, free_port, running_app
 
 MARKUP = "<i>a</i> **b** $c$ :smile: ![d](/d.png) :red[e] -> 氢"

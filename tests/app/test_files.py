@@ -10,9 +10,9 @@ from h2opt.app.reading import read_draft
 from h2opt.app.schema import shapes_of
 from h2opt.app.scratch import Scratch
 from h2opt.app.uploads import open_upload
-from h2opt.study.components import TYPES
 from h2opt.study.study import Study
 from h2opt.study.yaml_text import parse_yaml
+from h2opt.technologies.keys import TYPES
 
 STUDY = b"""
 catalog: costs/own.yaml

@@ -11,9 +11,9 @@ from h2opt.app.downloads import result_zip
 from h2opt.app.frame import PAGES
 from h2opt.app.schema import shapes_of
 from h2opt.app.uploads import list_examples
-from h2opt.examples import example_files
-from h2opt.resources.samples import SAMPLES
-from h2opt.study.components import TYPES
+from h2opt.inputs.generation.samples import SAMPLES
+from h2opt.runs.examples import example_files
+from h2opt.technologies.keys import TYPES
 
 PLANT = example_files()["hydrogen-plant"]
 # A kW of diesel costs 100 a year, and a kWh 0.25, so 2 kW throughout cost 200 + 4,380.

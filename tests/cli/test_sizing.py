@@ -6,7 +6,7 @@ import pytest
 
 import h2opt
 from h2opt.cli import main
-from h2opt.examples import example_files
+from h2opt.runs.examples import example_files
 
 
 @pytest.fixture

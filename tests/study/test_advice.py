@@ -7,11 +7,11 @@ import yaml
 
 import h2opt
 from h2opt import InputError
-from h2opt.study.components import Battery, Grid, Pv
+from h2opt.core.spelling import suggest_key
+from h2opt.inputs.keys.finance import Finance
+from h2opt.inputs.keys.site import Site
 from h2opt.study.demand import Demand
-from h2opt.study.finance import Finance
-from h2opt.study.site import Site
-from h2opt.study.spelling import suggest_key
+from h2opt.technologies.keys import Battery, Grid, Pv
 
 LIGHTS = """finance: {wacc: 0.05}
 demand: {electricity: {appliances: {lights: {power_w: 15, between: %s}}}}

@@ -1,9 +1,9 @@
 import pytest
 from pydantic import ValidationError
 
-from h2opt.study.base import Files
-from h2opt.study.physics import PvPhysics, WindPhysics
-from h2opt.study.site import Site
+from h2opt.core.section import Files
+from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
+from h2opt.inputs.keys.site import Site
 
 
 @pytest.mark.parametrize(

@@ -6,17 +6,17 @@ from typing import Any
 import streamlit as st
 
 from h2opt.accounts.findings import run_findings
-from h2opt.analysis.comparison import RUN_TITLES, Comparison
 from h2opt.app import show
 from h2opt.app.draft import ABSENT, Key
 from h2opt.app.form import Form
 from h2opt.app.session import Outcome, current_session
 from h2opt.app.views.site import download_button
-from h2opt.figures import size_text
-from h2opt.plots.overview import LEVELISED, Summary, money_of, run_title, series_table, side_by_side
-from h2opt.plots.tables import Cell, Table
-from h2opt.report.assumptions import note_points, warning_points
-from h2opt.report.document import Highlights, Points
+from h2opt.core.digits import size_text
+from h2opt.outputs.reports.assumptions import note_points, warning_points
+from h2opt.outputs.reports.document import Highlights, Points
+from h2opt.results.comparison import RUN_TITLES, Comparison
+from h2opt.results.plots.overview import LEVELISED, Summary, money_of, run_title, series_table, side_by_side
+from h2opt.results.plots.tables import Cell, Table
 
 _ACTIONS = {
     "size": "Find the least-cost sizes.",

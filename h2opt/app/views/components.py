@@ -9,8 +9,8 @@ from h2opt.app import show
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
 from h2opt.app.schema import shapes_of
-from h2opt.errors import InputError
-from h2opt.study.components import TYPES
+from h2opt.core.errors import InputError
+from h2opt.technologies.keys import TYPES
 
 _LIFE = ("lifetime_years", "opex_share")
 _STORE = ("charge_efficiency", "discharge_efficiency")

@@ -9,12 +9,12 @@ from h2opt.app import show
 from h2opt.app.draft import ABSENT, Key
 from h2opt.app.form import Form, as_text, from_text
 from h2opt.app.schema import shapes_of
-from h2opt.errors import InputError
-from h2opt.plots.tables import Cell, Table
-from h2opt.study.cooking import Cooking, Diary
+from h2opt.core.errors import InputError
+from h2opt.inputs.keys.cooking import Cooking, Diary
+from h2opt.inputs.keys.loads import STANDARD_LOADS, Appliance
+from h2opt.inputs.keys.series import SeriesFile
+from h2opt.results.plots.tables import Cell, Table
 from h2opt.study.demand import ElectricityDemand, HydrogenDemand
-from h2opt.study.loads import STANDARD_LOADS, Appliance
-from h2opt.study.series import SeriesFile
 
 _HYDROGEN, _ELECTRICITY, _COOKING = (("demand", name) for name in ("hydrogen", "electricity", "cooking"))
 _LOADS = {

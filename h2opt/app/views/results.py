@@ -10,9 +10,9 @@ from h2opt.app.downloads import result_zip
 from h2opt.app.form import Form
 from h2opt.app.session import Outcome
 from h2opt.app.views.answer import run_buttons, why_none
-from h2opt.report.document import Picture, Sheet
-from h2opt.report.formats import FORMATS, make_report
-from h2opt.result import Result
+from h2opt.outputs.reports.document import Picture, Sheet
+from h2opt.outputs.reports.formats import FORMATS, make_report
+from h2opt.results.result import Result
 
 _REPORTS = {"pdf": "PDF report", "html": "HTML report", "xlsx": "Excel workbook"}
 

@@ -4,8 +4,8 @@ import streamlit as st
 
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
-from h2opt.catalog import catalog_files
-from h2opt.study.finance import Finance
+from h2opt.inputs.keys.finance import Finance
+from h2opt.study.catalog import catalog_files
 from h2opt.study.limits import Limits
 from h2opt.study.rules import Rules
 

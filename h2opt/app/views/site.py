@@ -8,11 +8,11 @@ from h2opt.accounts.inputs import describe_inputs
 from h2opt.app import show
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
-from h2opt.plots.tables import Cell, Number, Table
-from h2opt.resources.samples import SAMPLES
-from h2opt.study.countries import country_name
-from h2opt.study.series import Time
-from h2opt.study.site import PROVIDER_NAMES, Site, WeatherFile, WeatherProvider
+from h2opt.inputs.generation.samples import SAMPLES
+from h2opt.inputs.keys.countries import country_name
+from h2opt.inputs.keys.series import Time
+from h2opt.inputs.keys.site import PROVIDER_NAMES, Site, WeatherFile, WeatherProvider
+from h2opt.results.plots.tables import Cell, Number, Table
 
 _WEATHER = ("site", "weather")
 _PLACE = ("latitude", "longitude", "country", "timezone", "elevation_m")

@@ -1,0 +1,78 @@
+"""One run under the rules, with the figures that only such a run has."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from h2opt.control.controller import Controller, Sizes
+from h2opt.control.order import left_out
+from h2opt.core.notes import Note
+from h2opt.core.operation import Operation
+from h2opt.core.system import Component, Converter, Diesel, Electrolyser, Grid, Store, System, Tank
+from h2opt.core.units import HYDROGEN_KWH_PER_KG
+
+
+def _running(system: System, operation: Operation, part: Component) -> dict[str, Any]:
+    flows = operation.flows[part.name]
+    is_on = flows["output_kw"] > 0
+    figures: dict[str, Any] = {
+        "running_hours": system.yearly(is_on.astype(float)),
+        # The period repeats, so the step before the first is the last.
+        "starts": int(np.count_nonzero(is_on & ~np.roll(is_on, 1))) / system.axis.years,
+    }
+    if isinstance(part, Converter):
+        figures["mean_efficiency"] = float(flows["output_kw"].sum() / flows["input_kw"].sum()) if is_on.any() else None
+    if isinstance(part, Electrolyser):
+        figures["peak_output_kg_per_h"] = float(flows["output_kw"].max()) / HYDROGEN_KWH_PER_KG
+    return figures
+
+
+def _stored(controller: Controller, operation: Operation, part: Store) -> dict[str, Any]:
+    content, levels = operation.sizes[part.name]["size_kwh"], operation.flows[part.name]["level_kwh"]
+    start = controller.start_kwh[part.name]
+    change = float(levels[-1] - start) if abs(levels[-1] - start) > 1e-9 * content else 0.0
+    figures = {
+        "cyclic_start": controller.is_cyclic(part),
+        "start_soc": start / content if content else None,
+        "stored_change_kwh": change,
+    }
+    if isinstance(part, Tank):
+        figures["stored_change_kg"] = change / HYDROGEN_KWH_PER_KG
+    if part.standing_loss_per_h:
+        is_low = levels < content * part.soc_min * (1 - 1e-9)
+        figures["hours_below_soc_min"] = controller.system.yearly(is_low.astype(float))
+    return figures
+
+
+def _notes(system: System, statistics: dict[str, dict[str, Any]], operation: Operation) -> Iterator[str]:
+    for name, figures in statistics.items():
+        if hours := figures.get("hours_below_soc_min"):
+            yield (
+                f"{name}: its standing loss takes it below soc_min for {hours:,.0f} hours a year. It gives nothing "
+                "then, until a surplus has made that up."
+            )
+    for grid in system.parts(Grid):
+        if any(np.any(line.price > 0) for line in grid.running if line.item == "export"):
+            yield Note(f"{grid.name}: the rules curtail instead of exporting at a price below 0.")
+    for diesel in system.parts(Diesel):
+        if (kwh := system.yearly(operation.flows[diesel.name].get("dumped_kw", 0.0))) > 1e-6:
+            yield f"{diesel.name}: its minimum load makes {kwh:,.6g} kWh a year that nothing can take."
+
+
+def dispatch(system: System, sizes: Sizes) -> Operation:
+    """Run the sizes under the system's rules."""
+    controller, began = Controller(system), time.perf_counter()
+    operation = controller.run(sizes)
+    statistics = {part.name: _stored(controller, operation, part) for part in system.parts(Store)}
+    for part in system.components:
+        if isinstance(part, Converter | Diesel):
+            statistics[part.name] = _running(system, operation, part)
+    return replace(
+        operation,
+        seconds=time.perf_counter() - began,
+        statistics=statistics,
+        warnings=(*left_out(system, controller.order), *_notes(system, statistics, operation)),
+    )

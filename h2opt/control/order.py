@@ -1,0 +1,66 @@
+"""The order in which the rules call on components."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from h2opt.core.notes import Note
+from h2opt.core.system import ELECTRICITY, HYDROGEN, ROLES, Component, System, Tank
+
+
+@dataclass(frozen=True)
+class Order:
+    """Names of components."""
+
+    surplus: tuple[str, ...]
+    deficit: tuple[str, ...]
+    hydrogen: tuple[str, ...]
+
+
+def matches(word: str, role: str, components: tuple[Component, ...]) -> list[str]:
+    """The components that a word of an order stands for: all of a type, with the one of that name first."""
+    able = [part for part in components if type(part) in ROLES[role]]
+    named = [part.name for part in able if part.name == word]
+    return named + [part.name for part in able if word in (part.type, ROLES[role][type(part)]) and part.name != word]
+
+
+def _defaults(system: System) -> dict[str, tuple[str, ...]]:
+    words = {role: tuple(kinds.values()) for role, kinds in ROLES.items()}
+    if ELECTRICITY not in system.demands:
+        # The battery is there for the electrolyser alone: it bridges hours, so that the tank can bridge weeks.
+        words["surplus"] = ("electrolyser", "battery", "export")
+        words["hydrogen"] = ("battery", "tank", "grid", "diesel")
+    elif HYDROGEN in system.demands:
+        words["deficit"] = ("battery", "grid", "diesel", "fuel_cell")  # the tank's content is wanted as hydrogen
+        if system.cooking and system.cooking.from_surplus:
+            words["hydrogen"] = ("tank",)
+        elif system.cooking and system.parts(Tank):
+            words["hydrogen"] = ("tank", "grid", "diesel")  # a meal must not take the night's light
+    if system.limits.renewable_matching == "hour":  # the one limit that the present step alone can keep
+        words["hydrogen"] = tuple(word for word in words["hydrogen"] if word not in ("grid", "diesel"))
+    return words
+
+
+def order_for(system: System) -> Order:
+    names = {}
+    for role, default in _defaults(system).items():
+        given = getattr(system.rules, role)
+        words = default if given is None else given
+        # A component that is named itself stands there, and not where its type does.
+        own = {part.name for part in system.components} & set(words)
+        found = (
+            name for word in words for name in matches(word, role, system.components) if name == word or name not in own
+        )
+        names[role] = tuple(dict.fromkeys(found))
+    return Order(**names)
+
+
+def left_out(system: System, order: Order) -> Iterator[str]:
+    """Say which components the study's own orders never call on."""
+    for role, kinds in ROLES.items():
+        idle = [
+            part.name for part in system.components if type(part) in kinds and part.name not in getattr(order, role)
+        ]
+        if role == "surplus":
+            idle = [name for name in idle if getattr(system.component(name), "exporters", True)]
+        if idle and getattr(system.rules, role) is not None:
+            yield Note(f"rules.{role} leaves out {', '.join(idle)}, which the rules therefore do not use there.")

@@ -1,0 +1,67 @@
+"""What the limits count, as factors on flows. The optimiser's rules and the checks of a run both use these."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from h2opt.core.system import HYDROGEN, Component, Grid, System, matching_roles
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+
+Count = Mapping[tuple[str, str], float | Array]  # by a component's name and its flow
+
+
+def _makers(system: System) -> list[Component]:
+    return [part for part in system.components if part.GIVES == (HYDROGEN, "output_kw")]
+
+
+def fossil_kw(system: System) -> Count:
+    return {(part.name, part.GIVES[1]): part.fossil_share for part in system.components if part.fossil_share}
+
+
+def co2_kg(system: System) -> Count:
+    """Of all fuel and imports."""
+    lines = [(part, line.flow) for part in system.components for line in part.running if np.any(line.co2_kg)]
+    return {(part.name, flow): part.co2_of(flow) for part, flow in lines}
+
+
+def counts_matched_power_as_clean(system: System) -> bool:
+    return bool(system.limits.matched_power_is_clean and system.limits.renewable_matching)
+
+
+def import_co2_kg_per_kwh(system: System) -> Array:
+    """In each step, that of the dirtiest grid."""
+    return np.max([np.zeros(len(system.axis)) + grid.co2_of("import_kw") for grid in system.parts(Grid)], 0, initial=0)
+
+
+def capped_co2_kg(system: System) -> Count:
+    """What the cap on each kg of hydrogen counts."""
+    count = co2_kg(system)
+    if not counts_matched_power_as_clean(system):
+        return count
+    # Compression and desalination are not matched, and the own power that they use covers the electrolysers already.
+    unmatched = [part.name for part in system.components if getattr(part, "auxiliary_kwh_per_kwh", 0.0)]
+    fuel = {key: kg for key, kg in count.items() if key[1] != "import_kw"}
+    return fuel | {(name, "auxiliary_kw"): import_co2_kg_per_kwh(system) for name in unmatched}
+
+
+def hydrogen_made_kg(system: System) -> Count:
+    return {(part.name, "output_kw"): 1 / HYDROGEN_KWH_PER_KG for part in _makers(system)}
+
+
+def uncovered_kw(system: System) -> Iterator[tuple[Count, NDArray[np.int64]]]:
+    """What matching must cover less what covers it, and the periods in each of which that may not add up above 0."""
+    limits, roles = system.limits, matching_roles(system)
+    if not limits.renewable_matching:
+        return
+    is_timed = np.ones(len(system.axis), dtype=bool)
+    if (cheap := limits.cheap_hour_price_per_kwh) is not None:
+        for line in (line for grid in system.parts(Grid) for line in grid.running if line.item == "import"):
+            is_timed &= np.greater(line.price, cheap * (1 + 1e-12))
+    if is_timed.all() or limits.renewable_matching == "year":
+        yield roles, system.axis.periods(limits.renewable_matching)
+        return
+    # A cheap hour waives the timing alone: its energy must still be covered within the year.
+    timed = {key: sign if key[1] == "output_kw" else sign * is_timed for key, sign in roles.items()}
+    yield timed, system.axis.periods(limits.renewable_matching)
+    yield roles, system.axis.periods("year")

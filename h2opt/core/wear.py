@@ -1,0 +1,40 @@
+"""Parts that wear by use. They cost what the same life by the calendar costs, and that life follows from the run."""
+
+from dataclasses import replace
+
+from h2opt.core.money import annuity
+from h2opt.core.operation import Operation
+from h2opt.core.system import Component, Cost, System
+
+
+def wearing_line(part: Component) -> Cost | None:
+    """The line of its `size_kw` whose life is one of full-load hours."""
+    size = part.sizes.get("size_kw")
+    return next((cost for cost in size.costs if cost.worn_by), None) if size else None
+
+
+def by_calendar(system: System, part: Component, line: Cost, full_load_h: float) -> Cost:
+    """The line at so many full-load hours a year. It lasts no longer than the component."""
+    life = min(line.lifetime_full_load_h / full_load_h, line.lifetime_years) if full_load_h > 0 else line.lifetime_years
+    own, usual = (
+        line.capex * annuity(rate, life, line.replacement_share, system.project_years)
+        for rate in (part.rate, system.rate)
+    )
+    return replace(line, lifetime_years=life, annuity_per_year=own, financing_per_year=own - usual, worn_by=None)
+
+
+def with_line(part: Component, old: Cost, new: Cost) -> Component:
+    size = part.sizes["size_kw"]
+    costs = tuple(new if cost is old else cost for cost in size.costs)
+    return replace(part, sizes={**part.sizes, "size_kw": replace(size, costs=costs)})
+
+
+def as_worn(system: System, operation: Operation, part: Component) -> Component:
+    """The component with the lives that this operation gives its parts."""
+    if (line := wearing_line(part)) is None:
+        return part
+    size_kw, used_kwh = (
+        operation.sizes[part.name]["size_kw"],
+        system.yearly(operation.flows[part.name][str(line.worn_by)]),
+    )
+    return with_line(part, line, by_calendar(system, part, line, used_kwh / size_kw if size_kw else 0.0))

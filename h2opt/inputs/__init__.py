@@ -1,0 +1,1 @@
+"""Users' files and the weather, read into series on one time axis."""

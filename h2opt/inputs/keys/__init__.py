@@ -1,0 +1,1 @@
+"""The keys of a study that describe its inputs."""

@@ -1,0 +1,1 @@
+"""Demands for those who have no meter."""

@@ -1,0 +1,5 @@
+"""Weather downloaded for a point."""
+
+from h2opt.inputs.providers.services import download
+
+__all__ = ["download"]

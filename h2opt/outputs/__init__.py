@@ -1,0 +1,1 @@
+"""Results for others: reports and databases."""

@@ -1,0 +1,94 @@
+"""Any saved folder in one shape, that of a sweep."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from h2opt.core.errors import InputError
+from h2opt.outputs.databases import schema
+from h2opt.results.comparison import RUN_TITLES, Comparison
+from h2opt.results.folders.folder import folder_kind
+from h2opt.results.result import Result, read_result
+from h2opt.runs.saved import load_result
+from h2opt.runs.sweep.kept import kept_folder
+from h2opt.runs.sweep.result import Sweep
+from h2opt.runs.sweep.rows import as_table, result_row
+from h2opt.runs.sweep.sites import SiteEntry
+from h2opt.study.load import resolved_tree
+from h2opt.study.study import Study
+
+
+@dataclass
+class Run:
+    kind: str
+    study: Study
+    summary: Mapping[str, Any]
+    table: pd.DataFrame
+    scenarios: Mapping[str, Mapping[str, Any]]
+    """By name, the overrides."""
+    types: Mapping[str, str]
+    kept: Mapping[tuple[str, str], Callable[[], Result]] = field(default_factory=dict)
+    """By scenario and site. Each is read when its turn comes, as all may not fit in memory."""
+
+    @cached_property
+    def run_id(self) -> str:
+        """The same for the same study and results, wherever their folder lies."""
+        digest = hashlib.sha256(json.dumps([self.kind, resolved_tree(self.study)], sort_keys=True).encode())
+        for name, column in self.table.drop(columns="notes", errors="ignore").items():  # older runs keep their ids
+            is_number = pd.api.types.is_numeric_dtype(column)
+            values = column.astype(float).fillna(-1e300).to_numpy("<f8").tobytes() if is_number else b""
+            digest.update(json.dumps([name, None if is_number else column.fillna("").tolist()]).encode() + values)
+        return digest.hexdigest()[:16]
+
+
+def _of_results(kind: str, summary: Mapping[str, Any], results: Mapping[str, Result]) -> Run:
+    study = next(iter(results.values())).study
+    table = as_table(result_row(name, SiteEntry(study.name), result) for name, result in results.items())
+    types = {name: part.type for name, part in study.components.items()}
+    kept = {(name, study.name): partial(results.__getitem__, name) for name in results}
+    return Run(kind, study, summary, table, {name: {} for name in results}, types, kept)
+
+
+def _of_sweep(sweep: Sweep, folder: Path) -> Run:
+    scenarios = sweep.summary["scenarios"]
+    types = {name: kind for each in scenarios.values() for name, kind in each["types"].items()}
+    kept = {
+        (scenario, site): partial(read_result, kept_folder(folder, series))
+        for scenario, site, series in sweep.table[["scenario", "site", "series"]].dropna().itertuples(index=False)
+    }
+    overrides = {name: each["overrides"] for name, each in scenarios.items()}
+    return Run("sweep", sweep.study, sweep.summary, sweep.table, overrides, types, kept)
+
+
+def _of_variations(kind: str, saved: Any) -> Run:
+    """A sensitivity or weather years: each row is a scenario, whose overrides are the columns that tell it apart."""
+    study, table = saved.study, saved.table.reset_index(drop=True)
+    types = {name: part.type for name, part in study.components.items()}
+    known = {*schema.RESULTS.columns, *(f"{name}_{key}" for name in types for key in schema.COMPONENTS.columns)}
+    own = table[[column for column in table if column not in known]]
+    names = [f"run {number + 1}" for number in table.index]
+    overrides = [{key: value for key, value in row.items() if pd.notna(value)} for row in own.to_dict("records")]
+    place = {key: saved.summary["site"].get(key) for key in ("country", "latitude", "longitude")}
+    labels = as_table({"scenario": name, "site": study.name, **place} for name in names)
+    table = pd.concat([table, labels], axis=1)
+    return Run(kind, study, saved.summary, table, dict(zip(names, overrides, strict=True)), types)
+
+
+def read_run(folder: Path) -> Run:
+    saved = load_result(folder)
+    if isinstance(saved, Sweep):
+        return _of_sweep(saved, folder)
+    if isinstance(saved, Result):
+        return _of_results("result", saved.summary, {"base": saved})
+    if isinstance(saved, Comparison):
+        return _of_results("comparison", saved.summary, {name: getattr(saved, name) for name in RUN_TITLES})
+    kind = folder_kind(folder) or type(saved).__name__.lower()
+    if not isinstance(getattr(saved, "table", None), pd.DataFrame):
+        raise InputError(f"{folder} holds a {kind}, which has no table of runs to export. Name a folder within it.")
+    return _of_variations(kind, saved)

@@ -1,0 +1,176 @@
+"""The report of a sizing or a simulation."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from h2opt.accounts.findings import run_findings
+from h2opt.core.standing import SIZED, excess_words
+from h2opt.core.system import Generator, Grid
+from h2opt.core.units import Array
+from h2opt.outputs.reports import tables
+from h2opt.outputs.reports.assumptions import OPTIMUM, RULES, assumptions_section, warning_points
+from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
+from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
+from h2opt.results.plots import conditions, dispatch, money, prices, sankey
+from h2opt.results.plots.overview import (
+    LEVELISED,
+    Summary,
+    cost_lines,
+    cost_table,
+    figure_table,
+    money_of,
+    run_title,
+    size_table,
+)
+from h2opt.results.plots.run import Run
+from h2opt.results.plots.tables import Cell
+from h2opt.results.plots.times import periods
+from h2opt.results.result import Result, plotted
+
+_WEEK_H = 168
+_SHADOW_PRICE = "A shadow price is the rise in annual cost for one more kWh or kg demanded in that step."
+SIGNS = "Supply is above 0, and every use but the demand is below it."
+
+
+def _highlights(summary: Summary) -> Highlights:
+    currency = money_of(summary)
+    items: list[tuple[str, Cell, str]] = [
+        (name, summary[key], f"{currency}/{unit}") for key, (name, unit) in LEVELISED.items()
+    ]
+    items += [("Annual cost", summary["annual_cost"], f"{currency} a year"), ("Investment", summary["capex"], currency)]
+    return Highlights([item for item in items if item[1] is not None])
+
+
+def _summary(summary: Summary) -> Section:
+    if summary["status"] == "optimal":
+        solver = summary["solver"]
+        gap = f"{solver['gap']:.0e}" if solver["gap"] > 1e-12 else "less than 1e-12"
+        words = f"No design has a lower annual cost with these inputs. That is proven to a relative gap of {gap}."
+    elif summary["status"] == "feasible":
+        words = f"This design is {excess_words(summary['solver']['gap'])}. A cheaper one may exist."
+    else:
+        words = "These sizes were given, and run under dispatch rules. Other sizes may cost less."
+    blocks: list[Block] = [
+        _highlights(summary),
+        warning_points(summary),
+        words,
+        figure_table(summary),
+        size_table(summary),
+        Points("Findings", [f"{finding}." for finding in run_findings(summary)]),
+    ]
+    return Section("Summary", blocks)
+
+
+def condition_sections(run: Run) -> list[Section]:
+    """The climate and the demand."""
+    climate: list[Block] = []
+    if conditions.has_climate(run):
+        caption = f"Means by {periods(run.system.axis).name}. "
+        caption += "A capacity factor is the share of its rated power that a generator could give."
+        caption += "" if run.system.climate else " The study gives these in place of weather."
+        climate = [Picture(partial(conditions.climate, run), caption), Sheet("Climate", conditions.climate_table(run))]
+    picture = Picture(partial(conditions.demand, run), "Over the period, and by hour of the local clock.")
+    return [Section("Climate", climate), Section("Demand", [picture, tables.demand_table(run)])]
+
+
+def telling_weeks(run: Run) -> dict[str, pd.Timestamp]:
+    """The starts of the hardest week and of the easiest, by what marks each; none where a run is shown whole."""
+    system, axis = run.system, run.system.axis
+    if axis.hours <= 2 * _WEEK_H:
+        return {}
+    steps = max(round(_WEEK_H / axis.step_h), 1)
+    days = np.flatnonzero(np.diff(axis.periods("day"), prepend=-1))
+    days = days[days + steps <= len(axis)]
+
+    def week_with_most(values: Array) -> pd.Timestamp:
+        sums = np.concatenate([[0], np.cumsum(values)])
+        return axis.starts[days[np.argmax(sums[days + steps] - sums[days])]]
+
+    zeros = np.zeros(len(axis))
+    supply = sum((run.column(f"{part.name}_available_kw") for part in system.parts(Generator)), zeros)
+    need = sum((own.kw * system.electricity_per_kwh(carrier) for carrier, own in system.demands.items()), zeros)
+    unserved = [flow.values for flows in run.balances.values() for flow in flows if flow.role == "unserved"]
+    # The first that applies marks the hardest week.
+    hardships = {
+        "the most unserved demand": sum((values / values.sum() for values in unserved), zeros),
+        "the most hours of blackout": sum((1 - grid.available for grid in system.parts(Grid)), zeros),
+        "the least sun and wind for its demand": (need - supply) * supply.any(),
+    }
+    words = next((words for words, values in hardships.items() if np.ptp(values) > 0), "the most demand")
+    weeks = {words: week_with_most(hardships.get(words, need))}
+    if supply.any() and (easiest := week_with_most(supply - need)) != weeks[words]:
+        weeks["the most sun and wind for its demand"] = easiest
+    return weeks
+
+
+def _dispatch(run: Run) -> Iterator[Block]:
+    if not run.balances:
+        yield "No energy flows in this run."
+        return
+    yield tables.shortfall_table({"": run.summary})
+    weeks = telling_weeks(run)
+    if weeks:
+        caption = f"The balance by {periods(run.system.axis).name}. {SIGNS}"
+        yield Picture(
+            partial(dispatch.monthly, run), caption + " Each is the mean over the years." * (run.system.axis.years > 1)
+        )
+    else:
+        yield Picture(partial(dispatch.dispatch, run), f"The whole period. {SIGNS}")
+    for words, start in weeks.items():
+        yield Picture(partial(dispatch.dispatch, run, start), f"The week with {words}, from {start:%Y-%m-%d}.")
+    if weeks and run.levels():
+        yield Picture(partial(dispatch.storage, run), "The level of each store.")
+    yield Sheet("Balance", dispatch.balance_table(run))
+
+
+def _system(run: Run) -> Iterator[Block]:
+    if sankey.energy_nodes(run):
+        caption = (
+            "Where the energy comes from and goes. What a store or a fuel cell gives back enters again from the left."
+        )
+        yield Picture(partial(sankey.sankey, run), caption)
+    yield from tables.operation_tables(alone := {"": run.summary})
+    yield from (tables.unbuilt_table(run.summary), tables.limit_table(alone), tables.cooking_table(alone))
+
+
+def document(result: Result) -> Document:
+    run, summary = plotted(result), result.summary
+    is_sized = summary["status"] in SIZED
+    costs: list[Block] = [
+        Picture(partial(money.costs, run), "What each component adds to the costs."),
+        cost_table(summary),
+        Picture(
+            partial(money.cash_flow, run),
+            "What is paid in each year. Salvage is the worth of the life left at the end.",
+        ),
+        tables.cash_flow_table(run),
+    ]
+    shadow_prices = [
+        Picture(
+            partial(prices.price_duration, run),
+            "What one more kWh or kg would cost in each hour. The dearest hours set the sizes.",
+        ),
+        Picture(
+            partial(prices.price_map, run),
+            "When energy is scarce. An arrow on a scale marks prices beyond its colours.",
+        ),
+    ]
+    sections = [
+        _summary(summary),
+        inputs_section(result.study, summary, [tables.chosen_table(run)]),
+        *condition_sections(run),
+        Section("System", list(_system(run))),
+        Section(
+            "Dispatch", [*_dispatch(run), Sheet("Time series", result.timeseries), pairs_sheet("All figures", summary)]
+        ),
+        Section("Shadow prices", shadow_prices if run.prices() else []),
+        Section("Costs", costs if cost_lines(summary) else ["Nothing in this run costs or earns anything."]),
+        Section("CO2", [tables.co2_table({"": summary})]),
+        assumptions_section(summary, [OPTIMUM, _SHADOW_PRICE] if is_sized else [RULES]),
+    ]
+    return Document(
+        summary["name"], run_title(summary).capitalize() if is_sized else "Simulation under dispatch rules", sections
+    )

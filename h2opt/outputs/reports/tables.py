@@ -1,0 +1,194 @@
+"""The tables of one run that only reports show."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from h2opt.outputs.reports.words import flatten, in_words, name_and_unit
+from h2opt.results.plots.money import CASH_FLOWS
+from h2opt.results.plots.overview import Summary, money_of
+from h2opt.results.plots.run import UNITS, Run
+from h2opt.results.plots.tables import Cell, Number, Table, number_in, share
+
+Summaries = Mapping[str, Summary]
+"""By the title of each run; an empty title where there is one run."""
+
+# By table: the types of its components, and each column's key and heading. {} stands for the currency.
+_OPERATION = {
+    "Sources of electricity": (
+        ("pv", "wind", "diesel", "fuel_cell", "grid"),
+        {
+            "output_kwh": "Supplied (kWh)",
+            "curtailed_share": "Curtailed",
+            "full_load_hours": "Full-load hours",
+            "source_lcoe_per_kwh": "Cost of supply ({}/kWh)",
+            "export_kwh": "Exported (kWh)",
+            "fuel_l": "Fuel (l)",
+            "input_kg": "Hydrogen (kg)",
+            "land_km2": "Land (km²)",
+        },
+    ),
+    "Electrolysers": (
+        ("electrolyser",),
+        {
+            "input_kwh": "Electricity (kWh)",
+            "auxiliary_kwh": "Auxiliaries (kWh)",
+            "output_kg": "Hydrogen (kg)",
+            "full_load_hours": "Full-load hours",
+            "water_m3": "Water (m³)",
+            "oxygen_kg": "Oxygen (kg)",
+        },
+    ),
+    "Batteries": (
+        ("battery",),
+        {
+            "input_kwh": "In (kWh)",
+            "output_kwh": "Out (kWh)",
+            "cycles": "Full cycles",
+            "stored_change_kwh": "Change in level (kWh)",
+        },
+    ),
+    "Hydrogen stores": (
+        ("tank", "cavern"),
+        {
+            "input_kg": "In (kg)",
+            "output_kg": "Out (kg)",
+            "cycles": "Full cycles",
+            "auxiliary_kwh": "Auxiliaries (kWh)",
+            "volume_m3": "Volume (m³)",
+            "stored_change_kg": "Change in level (kg)",
+        },
+    ),
+    "Running": (
+        ("electrolyser", "diesel", "fuel_cell"),
+        {"running_hours": "Running hours", "starts": "Starts", "dumped_kwh": "Dumped (kWh)"},
+    ),
+}
+_SUPPLY_NOTE = (
+    "The cost of supply is a source's own annual cost over its output: a fuel cell's is without its hydrogen."
+)
+_COUNTS = ("starts", "running_hours", "hours", "days", "longest_hours", "days_short")
+_CO2 = {
+    "running_t_per_year": ("Fuel and imports", "t a year"),
+    "exported_t_per_year": ("Of that, in exports", "t a year"),
+    "embodied_t": ("Equipment, with its replacements", "t"),
+    "lifetime_t": ("Both, over the project", "t"),
+    "running_kg_per_kwh": ("Electricity: fuel and imports", "kg/kWh"),
+    "lifetime_kg_per_kwh": ("Electricity: with equipment", "kg/kWh"),
+    "running_kg_per_kg": ("Hydrogen: fuel and imports", "kg/kg"),
+    "lifetime_kg_per_kg": ("Hydrogen: with equipment", "kg/kg"),
+    "avoided_against_grid_t_per_year": ("Avoided, against electricity from the grid alone", "t a year"),
+    "avoided_against_diesel_t_per_year": ("Avoided, against electricity from diesel alone", "t a year"),
+}
+
+
+def _cell(key: str, value: Any) -> Cell:
+    if key.endswith("share"):
+        return share(value)
+    return Number(value, None) if key in _COUNTS and value is not None and value % 1 == 0 else value
+
+
+def _is_built(part: Summary) -> bool:
+    return part["type"] == "grid" or any(part.get(key) for key in ("size_kw", "size_kwh"))
+
+
+def operation_tables(summaries: Summaries) -> Iterator[Table]:
+    first = next(iter(summaries.values()))
+    for title, (types, columns) in _OPERATION.items():
+        rows: list[list[Cell]] = [
+            [name, run, *(_cell(key, part.get(key)) for key in columns)]
+            for name in first["components"]
+            for run, summary in summaries.items()
+            if (part := summary["components"][name])["type"] in types and _is_built(part) and part.keys() & columns
+        ]
+        headings = ["Component", "Run", *(heading.format(money_of(first)) for heading in columns.values())]
+        note = _SUPPLY_NOTE if "source_lcoe_per_kwh" in columns else ""
+        yield Table(f"{title}, in a year", headings, rows, note=note).trimmed()
+
+
+def unbuilt_table(summary: Summary) -> Table:
+    cuts = {name: part.get("break_even_cost_cut") for name, part in summary["components"].items()}
+    rows: list[list[Cell]] = [[name, share(cut)] for name, cut in cuts.items() if cut is not None]
+    return Table("Not built", ["Component", "Its cost must fall by at least"], rows)
+
+
+def limit_table(summaries: Summaries) -> Table:
+    money, rows = money_of(next(iter(summaries.values()))), list[list[Cell]]()
+    for run, summary in summaries.items():
+        for key, limit in summary["limits"].items():
+            name = next(name for name in limit if name.startswith("shadow_price_per_"))
+            unit = f"{money} {name_and_unit(name)[1]}" if limit[name] is not None else None
+            met = {True: "yes", False: "no", None: None}[limit.get("met")]
+            words = " ".join(name_and_unit(key)).strip()
+            rows.append(
+                [words, run, limit["limit"], limit.get("value"), met, limit[name], unit, limit.get("added_annual_cost")]
+            )
+    headings = ["Limit", "Run", "Set to", "Reached", "Met", "Shadow price", "Unit", f"Adds ({money} a year)"]
+    return Table("Limits", headings, rows).trimmed()
+
+
+def chosen_table(run: Run) -> Table:
+    rows = [[part.name, in_words(part.details)] for part in run.system.components if part.details]
+    return Table("As modelled", ["Component", "What was chosen or found"], rows)
+
+
+def demand_table(run: Run) -> Table:
+    rows: list[list[Cell]] = []
+    for carrier in (carrier for carrier in UNITS if carrier in run.system.demands):
+        values, (rate, amount) = run.demand(carrier), UNITS[carrier]
+        rows.append(
+            [carrier.capitalize(), run.system.yearly(values), amount, values.mean(), values.min(), values.max(), rate]
+        )
+    return Table("", ["Demand", "A year", "Unit", "Mean", "Lowest", "Peak", "Unit"], rows)
+
+
+def shortfall_table(summaries: Summaries) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            title,
+            carrier,
+            *(_cell(key, own[key]) for key in ("share", "hours", "days", "longest_hours")),
+            own["first"][:16].replace("T", " "),
+        ]
+        for title, summary in summaries.items()
+        for carrier, own in summary.get("shortfall", {}).items()
+        if own and own["hours"]
+    ]
+    headings = ["Run", "Demand", "Share", "Hours a year", "Days a year", "Longest (h)", "First"]
+    return Table("Unserved demand", headings, rows).trimmed()
+
+
+def cooking_table(summaries: Summaries) -> Table:
+    runs, rows = [dict(flatten(summary.get("cooking") or {})) for summary in summaries.values()], list[list[Cell]]()
+    for key in dict.fromkeys(key for figures in runs for key in figures):
+        names, units = zip(*map(name_and_unit, key.replace(".per_year.", ".a year.").split(".")), strict=True)
+        values = [_cell(key, figures.get(key)) for figures in runs]
+        rows.append([", ".join(names), *values, " ".join(filter(None, units))])
+    headings = ["Figure", *(title or "Value" for title in summaries), "Unit"]
+    return Table(
+        "Cooking, in a year unless it says otherwise", headings, [row for row in rows if any(map(number_in, row[1:-1]))]
+    )
+
+
+def cash_flow_table(run: Run) -> Table:
+    flows = run.cash_flow
+    noise = 1e-9 * np.abs(flows.to_numpy()).max()
+    names = {key: label for key, (label, _) in CASH_FLOWS.items() if key in flows and flows[key].abs().max() > noise}
+    shown = flows[[*names, "total", "present_value"]]
+    rows: list[list[Cell]] = [[int(year), *(value or None for value in values)] for year, *values in shown.itertuples()]
+    rows.append(["Total", *shown.sum()])
+    headings = ["Year", *(label[0].upper() + label[1:] for label in names.values()), "Total", "Present value"]
+    note = "Costs are positive, and income is negative. The present values add up to the net present cost."
+    return Table(f"Cash flow ({run.money})", headings, rows, has_total=True, note=note)
+
+
+def co2_table(summaries: Summaries) -> Table:
+    rows: list[list[Cell]] = [
+        [name, *(Number(summary["co2"].get(key)) for summary in summaries.values()), unit]
+        for key, (name, unit) in _CO2.items()
+        if any(summary["co2"].get(key) is not None for summary in summaries.values())
+        and (key != "exported_t_per_year" or any(summary["co2"][key] for summary in summaries.values()))
+    ]
+    note = "CO2 is not discounted. Equipment and imports count only as far as the study gives their CO2."
+    return Table("", ["CO2", *(title or "Value" for title in summaries), "Unit"], rows, note=note)

@@ -1,6 +1,0 @@
-"""Weather files of every provider, recognised by content and read into one convention."""
-
-from h2opt.readers.weather.data import Weather
-from h2opt.readers.weather.files import profile_trace, read_weather
-
-__all__ = ["Weather", "profile_trace", "read_weather"]

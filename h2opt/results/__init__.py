@@ -1,0 +1,1 @@
+"""What a run returns: its objects, their folders, and their plots and maps."""

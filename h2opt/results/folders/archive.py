@@ -1,0 +1,89 @@
+"""Plain values in one file: a NumPy archive of arrays, and JSON that says where each belongs. It holds no code."""
+
+import dataclasses
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from datetime import UTC, timedelta, timezone, tzinfo
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+
+from h2opt.core import operation, system
+from h2opt.core.errors import InputError
+from h2opt.core.time_axis import TimeAxis
+
+FORMAT_VERSION = 1
+_CLASSES: dict[str, Any] = {
+    name: value
+    for module in (system, operation)
+    for name, value in vars(module).items()
+    if isinstance(value, type) and dataclasses.is_dataclass(value)
+}
+
+
+def _encode(value: Any, arrays: dict[str, Any]) -> Any:
+    if isinstance(value, np.ndarray):
+        arrays[name := f"array_{len(arrays)}"] = value
+        return {"array": name}
+    if isinstance(value, TimeAxis):
+        first = value.starts[0]
+        zone = getattr(first.tzinfo, "key", None) or first.utcoffset().total_seconds()
+        return {"axis": [first.tz_convert("UTC").isoformat(), len(value), value.step_h, zone]}
+    if dataclasses.is_dataclass(value):
+        fields = {field.name: _encode(getattr(value, field.name), arrays) for field in dataclasses.fields(value)}
+        return {"class": type(value).__name__, "fields": fields}
+    if isinstance(value, Mapping):
+        return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
+    if isinstance(value, tuple | list):
+        return {type(value).__name__: [_encode(item, arrays) for item in value]}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(value: Any, arrays: Mapping[str, Any]) -> Any:
+    match value:
+        case {"array": name}:
+            return arrays[name]
+        case {"axis": [first, steps, step_h, zone]}:
+            tz: tzinfo = ZoneInfo(zone) if isinstance(zone, str) else timezone(timedelta(seconds=zone)) if zone else UTC
+            starts = pd.date_range(first, periods=steps, freq=pd.Timedelta(seconds=round(step_h * 3600)))
+            return TimeAxis(starts.tz_convert(tz), step_h)
+        case {"class": name, "fields": fields}:
+            return _CLASSES[name](**{key: _decode(item, arrays) for key, item in fields.items()})
+        case {"mapping": items}:
+            return {key: _decode(item, arrays) for key, item in items.items()}
+        case {"tuple": items}:
+            return tuple(_decode(item, arrays) for item in items)
+        case {"list": items}:
+            return [_decode(item, arrays) for item in items]
+    return value
+
+
+def pack(values: Mapping[str, Any]) -> bytes:
+    arrays: dict[str, Any] = {}
+    contents = json.dumps({"format_version": FORMAT_VERSION, "values": _encode(values, arrays)})
+    file = io.BytesIO()
+    np.savez_compressed(file, contents=np.frombuffer(contents.encode(), dtype=np.uint8), **arrays)
+    return file.getvalue()
+
+
+def check_version(found: Any, known: int, path: Path) -> None:
+    if not isinstance(found, int) or found > known:
+        raise InputError(f"{path}: its format is version {found}, and this h2opt reads up to {known}. Upgrade h2opt.")
+
+
+def unpack(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            contents = json.loads(arrays["contents"].tobytes())
+            check_version(contents["format_version"], FORMAT_VERSION, path)
+            return dict(_decode(contents["values"], arrays))
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path}: missing or damaged ({error}). Restore it, or run the study again.") from error

@@ -1,0 +1,193 @@
+"""The main tables of a run, a comparison or a sweep, from its summary."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from h2opt.core.standing import SIZED, excess_words
+from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
+
+Summary = Mapping[str, Any]
+LEVELISED = {"lcoh_per_kg": ("LCOH", "kg"), "lcoe_per_kwh": ("LCOE", "kWh")}
+_ITEMS = {"co2": "CO2 price", "import": "imports", "export": "exports", "oxygen": "oxygen sold", "heat": "heat sold"}
+
+
+class CostLine(NamedTuple):
+    label: str
+    component: str | None  # None for unserved energy
+    figures: Summary  # annual_cost, lcoh_per_kg and lcoe_per_kwh
+
+
+def money_of(summary: Summary) -> str:
+    """The currency, or the sign for any currency where a study names none."""
+    return summary["currency"] or "¤"
+
+
+def cost_lines(summary: Summary) -> list[CostLine]:
+    """Every item that costs or earns anything. They add up to the annual cost, the LCOH and the LCOE."""
+    parts = summary["components"]
+    noise = 1e-9 * sum(abs(item["annual_cost"]) for part in parts.values() for item in part["costs"].values())
+    lines = []
+    for name, part in parts.items():
+        items = {item: costs for item, costs in part["costs"].items() if abs(costs["annual_cost"]) > noise}
+        for item, costs in items.items():
+            label = name if list(items) == ["equipment"] else f"{name}: {_ITEMS.get(item, item)}"
+            lines.append(CostLine(label, name, costs))
+    if summary["unserved_cost"]["annual_cost"] > noise:
+        lines.append(CostLine("unserved energy", None, summary["unserved_cost"]))
+    return lines
+
+
+def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, str]]:
+    """Each figure's name, value and unit. With `every`, the same rows for every run, with None where one has none."""
+    money, delivered, unserved = money_of(summary), summary["delivered"], summary["unserved"]
+    without_tank = summary["lcoh_without_tank_per_kg"]
+    if without_tank == summary["lcoh_per_kg"]:
+        has_tank = any("size_kg" in part for part in summary["components"].values())
+        without_tank = without_tank if every and has_tank else None
+    rows: list[tuple[str, Cell, str]] = [
+        ("Levelised cost of hydrogen (LCOH)", summary["lcoh_per_kg"], f"{money}/kg"),
+        (
+            "LCOH without the tank",
+            without_tank,
+            f"{money}/kg",
+        ),
+        ("Levelised cost of electricity (LCOE)", summary["lcoe_per_kwh"], f"{money}/kWh"),
+        *(
+            (f"{name} before sales", gross if gross != summary[key] else None, f"{money}/{unit}")
+            for key, (name, unit) in LEVELISED.items()
+            for gross in [summary.get("before_sales", {}).get(key)]
+        ),
+        ("Annual cost", summary["annual_cost"], f"{money} a year"),
+        ("Investment", summary["capex"], money),
+        (f"Net present cost over {summary['finance']['project_years']} years", summary["net_present_cost"], money),
+    ]
+    for key, name, unit in (("hydrogen_kg", "Hydrogen", "kg a year"), ("electricity_kwh", "Electricity", "kWh a year")):
+        demanded = delivered[key] + unserved[key]
+        short = unserved[key] if unserved[key] > 1e-9 * demanded else 0.0 if every and demanded else None
+        rows += [(f"{name} delivered", delivered[key] if demanded else None, unit), (f"{name} unserved", short, unit)]
+    rows.append(
+        ("Renewable share", None if summary["renewable_share"] is None else share(summary["renewable_share"]), "")
+    )
+    rows.append(("CO2 of fuel and imports", summary["co2"]["running_t_per_year"], "t a year"))
+    rows.append(("Of that, for each kg of hydrogen", summary["co2"]["running_kg_per_kg"] or None, "kg/kg"))
+    return rows if every else [row for row in rows if row[1] is not None]
+
+
+def figure_table(summary: Summary) -> Table:
+    return Table("Key figures", ["Figure", "Value", "Unit"], key_figures(summary))
+
+
+def size_table(summary: Summary) -> Table:
+    money, rows = money_of(summary), list[list[Cell]]()
+    for name, part in summary["components"].items():
+        sizes = [part.get("size_kw"), None if "size_kg" in part else part.get("size_kwh"), part.get("size_kg")]
+        rows.append([name, part["type"].replace("_", " "), *sizes, part["capex"], part["annual_cost"]])
+    if unserved := summary["unserved_cost"]["annual_cost"]:
+        rows.append(["unserved energy", *[None] * 5, unserved])
+    rows.append(["Total", *[None] * 4, summary["capex"], summary["annual_cost"]])
+    headings = [
+        "Component",
+        "Type",
+        "Size (kW)",
+        "Size (kWh)",
+        "Size (kg)",
+        f"Investment ({money})",
+        f"Annual cost ({money})",
+    ]
+    return Table("Sizes", headings, rows, has_total=True).trimmed()
+
+
+def cost_table(summary: Summary) -> Table:
+    money, lines = money_of(summary), [*cost_lines(summary), CostLine("Total", None, summary)]
+    rows: list[list[Cell]] = [
+        [line.label, line.figures["annual_cost"], *(Number(line.figures[key]) for key in LEVELISED)] for line in lines
+    ]
+    headings = ["Item", f"Annual cost ({money})", *(f"{name} ({money}/{unit})" for name, unit in LEVELISED.values())]
+    return Table("Costs by component", headings, rows, has_total=True).trimmed()
+
+
+def series_table(summary: Summary) -> Table:
+    """Each input series as the run used it, in which a wrong unit shows at once."""
+    rows: list[list[Cell]] = [
+        [
+            key.removeprefix("components."),
+            own["source"] + (f", read in {own['source_unit']}" if own["source_unit"] else ""),
+            *(own[name] for name in ("mean", "peak", "unit", "total_per_year", "total_unit")),
+        ]
+        for key, own in summary.get("series", {}).items()
+    ]
+    return Table("Input series", ["Series", "Source", "Mean", "Peak", "Unit", "In a year", "Unit"], rows).trimmed()
+
+
+def run_title(summary: Summary) -> str:
+    if summary["status"] == "feasible":
+        return f"design {excess_words(summary['solver']['gap'])}"
+    return "least-cost design" if summary["status"] == "optimal" else "simulation"
+
+
+def result_html(summary: Summary) -> str:
+    heading = f"{summary['name']}: {run_title(summary)}"
+    hint = "See .summary and .timeseries for the numbers, and .plot for figures."
+    return notebook_html(heading, [figure_table(summary), size_table(summary), series_table(summary)], summary, hint)
+
+
+class SizeRow(NamedTuple):
+    name: str
+    unit: str
+    sizes: list[float]  # by run
+
+
+def size_rows(summaries: Sequence[Summary]) -> list[SizeRow]:
+    return [
+        SizeRow(name, unit, [summary["components"][name][key] for summary in summaries])
+        for name, part in summaries[0]["components"].items()
+        for key, unit in ({"size_kg": "kg"} if "size_kg" in part else {"size_kw": "kW", "size_kwh": "kWh"}).items()
+        if key in part
+    ]
+
+
+def side_by_side(summaries: Mapping[str, Summary]) -> list[Table]:
+    """The key figures and the sizes of several runs of one study, by their titles."""
+    figures: list[list[Cell]] = []
+    for row in zip(*(key_figures(summary, every=True) for summary in summaries.values()), strict=True):
+        (name, _, unit), values = row[0], [value for _, value, _ in row]
+        if any(value is not None for value in values):
+            figures.append([name, *values, unit])
+    sizes: list[list[Cell]] = [[row.name, *row.sizes, row.unit] for row in size_rows(list(summaries.values()))]
+    return [
+        Table("Key figures", ["Figure", *summaries, "Unit"], figures),
+        Table("Sizes", ["Component", *summaries, "Unit"], sizes),
+    ]
+
+
+def comparison_html(summary: Summary, titles: Mapping[str, str]) -> str:
+    tables = side_by_side({title: summary[run] for run, title in titles.items()})
+    hint = f"See {', '.join(f'.{run}' for run in titles)} for each run, and .plot for figures."
+    return notebook_html(f"{summary['name']}: optimum against rules", tables, summary, hint)
+
+
+def sized_count(scenario: Summary) -> int:
+    """From a scenario's figures in the summary of a sweep."""
+    return sum(scenario.get(status, 0) for status in SIZED)
+
+
+def scenario_table(summary: Summary) -> Table:
+    """From the summary of a sweep."""
+    money, spread = money_of(summary), {"min": "Lowest", "median": "Median", "max": "Highest"}
+    rows: list[list[Cell]] = [
+        [
+            name,
+            sized_count(own),
+            own["failed"],
+            own["best_site"],
+            *((own[key] or {}).get(which) for key in LEVELISED for which in spread),
+        ]
+        for name, own in summary["scenarios"].items()
+    ]
+    headings = [f"{word} {name} ({money}/{unit})" for name, unit in LEVELISED.values() for word in spread.values()]
+    return Table("Scenarios", ["Scenario", "Sized", "Failed", "Best site", *headings], rows).trimmed()
+
+
+def sweep_html(summary: Summary) -> str:
+    hint = "See .table for every row, and .map(), .figure() and .statistics() for more."
+    return notebook_html(f"{summary['name']}: {summary['sites']:,} sites", [scenario_table(summary)], summary, hint)

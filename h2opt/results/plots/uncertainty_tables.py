@@ -1,0 +1,163 @@
+"""The tables of a sensitivity and of weather years, from their summaries."""
+
+from collections.abc import Callable
+
+from h2opt.core.errors import InputError, suggest
+from h2opt.core.standing import SIZED
+from h2opt.results.plots.overview import LEVELISED, Summary, money_of
+from h2opt.results.plots.tables import Cell, Number, Table, cell_text, notebook_html, share
+
+_TOTALS = {
+    "annual_cost": ("Annual cost", " a year"),
+    "capex": ("Investment", ""),
+    "net_present_cost": ("Net present cost", ""),
+}
+NO_DESIGN = "no design"
+
+
+def name_and_unit(summary: Summary, column: str) -> tuple[str, str]:
+    """Of a cost or a size."""
+    costs = {key: (name, f"/{unit}") for key, (name, unit) in LEVELISED.items()} | _TOTALS
+    known = {key: (name, money_of(summary) + per) for key, (name, per) in costs.items()}
+    known |= {key: (size["component"], size["unit"]) for key, size in summary["sizes"].items()}
+    if column not in known:
+        raise InputError(f'There is no cost or size "{column}". {suggest(str(column), known)}')
+    return known[column]
+
+
+def heading(summary: Summary, column: str | None = None) -> str:
+    return "{} ({})".format(*name_and_unit(summary, column or summary["measure"]))
+
+
+def short_key(key: str) -> str:
+    return key.removeprefix("components.")
+
+
+def value_text(value: float) -> str:
+    """A key's value, to as many digits as people write."""
+    return f"{float(f'{value:.6g}'):,.12g}"
+
+
+def year_name(name: str) -> str:
+    return "All years" if name == "all" else name
+
+
+def _value(value: float | None) -> Cell:
+    return None if value is None else Number(float(f"{value:.6g}"), None)
+
+
+def _or_failed(value: float | None, shown: Callable[[float], Cell] = float) -> Cell:
+    return NO_DESIGN if value is None else shown(value)
+
+
+def tornado_table(summary: Summary) -> Table:
+    name, base = name_and_unit(summary, summary["measure"])[0], summary["base"][summary["measure"]]
+    rows: list[list[Cell]] = [
+        [
+            bar["key"],
+            *(_value(bar[which]) for which in ("low", "base_value", "high")),
+            *(_or_failed(bar[which]) for which in ("at_low", "at_high")),
+            bar["swing"],
+        ]
+        for bar in summary["tornado"]
+    ]
+    headings = ["Key", "Low", "Study", "High", f"{name} at low", f"{name} at high", "Swing"]
+    note = f"As the study stands, it is {cell_text(base)}. Each end is sized afresh."
+    return Table(f"{heading(summary)}, one key at a time", headings, rows, note=note)
+
+
+def grid_table(summary: Summary) -> Table:
+    (down, across), (downs, acrosses) = summary["grid"]["keys"], summary["grid"]["values"]
+    rows: list[list[Cell]] = [
+        [value_text(value), *map(_or_failed, costs)]
+        for value, costs in zip(downs, summary["grid"]["costs"], strict=True)
+    ]
+    return Table(f"{heading(summary)}, with {across} across", [down, *map(value_text, acrosses)], rows)
+
+
+def percentile_table(summary: Summary) -> Table:
+    runs, rows = summary["monte_carlo"], list[list[Cell]]()
+    for column, own in runs["percentiles"].items():
+        if any(own.values()) or summary["base"][column]:
+            name, unit = name_and_unit(summary, column)
+            spread = (_or_failed(own[which]) for which in ("p10", "p50", "p90"))
+            rows.append([name, summary["base"][column], *spread, own["mean"], unit])
+    note = "P90 is the value that 90% of the runs do not exceed. Each row is ranked by itself."
+    if sure := [
+        f"{which.upper()} {cell_text(a)} to {cell_text(b)}"
+        for which, (a, b) in runs["intervals"].items()
+        if None not in (a, b)
+    ]:
+        note += f" With 95% confidence, more runs would put the {heading(summary)} at {', '.join(sure)}."
+    title = f"Monte Carlo: {runs['samples']:,} runs, seed {runs['seed']}"
+    title += f", {runs['failed']:,} without a design" * bool(runs["failed"])
+    return Table(title, ["Figure", "Study", "P10", "P50", "P90", "Mean", "Unit"], rows, note=note).trimmed()
+
+
+def driver_table(summary: Summary) -> Table:
+    runs = summary["monte_carlo"]
+    found = {driver["key"]: driver for driver in runs["drivers"]}
+    rows: list[list[Cell]] = []
+    for key in dict.fromkeys([*found, *runs["distributions"]]):
+        own, driver = runs["distributions"][key], found.get(key, {})
+        shape = "".join(f", {name} {value_text(own[name])}" for name in ("mode", "mean", "sd") if name in own)
+        words = f"{own['distribution']}, {value_text(own['low'])} to {value_text(own['high'])}{shape}"
+        rows.append([key, words, share(driver.get("share")), Number(driver.get("rank_correlation"), 2)])
+    rest = max(1 - sum(driver["share"] for driver in found.values()), 0)
+    note = (
+        f"The other {rest:.1%} comes from keys that act together, or from bends that the fit misses."
+        if found
+        else "There are too few runs, or too little spread, to name what drives it."
+    )
+    title = f"What drives the spread of the {heading(summary)}" if found else "The keys that were drawn"
+    return Table(title, ["Key", "Distribution", "Share of variance", "Rank correlation"], rows, note=note).trimmed()
+
+
+def sensitivity_tables(summary: Summary) -> list[Table]:
+    tables = [tornado_table(summary), *([grid_table(summary)] if summary["grid"] else [])]
+    return tables + ([percentile_table(summary), driver_table(summary)] if summary["monte_carlo"] else [])
+
+
+def sensitivity_html(summary: Summary) -> str:
+    hint = "See .table for every run, and .plot for figures."
+    return notebook_html(f"{summary['name']}: sensitivity", sensitivity_tables(summary), summary, hint)
+
+
+def design_table(summary: Summary) -> Table:
+    designs = summary["designs"]
+    columns = [
+        key for key in (*LEVELISED, "annual_cost", *summary["sizes"]) if any(own[key] for own in designs.values())
+    ]
+    rows: list[list[Cell]] = [
+        [year_name(name), *(own[key] if own["status"] in SIZED else NO_DESIGN for key in columns)]
+        for name, own in designs.items()
+    ]
+    return Table("Least-cost designs", ["Sized for", *(heading(summary, key) for key in columns)], rows)
+
+
+def _matrix_table(title: str, cells: Summary, shown: Callable[[float], Cell], note: str) -> Table:
+    rows: list[list[Cell]] = [
+        [year_name(design), *("none" if value is None else shown(value) for value in own.values())]
+        for design, own in cells.items()
+    ]
+    return Table(title, ["Sized for", *map(year_name, cells)], rows, note=note)
+
+
+def matrix_tables(summary: Summary) -> list[Table]:
+    alone = "Each year runs alone, and ends with its stores as full as they began. All years run in sequence."
+    delivered = "It counts what is delivered. A shortfall costs nothing here, unless the study gives it a price."
+    return [
+        _matrix_table("Demand unserved, by the weather that a design meets", summary["unserved_shares"], share, alone),
+        _matrix_table(f"{heading(summary)}, by the weather that a design meets", summary["costs"], float, delivered),
+    ]
+
+
+def years_tables(summary: Summary) -> list[Table]:
+    return [design_table(summary), *matrix_tables(summary)]
+
+
+def years_html(summary: Summary) -> str:
+    hint = "See .table and .matrix() for the numbers, and .plot for figures."
+    return notebook_html(
+        f"{summary['name']}: {len(summary['years'])} weather years", years_tables(summary), summary, hint
+    )

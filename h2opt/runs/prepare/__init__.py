@@ -1,0 +1,1 @@
+"""Gridded weather to a profile store."""

@@ -1,0 +1,59 @@
+"""One run of given sizes under the dispatch rules."""
+
+import math
+import os
+from dataclasses import replace
+from typing import Any
+
+from h2opt.accounts.verdicts import verdicts
+from h2opt.control.controller import Sizes
+from h2opt.control.dispatch import dispatch
+from h2opt.core.operation import Operation
+from h2opt.core.standing import add_remarks
+from h2opt.core.system import Battery, Size, System, Tank
+from h2opt.results.result import Result
+from h2opt.runs.given_sizes import given_sizes
+from h2opt.study.build import build_system
+from h2opt.study.load import StudySource, read_study
+
+
+def _pinned(system: System, operation: Operation) -> System:
+    """The system, and its study, with the sizes that were run, so that the saved study repeats the run."""
+    overrides: dict[str, Any] = {"rules.cyclic_start": True} if system.rules.cyclic_start else {}
+    components = []
+    for part in system.components:
+        sizes = operation.sizes[part.name]
+        overrides |= {f"components.{part.name}.{key}": size for key, size in sizes.items()}
+        changes: dict[str, Any] = {
+            "sizes": {key: Size(size, size, part.sizes[key].costs) for key, size in sizes.items()}
+        }
+        if isinstance(part, Battery) and not math.isclose(
+            sizes["size_kwh"], sizes["size_kw"] * (part.duration_h or 0), rel_tol=1e-6
+        ):
+            changes["duration_h"] = overrides[f"components.{part.name}.duration_h"] = None
+        components.append(replace(part, **changes))
+    return replace(system, components=tuple(components), study=read_study(system.study, overrides))
+
+
+def run_rules(system: System, sizes: Sizes, notes: tuple[str, ...] = (), *, pin: bool = True) -> Result:
+    """The result of these sizes under the rules. With `pin`, its study states them."""
+    system = system.with_cooking()
+    if system.cooking and system.cooking.from_surplus:
+        # An optimum for electricity alone gives a tank's flows no size, as it has no use for them.
+        tanks = {tank.name: sizes[tank.name] for tank in system.parts(Tank)}
+        sizes = {**sizes, **{n: {k: v for k, v in own.items() if v or k == "size_kwh"} for n, own in tanks.items()}}
+    operation = dispatch(system, sizes)
+    result = Result(_pinned(system, operation) if pin else system, operation)
+    add_remarks(result.summary, [*notes, *verdicts(system, result.summary)])
+    return result
+
+
+def simulate(study: System | StudySource, *, sizes: Result | str | os.PathLike[str] | None = None) -> Result:
+    """Run fixed sizes under the dispatch rules, which know only the present step.
+
+    `study` is a system, a study, a path or a dict. `sizes` is a result or its folder, whose sizes replace the study's.
+    Demand that goes unserved is reported, and is no error. Raises `InputError` for a faulty study or a free size.
+    """
+    system = build_system(study)
+    given, notes = given_sizes(system, sizes)
+    return run_rules(system, given, tuple(notes), pin=sizes is not None)

@@ -1,0 +1,63 @@
+"""The value of stored energy to a store that trades at given prices."""
+
+import numpy as np
+
+from h2opt.core.compiled import compiled
+from h2opt.core.units import Array
+
+
+@compiled
+def _add_lot(costs: Array, amounts: Array, first: int, end: int, cost: float, amount: float) -> int:
+    place = end
+    while place > first and costs[place - 1] > cost:
+        place -= 1
+    if place > first and costs[place - 1] == cost:
+        amounts[place - 1] += amount
+        return end
+    for moved in range(end, place, -1):
+        costs[moved], amounts[moved] = costs[moved - 1], amounts[moved - 1]
+    costs[place], amounts[place] = cost, amount
+    return end + 1
+
+
+@compiled
+def stored_values(buy: Array, sell: Array, fill: float, empty: float, content: float, start: float) -> Array:
+    """The marginal value of a stored kWh in each step of a cycle.
+
+    The cost of ending a step at each level is convex: lots of energy, sorted by cost, that add up to the content.
+    A step adds two lots, one bought and one not sold, then drops the cheapest (sold) and the dearest (no room).
+    A first lap forgets the `start` value; going backward, the value then changes only where the store is empty or full.
+    """
+    steps = len(buy)
+    costs, amounts = np.empty(4 * steps + 2), np.empty(4 * steps + 2)
+    costs[0], amounts[0] = start, content
+    first, end = 0, 1
+    when_empty, when_full = np.empty(steps), np.empty(steps)
+    for _ in range(2):
+        for step in range(steps):
+            end = _add_lot(costs, amounts, first, end, buy[step], fill)
+            end = _add_lot(costs, amounts, first, end, sell[step], empty)
+            sold, spilled = empty, fill
+            while first < end - 1 and amounts[first] <= sold:
+                sold -= amounts[first]
+                first += 1
+            amounts[first] -= sold
+            while end - 1 > first and amounts[end - 1] <= spilled:
+                spilled -= amounts[end - 1]
+                end -= 1
+            amounts[end - 1] -= spilled
+            when_empty[step], when_full[step] = costs[first], costs[end - 1]
+    values, value = np.empty(steps), start
+    for _ in range(2):
+        for step in range(steps - 1, -1, -1):
+            value = min(max(value, when_empty[step]), when_full[step])
+            values[step] = value
+    return values
+
+
+def constant_value(buy: Array, sell: Array, fill: float, empty: float) -> float:
+    """The value of a stored kWh where content is no limit: that at which as much is bought as sold."""
+    prices = np.concatenate([buy, sell])
+    order = np.argsort(prices)
+    amounts = np.cumsum(np.where(order < len(buy), fill, empty))
+    return float(prices[order[min(int(np.searchsorted(amounts, empty * len(sell))), len(order) - 1)]])

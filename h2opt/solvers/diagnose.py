@@ -1,0 +1,184 @@
+"""Why a system has no optimum: a demand that cannot be met, or a profit without limit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from h2opt.core.errors import SolveError
+from h2opt.core.system import (
+    ELECTRICITY,
+    HYDROGEN,
+    Battery,
+    Diesel,
+    Electrolyser,
+    FuelCell,
+    Generator,
+    Grid,
+    System,
+    Tank,
+)
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.solvers.attempt import Deadline
+from h2opt.solvers.constraints import limit_of
+from h2opt.solvers.elements import import_name, unserved_name
+from h2opt.solvers.engines import PRIMAL_SIMPLEX, load_highs, run_simplex, solve_simplex
+from h2opt.solvers.interior.points import interior_points
+from h2opt.solvers.layout import Layout
+from h2opt.solvers.presolve import presolve
+from h2opt.solvers.programme import Index, Programme, cost_scale, make_programme
+
+_PRICE_KEYS = {
+    ELECTRICITY: "demand.electricity.unserved_price_per_kwh",
+    HYDROGEN: "demand.hydrogen.unserved_price_per_kg",
+}
+
+
+def _missing_parts(system: System, carrier: str, is_short: NDArray[np.bool_]) -> Iterator[str]:
+    def usable(*kinds: type) -> list[str]:
+        return [part.name for part in system.components if isinstance(part, kinds) and part.may_be_built]
+
+    weather_bound = [part.name for part in system.parts(Generator) if part.capacity_factors.any()]
+    sources = [name for name in usable(Generator) if name in weather_bound]
+    has_chain = usable(Electrolyser) and usable(Tank) and usable(FuelCell)
+    can_bridge = usable(Diesel, Battery) or (usable(Tank) if carrier == HYDROGEN else has_chain)
+    supplies = [part.capacity_factors for part in system.parts(Generator) if part.name in sources]
+    is_idle = np.all(np.equal([*supplies, *(grid.max_import_kw for grid in system.parts(Grid))], 0), axis=0)
+    if carrier == HYDROGEN and not usable(Electrolyser):
+        yield "Nothing makes hydrogen: add an electrolyser."
+    elif not sources and not usable(Diesel, Grid):
+        yield "Nothing that may be built yields any electricity here: add a source."
+    elif (is_short & is_idle).any() and not can_bridge:
+        only = " and ".join([*sources, *usable(Grid)])
+        store = "tank" if carrier == HYDROGEN else "battery"
+        yield f"Supply comes from {only} alone, and nothing stores energy: add a {store}."
+
+
+def _limits_in_the_way(layout: Layout, programme: Programme, index: Index, duals: Array) -> Iterator[str]:
+    """The limits whose easing would serve more, by their duals."""
+    system = layout.system
+    for key, value in vars(system.limits).items():
+        if any(np.abs(duals[rows]).max() > 1e-9 for name, rows in index.rules.items() if limit_of(name) == key):
+            yield f"limits.{key} ({value})"
+    # What one more unit of each variable would serve, by the balances and the rules alone.
+    counted = programme.row_low == programme.row_high
+    for rule in layout.flow_rules:
+        rows = index.rules[rule.name]
+        counted[rows[rows >= 0]] = True
+    gains = programme.matrix.T @ (duals * counted) - programme.costs
+    for (name, key), elements in layout.sized.items():
+        size = system.component(name).sizes[key]
+        if size.high < np.inf and any((gains[index.values[e.name]] * e.max_pu > 1e-9).any() for e in elements):
+            yield f"components.{name}.{key} (at most {size.high:,.6g})"
+    for grid in system.parts(Grid):
+        wanted = gains[index.values[import_name(grid)]] > 1e-9
+        if (wanted & (grid.available < 1)).any():
+            yield f"the blackouts in components.{grid.name}.available"
+        if (wanted & (grid.available > 0)).any():
+            yield f"components.{grid.name}.max_import_kw ({grid.max_import_kw.max():,.6g})"
+
+
+def _shortfall(system: System, carrier: str, short_kw: Array, threshold_kw: float) -> str:
+    axis, steps = system.axis, np.flatnonzero(short_kw > threshold_kw)
+    per_unit, unit, rate = (1.0, "kWh", "kW") if carrier == ELECTRICITY else (HYDROGEN_KWH_PER_KG, "kg", "kg/h")
+    share = short_kw.sum() / system.demands[carrier].kw.sum()
+    return (
+        f"at least {short_kw.sum() * axis.step_h / per_unit:,.6g} {unit} of {carrier} ({share * 100:.3g}%) "
+        f"go unserved, in {len(steps) * axis.step_h:,g} hours, the first at {axis.starts[steps[0]]:%Y-%m-%d %H:%M}, "
+        f"by up to {short_kw.max() / per_unit:,.4g} {rate}"
+    )
+
+
+def _check_feasible(layout: Layout, deadline: Deadline) -> None:
+    """Serve as much as the limits allow, at any cost."""
+    system = layout.system
+    firm = [carrier for carrier, demand in system.demands.items() if demand.unserved_price_per_kwh is None]
+    allowed_share = system.limits.max_unserved_share
+    if allowed_share is not None and ELECTRICITY not in firm:
+        firm.append(ELECTRICITY)
+    demands = {carrier: replace(demand, unserved_price_per_kwh=1.0) for carrier, demand in system.demands.items()}
+    layout = Layout(
+        replace(system, demands=demands, limits=replace(system.limits, max_unserved_share=None)), layout.choices
+    )
+    programme, index = make_programme(layout)
+    costs = np.zeros(len(programme.costs))
+    for carrier in firm:
+        # Electricity that may go short gives way to hydrogen that may not.
+        is_capped = carrier == ELECTRICITY and allowed_share is not None
+        costs[index.values[unserved_name(carrier)]] = 1e-3 if is_capped and len(firm) > 1 else 1.0
+    programme = replace(programme, costs=costs)
+    reduced = presolve(programme, index)
+    # Serving nothing is a feasible start, from which the primal simplex method is several times the quicker.
+    point = run_simplex(load_highs(reduced.programme, simplex_strategy=PRIMAL_SIMPLEX), deadline)
+    if point is None:
+        limits = [f"limits.{key}" for key, value in vars(system.limits).items() if value is not None]
+        raise SolveError(
+            "No design is feasible, even with no demand served: the sizes' own limits conflict"
+            + (f" with {' or '.join(limits)}" if limits else "")
+            + ". Check the least sizes, and that a store with a standing loss can be held at soc_min."
+        )
+    x, threshold_kw = reduced.values(point.x), 1e-7 * layout.unit_kw
+    short = {carrier: np.maximum(x[index.values[unserved_name(carrier)]], 0) * layout.unit_kw for carrier in firm}
+    if allowed_share and short[ELECTRICITY].sum() <= allowed_share * system.demands[ELECTRICITY].kw.sum():
+        del short[ELECTRICITY]
+    short = {carrier: kw for carrier, kw in short.items() if kw.max() > threshold_kw}
+    if not short:
+        return
+    message = [
+        f"No design meets the demand: {'; '.join(_shortfall(system, *item, threshold_kw) for item in short.items())}."
+    ]
+    message += dict.fromkeys(
+        cause for carrier, kw in short.items() for cause in _missing_parts(system, carrier, kw > threshold_kw)
+    )
+    if in_the_way := list(_limits_in_the_way(layout, programme, index, reduced.duals(point.duals))):
+        message.append(f"In the way: {', '.join(in_the_way)}. Ease what you can.")
+    if ELECTRICITY in short and allowed_share is not None:
+        message.append(f"Or raise limits.max_unserved_share above {allowed_share:g}.")
+    else:
+        message.append(f"Or allow a shortfall with {' and '.join(_PRICE_KEYS[carrier] for carrier in short)}.")
+    raise SolveError(" ".join(message))
+
+
+def _check_bounded(layout: Layout, deadline: Deadline) -> None:
+    """Look for a direction in which the system can grow for ever at a profit."""
+    earners = [element for element in layout.elements if np.any(np.less(element.price_per_kwh, 0))]
+    if not earners:
+        return
+    p, index = make_programme(layout)
+    low, high = np.where(np.isinf(p.low), -np.inf, 0.0), np.where(np.isinf(p.high), np.inf, 0.0)
+    for element in earners:
+        high[index.values[element.name]] = np.minimum(high[index.values[element.name]], 1.0)
+    row_low, row_high = (np.where(np.isinf(side), side, 0.0) for side in (p.row_low, p.row_high))
+    reduced = presolve(Programme(p.costs, p.matrix, row_low, row_high, low, high), index)
+    is_small = len(reduced.programme.costs) < 5000
+    point = None if is_small else next(interior_points(reduced, index, cost_scale(layout), deadline))
+    if (point := point or solve_simplex(reduced.programme, 1.0, deadline)) is None:
+        return
+    x = reduced.values(point.x)
+    revenues = {e: -float(p.costs[index.values[e.name]] @ x[index.values[e.name]]) for e in earners}
+    best = max(revenues, key=lambda element: revenues[element])
+    if revenues[best] < 1e-4 or p.costs @ x > -1e-6 * revenues[best]:
+        return
+    assert best.owner
+    feeders = [
+        element.name
+        for element in layout.elements
+        if element.kind == "Generator" and element.buses[0][1] > 0 and x[index.values[element.name]].max() > 1e-3
+    ]
+    name = best.owner.name
+    if "export_kw" in best.flows:
+        what, repair = f'exports to "{name}"', f"Set components.{name}.max_export_kw, or cap the sizes"
+    elif "import_kw" in best.flows:
+        what, repair = f'imports from "{name}" at negative prices', f"Set components.{name}.max_import_kw"
+    else:
+        what, repair = f'the by-products of "{name}"', f"Cap components.{name}.size_kw, or lower their price"
+    raise SolveError(
+        f"The cost has no lower limit: {what} pay without limit, fed by {' and '.join(feeders)}. {repair}."
+    )
+
+
+def explain_failure(layout: Layout, deadline: Deadline) -> None:
+    """Raise the reason why the system has no optimum. Return if it should have one."""
+    _check_feasible(layout, deadline)
+    _check_bounded(layout, deadline)

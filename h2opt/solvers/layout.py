@@ -1,0 +1,89 @@
+"""The whole network as plain data, and a solution in its terms."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from h2opt.core.operation import Choices
+from h2opt.core.system import ELECTRICITY, SizeKey, System
+from h2opt.core.units import Array
+from h2opt.solvers.constraints import FlowRule, SizeRule, flow_rules, size_rules
+from h2opt.solvers.elements import OFFTAKE_BUS, Element, component_elements, demand_elements
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What the PyPSA network of a system holds. Making it takes no PyPSA, and well under a millisecond."""
+
+    system: System
+    choices: Choices = field(default_factory=Choices)
+
+    @cached_property
+    def elements(self) -> list[Element]:
+        system = self.system
+        elements = [element for part in system.components for element in component_elements(part)]
+        for carrier, demand in system.demands.items():
+            capped = carrier == ELECTRICITY and system.limits.max_unserved_share is not None
+            may_go_unserved = capped or demand.unserved_price_per_kwh is not None
+            elements += demand_elements(carrier, demand, system.axis.step_h, may_go_unserved)
+        held = self.choices.held
+        return [element.held(held[element.name]) if element.name in held else element for element in elements]
+
+    @cached_property
+    def loads(self) -> dict[str, str]:
+        """By carrier, the bus on which its demand draws."""
+        return {carrier: OFFTAKE_BUS if demand.offtake else carrier for carrier, demand in self.system.demands.items()}
+
+    @cached_property
+    def buses(self) -> list[str]:
+        return list(
+            dict.fromkeys([*(bus for element in self.elements for bus, _ in element.buses), *self.loads.values()])
+        )
+
+    @cached_property
+    def sized(self) -> dict[SizeKey, list[Element]]:
+        """By size, the elements that it limits. The first of them bears its cost and its bounds."""
+        sized: dict[SizeKey, list[Element]] = {}
+        for element in self.elements:
+            if element.owner and element.size:
+                sized.setdefault((element.owner.name, element.size), []).append(element)
+        return sized
+
+    @cached_property
+    def size_rules(self) -> list[SizeRule]:
+        return list(size_rules(self.system))
+
+    @cached_property
+    def flow_rules(self) -> list[FlowRule]:
+        return list(flow_rules(self.system, self.elements, self.choices.loss_weight))
+
+    @property
+    def rules(self) -> list[SizeRule | FlowRule]:
+        return [*self.size_rules, *self.flow_rules]
+
+    @cached_property
+    def unit_kw(self) -> float:
+        """The mean demand. Solvers work in this unit, so that grams and gigawatts meet the same tolerances."""
+        return float(sum(np.mean(demand.kw) for demand in self.system.demands.values()))
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """An optimum of the network, in kW, kWh and money."""
+
+    sizes: Mapping[SizeKey, float]
+    values: Mapping[str, Array]  # by element: its power, or its level
+    bus_prices: Mapping[str, Array]
+    rule_prices: Mapping[str, float | Array]  # by rule that binds: for each unit of its terms, never negative
+    lower_bound: float
+    cost_ratios: Mapping[str, float] = field(default_factory=dict)  # those that the method has already worked out
+    method: str = ""
+
+
+def cost_items(layout: Layout, solution: Solution) -> list[float]:
+    """What each size and each element costs in a year."""
+    system = layout.system
+    items = [system.component(name).sizes[key].annual_cost * size for (name, key), size in solution.sizes.items()]
+    return items + [system.yearly(solution.values[e.name] * e.price_per_kwh) for e in layout.elements]

@@ -1,0 +1,140 @@
+"""From a solution of the network to an operation of the system."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from h2opt.core.notes import said_once
+from h2opt.core.operation import Operation, Prices
+from h2opt.core.system import Converter, Diesel, Grid, SizeKey, Store, System
+from h2opt.core.units import Array
+from h2opt.solvers.constraints import limit_of
+from h2opt.solvers.elements import OFFTAKE_BUS, concave_envelope, unserved_name
+from h2opt.solvers.layout import Layout, Solution
+from h2opt.solvers.worth import Market
+
+
+def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dict[str, Array]) -> dict[SizeKey, float]:
+    """A size that costs nothing is optimal at any value that suffices. Report the least."""
+    sizes, free = dict(found), []
+    for key, elements in layout.sized.items():
+        part = layout.system.component(key[0])
+        size = part.sizes[key[1]]
+        sizes[key] = min(max(sizes[key], size.low), size.high) + 0.0
+        if size.annual_cost == 0 and size.low < size.high:
+            free.append(key)
+            if isinstance(part, Store) and key[1] == "size_kwh" and not part.standing_loss_per_h:
+                needed = np.ptp(values[part.name]) / (part.soc_max - part.soc_min)
+            else:
+                needed = max(
+                    (values[e.name] / np.where(np.greater(e.max_pu, 1e-9), e.max_pu, np.inf)).max() / e.nominal
+                    for e in elements
+                )
+            sizes[key] = min(max(float(needed), size.low), size.high)
+    for rule in layout.size_rules * 2:  # twice, as a size raised for one rule may bear on an earlier one
+        for key in (key for key in rule.terms if key in free):
+            excess = sum(factor * sizes[term] for term, factor in rule.terms.items()) - rule.most
+            if excess * rule.terms[key] < 0 and (rule.equal or excess > 0):
+                sizes[key] = min(
+                    sizes[key] - excess / rule.terms[key], layout.system.component(key[0]).sizes[key[1]].high
+                )
+    for store in layout.system.parts(Store):
+        if (store.name, "size_kwh") in free and not store.standing_loss_per_h:
+            level = values[store.name]
+            values[store.name] = level - level.min() + store.soc_min * sizes[store.name, "size_kwh"]
+    return sizes
+
+
+def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict[str, Array]]:
+    flows: dict[str, dict[str, Array]] = {part.name: {} for part in layout.system.components}
+    for element in layout.elements:
+        for flow, share in element.flows.items():
+            own = flows[element.owner.name if element.owner else ""]
+            own[flow] = own.get(flow, 0.0) + share * values[element.name]
+    for grid in layout.system.parts(Grid):
+        flows[grid.name].setdefault("export_kw", np.zeros(len(layout.system.axis)))
+    return flows
+
+
+def settled(layout: Layout, solution: Solution) -> Solution:
+    """With no flow below 0, and each size that costs nothing at the least that will do."""
+    values = {name: np.maximum(value, 0.0) for name, value in solution.values.items()}
+    return replace(solution, sizes=_trim_free_sizes(layout, solution.sizes, values), values=values)
+
+
+def _is_below_envelope(part: Converter) -> bool:
+    widths, slopes = np.array([(0.0, 0.0), *concave_envelope(part)]).T
+    envelope = np.interp(part.curve_input, np.cumsum(widths), np.cumsum(widths * slopes))
+    return bool((envelope > np.multiply(part.curve_output, 1 + 1e-9)).any())
+
+
+def _left_out(system: System, built: set[str]) -> Iterator[str]:
+    for part in system.components:
+        if part.name not in built:
+            continue
+        if isinstance(part, Converter | Diesel) and part.min_load:
+            yield f"{part.name}: the optimum leaves out its minimum load of {part.min_load:.0%}. The rules apply it."
+        if isinstance(part, Diesel) and part.fuel_curve != (0.0, 1.0):
+            yield f"{part.name}: the optimum leaves out its fuel curve, and burns as at full load. The rules apply it."
+        if isinstance(part, Converter) and _is_below_envelope(part):
+            yield (
+                f"{part.name}: at loads where its efficiency curve sags, the optimum runs it at better loads for a "
+                "part of the step. If it cannot be switched so fast, it needs more input. The rules apply the curve."
+            )
+
+
+def _prices(market: Market) -> Prices:
+    layout = market.layout
+    margins = {element.name: market.margin(element) for element in layout.elements if element.kind != "Store"}
+    rules = [rule for rule in layout.rules if rule.name in market.rule_prices]
+    demand = {}
+    for carrier, bus in layout.loads.items():
+        # More demand also moves the limits that are stated in terms of it.
+        price = market.bus_prices[bus]
+        if unserved_name(carrier) in margins and bus != OFFTAKE_BUS:
+            price = price - np.maximum(margins[unserved_name(carrier)], 0)
+        for rule in rules:
+            price = price - market.rule_prices[rule.name] * rule.most_per_kwh.get(carrier, 0.0)
+        demand[carrier] = price + 0.0
+    limits = {
+        key: max(sum(float(np.mean(market.rule_prices[r.name])) for r in rules if limit_of(r.name) == key), 0.0)
+        for key, value in vars(layout.system.limits).items()
+        if value is not None
+    }
+    return Prices(demand, market.bus_prices, margins, limits)
+
+
+def to_operation(layout: Layout, solution: Solution) -> Operation:
+    """From a solution that is `settled`."""
+    system, values = layout.system, solution.values
+    sizes: dict[str, dict[str, float]] = {part.name: {} for part in system.components}
+    for (name, key), size in solution.sizes.items():
+        sizes[name][key] = size
+    flows = collect_flows(layout, values)
+    zeros = np.zeros(len(system.axis))
+    unserved = {carrier: values.get(unserved_name(carrier), zeros) for carrier in system.demands}
+    delivered = {
+        carrier: np.maximum((values[OFFTAKE_BUS] if demand.offtake else demand.kw) - unserved[carrier], 0.0)
+        for carrier, demand in system.demands.items()
+    }
+    market = Market(layout, solution.bus_prices, solution.rule_prices)
+    built = {name for name, own in sizes.items() if any(size > 0 for size in own.values())}
+    ratios = {
+        part.name: solution.cost_ratios[part.name] if part.name in solution.cost_ratios else market.cost_ratio(part)
+        for part in system.components
+        if part.sizes and part.name not in built and part.may_be_built
+    }
+    return Operation(
+        sizes=sizes,
+        flows=flows,
+        delivered_kw=delivered,
+        unserved_kw=unserved,
+        method=solution.method,
+        choices=layout.choices,
+        lower_bound=solution.lower_bound,
+        prices=_prices(market),
+        cost_ratios={name: ratio for name, ratio in ratios.items() if math.isfinite(ratio)},
+        warnings=said_once(_left_out(system, built), built),
+    )

@@ -1,0 +1,160 @@
+"""Joins a study's costs and limits with its inputs. It reads no file, so it is cheap to repeat."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from h2opt.core.errors import Faults, InputError
+from h2opt.core.notes import Note, said_once
+from h2opt.core.system import ELECTRICITY, HYDROGEN, Component, Cooking, Demand, Generator, Limits, Offtake, System
+from h2opt.core.time_axis import TimeAxis
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.inputs.keys.finance import Capital
+from h2opt.study.built import Builder, build_component
+from h2opt.study.cooking import build_cooking
+from h2opt.study.inputs import Inputs
+from h2opt.study.offtake import Offtake as OfftakeKeys
+from h2opt.study.orders import build_rules
+from h2opt.study.study import Study, origin_of
+from h2opt.technologies.costing import cost_of_capital
+
+
+def _offtake(keys: OfftakeKeys, kg_per_h: Array, axis: TimeAxis) -> Offtake | None:
+    labels = axis.periods(keys.period)
+    # Each unbroken run of steps is a period, and the last may join the first, as storage is cyclic too.
+    turns = labels != np.roll(labels, 1)
+    periods = (np.cumsum(turns) - 1) % max(int(turns.sum()), 1)
+    means = np.bincount(periods, kg_per_h) / np.bincount(periods)
+    most = keys.max_kg_per_h or math.inf
+    if means.min() < keys.min_kg_per_h * (1 - 1e-12):
+        raise InputError(
+            f"min_kg_per_h ({keys.min_kg_per_h:g}) is above the mean demand of the lowest {keys.period}, "
+            f"{means.min():.6g} kg/h. Lower it."
+        )
+    if means.max() > most * (1 + 1e-12):
+        raise InputError(
+            f"max_kg_per_h ({most:g}) is below the mean demand of the highest {keys.period}, "
+            f"{means.max():.6g} kg/h. Raise it."
+        )
+    if turns.all():
+        return None  # no period is longer than a step, so nothing can shift
+    return Offtake(keys.period, periods, keys.min_kg_per_h * HYDROGEN_KWH_PER_KG, most * HYDROGEN_KWH_PER_KG)
+
+
+def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str, Demand]:
+    demands = {}
+    if electricity := study.demand.electricity:
+        demands[ELECTRICITY] = Demand(inputs.series["demand", "electricity", "kw"], electricity.unserved_price_per_kwh)
+    if hydrogen := study.demand.hydrogen:
+        kg_per_h, price_per_kg = inputs.series["demand", "hydrogen", "kg_per_h"], hydrogen.unserved_price_per_kg
+        demands[HYDROGEN] = Demand(
+            kg_per_h * HYDROGEN_KWH_PER_KG,
+            None if price_per_kg is None else price_per_kg / HYDROGEN_KWH_PER_KG,
+            _offtake(hydrogen.offtake, kg_per_h, inputs.axis) if hydrogen.offtake else None,
+        )
+    if cooking and not cooking.from_surplus:
+        demands[HYDROGEN] = Demand(cooking.hydrogen_kw)
+    if not any(demand.kw.any() for demand in demands.values()):
+        raise InputError("it is 0 in every step, so there is nothing to size. Give a demand above 0.")
+    return demands
+
+
+def _overruled(study: Study) -> Iterator[str]:
+    for carrier, rate, total in (("electricity", "kw", "kwh_per_year"), ("hydrogen", "kg_per_h", "kg_per_year")):
+        keys = getattr(study.demand, carrier)
+        if keys and isinstance(getattr(keys, rate), float) and getattr(keys, total):
+            yield f"demand.{carrier}.{rate} has no effect: {total} sets the level of a constant demand."
+
+
+def _limits(builder: Builder, components: list[Component]) -> Limits:
+    keys = builder.study.limits
+    days = keys.battery_autonomy_days
+    if days == "estimate":
+        pv = sum(part.capacity_factors for part in components if isinstance(part, Generator) and part.type == "pv")
+        dark_h = float(np.count_nonzero(pv == 0)) * builder.inputs.axis.weight_h
+        days = dark_h / 24 / 52 * 0.5
+        builder.warnings.append(
+            Note(f"Days of autonomy are estimated as {days:.2f}, from {dark_h:,.0f} hours without PV.")
+        )
+    if keys.max_co2_kg_per_kg is not None and builder.study.demand.electricity and not keys.matched_power_is_clean:
+        builder.warnings.append(
+            Note(
+                "limits.max_co2_kg_per_kg counts all CO2 against the hydrogen, that of the load too, which errs on "
+                "the safe side."
+            )
+        )
+    if keys.renewable_matching == "hour" and (step_h := builder.inputs.axis.step_h) > 1:
+        builder.warnings.append(f"Matching is by the step of {step_h:g} hours, which asks less than by the hour.")
+    if keys.renewable_matching or keys.max_co2_kg_per_kg is not None:
+        builder.warnings.append(
+            Note("Matching and the cap on CO2 per kg are a model of such rules, not a certification.")
+        )
+    if keys.cheap_hour_price_per_kwh is not None:
+        builder.warnings.append(
+            Note("Cheap hours are found by the import price. The EU goes by the day-ahead price, without fees.")
+        )
+    return Limits(
+        max_unserved_share=keys.max_unserved_share,
+        min_renewable_share=keys.min_renewable_share,
+        max_co2_t_per_year=keys.max_co2_t_per_year,
+        max_co2_kg_per_kg=keys.max_co2_kg_per_kg,
+        renewable_matching=keys.renewable_matching,
+        battery_autonomy_days=None if days is None else days * keys.battery_design_margin,
+        land_km2=keys.land_km2,
+        co2_period=keys.co2_period,
+        matched_power_is_clean=keys.matched_power_is_clean or None,
+        cheap_hour_price_per_kwh=keys.cheap_hour_price_per_kwh,
+    )
+
+
+def _untaxed(study: Study, premium: float) -> Iterator[str]:
+    rates: dict[str, object] = {"finance": study.finance.wacc}
+    rates |= {f"components.{name}": getattr(part, "wacc", None) for name, part in study.components.items()}
+    for where, wacc in rates.items():
+        if isinstance(wacc, Capital) and wacc.tax_rate:
+            before, after = (cost_of_capital(each, premium) for each in (wacc.model_copy(update={"tax_rate": 0}), wacc))
+            effect = f"only lowers the rate, from {before:.2%} to {after:.2%}" if after < before else "has no effect"
+            yield (
+                f"{where}.wacc.tax_rate {effect}. No tax is paid, so the costs are too low as a price that must cover "
+                "tax. For costs before tax, set it to 0."
+            )
+
+
+def assemble(study: Study, inputs: Inputs) -> System:
+    origin, faults = origin_of(study), Faults()
+    builder = Builder(study, inputs)
+    components = []
+    for name, part in study.components.items():
+        with faults.gather(f"{origin.label}, components.{name}"):
+            components.append(build_component(builder, name, part))
+    cooking = build_cooking(study, inputs.axis, builder.warnings)
+    with faults.gather(f"{origin.label}, demand"):
+        demands = _demands(study, inputs, cooking)
+    if (hydrogen := study.demand.hydrogen) and hydrogen.offtake and hydrogen.offtake.period == "week":
+        builder.warnings.append(Note("Offtake by the week is also settled at the end of each month."))
+    faults.raise_any()
+    axis = inputs.axis
+    if axis.years % 1:
+        builder.warnings.append(
+            f"The period of {axis.hours:,g} hours is not a whole year: it is scaled to 8,760 hours."
+        )
+    limits = _limits(builder, components)
+    builder.warnings += [*_overruled(study), *_untaxed(study, inputs.premium)]
+    return System(
+        name=study.name,
+        axis=axis,
+        components=tuple(components),
+        demands=demands,
+        limits=limits,
+        rules=build_rules(study, components),
+        cooking=cooking,
+        rate=cost_of_capital(study.finance.wacc, inputs.premium),
+        project_years=study.finance.project_years,
+        currency=study.finance.currency,
+        site={**inputs.site, "country_risk_premium": inputs.premium},
+        climate=inputs.climate,
+        warnings=said_once((*origin.warnings, *inputs.warnings, *builder.warnings), study.components),
+        series=inputs.described,
+        study=study,
+    )

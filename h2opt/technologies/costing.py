@@ -1,0 +1,75 @@
+"""A study's cost keys as cost lines."""
+
+import math
+from dataclasses import dataclass
+
+from h2opt.core.money import annuity, discounted_age_years
+from h2opt.core.system import Cost
+from h2opt.inputs.keys.finance import Capital, Finance
+from h2opt.technologies.equipment import Equipment
+from h2opt.technologies.keys import Built
+
+
+def cost_of_capital(wacc: float | Capital, premium: float) -> float:
+    """The base rate plus the premium; or, built from its parts, with the premium on the cost of equity."""
+    if not isinstance(wacc, Capital):
+        return wacc + premium
+    equity = wacc.risk_free_rate + wacc.beta * wacc.market_premium + premium
+    debt = (wacc.cost_of_debt or 0.0) * (1 - wacc.tax_rate)
+    return wacc.equity_share * equity + (1 - wacc.equity_share) * debt
+
+
+@dataclass(frozen=True)
+class Costing:
+    """Makes the cost lines of one component."""
+
+    part: Built
+    finance: Finance
+    premium: float
+
+    @property
+    def rate(self) -> float:
+        return cost_of_capital(self.finance.wacc if self.part.wacc is None else self.part.wacc, self.premium)
+
+    @property
+    def lifetime_years(self) -> float:
+        life = self.part.lifetime_years
+        return life if isinstance(life, float) else float(self.finance.project_years)
+
+    def main(
+        self, capex: float, upkeep: float, co2_kg: float, item: str = "equipment", life_years: float | None = None
+    ) -> Cost:
+        """A line of the component itself, on which its `opex_share` is paid."""
+        upkeep += capex * self.part.opex_share
+        return self._line(item, capex, upkeep, life_years, self.part.replacement_share, co2_kg)
+
+    def per_kw(self, share: float = 1.0) -> Cost:
+        part = self.part
+        return self.main(share * part.capex_per_kw, share * part.opex_per_kw_year, share * part.embodied_co2_kg_per_kw)
+
+    def extra(self, item: str, capex: float, equipment: Equipment) -> Cost:
+        """A line of equipment that comes with the component."""
+        return self._line(item, capex, capex * equipment.opex_share, equipment.lifetime_years, 1.0, 0.0)
+
+    def _line(
+        self, item: str, capex: float, upkeep: float, life_years: float | None, replacement_share: float, co2_kg: float
+    ) -> Cost:
+        life_years = life_years or self.lifetime_years
+        own, usual = (
+            capex * annuity(rate, life_years, replacement_share, self.finance.project_years)
+            for rate in (self.rate, cost_of_capital(self.finance.wacc, self.premium))
+        )
+        return Cost(item, capex, upkeep, own, life_years, replacement_share, co2_kg, financing_per_year=own - usual)
+
+    def degradation(self, end_loss: float, life_years: float) -> dict[str, float]:
+        """The loss that the plant is sized for, where it grows evenly to `end_loss`. Empty where there is none."""
+        if not end_loss:
+            return {}
+        if self.finance.degradation == "last_year":
+            return {"degradation_share": end_loss}
+        age_years = discounted_age_years(self.rate, life_years)
+        return {
+            "degradation_share": end_loss * age_years / life_years,
+            "end_of_life_degradation_share": end_loss,
+            "falls_short_from_year": math.floor(age_years + 1e-9) + 1,
+        }
