@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from h2opt.runs.sweep.batches import worker_environment
+from h2opt.runs.engine.batches import worker_environment
 
 CAP_BYTES, CAP_S = 10**9, 10
 PLANT = {

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from h2opt.core.errors import InputError, SolveError
 
 if TYPE_CHECKING:
+    from h2opt.results.saved import load_result
     from h2opt.runs.foresight import compare
-    from h2opt.runs.saved import load_result
+    from h2opt.runs.sensitivity.run import sensitivity
     from h2opt.runs.simulation import simulate
     from h2opt.runs.sizing import size
     from h2opt.runs.sweep.run import sweep
-    from h2opt.runs.uncertainty.sensitivity import sensitivity
-    from h2opt.runs.uncertainty.years import weather_years
+    from h2opt.runs.years.run import weather_years
     from h2opt.study.build import build_system, load_study
 
 __all__ = [
@@ -36,13 +36,13 @@ __all__ = [
 _HOMES = {
     "build_system": "study.build",
     "compare": "runs.foresight",
-    "load_result": "runs.saved",
+    "load_result": "results.saved",
     "load_study": "study.build",
-    "sensitivity": "runs.uncertainty.sensitivity",
+    "sensitivity": "runs.sensitivity.run",
     "simulate": "runs.simulation",
     "size": "runs.sizing",
     "sweep": "runs.sweep.run",
-    "weather_years": "runs.uncertainty.years",
+    "weather_years": "runs.years.run",
 }
 
 

@@ -1,7 +1,12 @@
 """Small, made-up studies for tests."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+
+RELEASED = Path(__file__).parent / "data" / "released"
+"""A sample of each format that the first release stores."""
 
 
 def write_series(folder, step_minutes=60, start="2019-01-01", name="series.csv", **columns):

@@ -9,7 +9,7 @@ import h2opt
 from h2opt import InputError, SolveError
 from h2opt.cli import main
 from h2opt.core.errors import OUT_OF_MEMORY
-from h2opt.runs.sweep.batches import Failure, run_for
+from h2opt.runs.engine.batches import Failure, run_for
 from h2opt.solvers import extent
 from h2opt.solvers.layout import Layout
 from h2opt.study.load import resolved_tree, restore_study

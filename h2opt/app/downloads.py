@@ -11,7 +11,7 @@ from typing import Any
 from h2opt.app.draft import STUDY_FILE, Draft, base_name, named_files, rename_files
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.result import Result, parts_of
-from h2opt.runs.uncertainty.result import Sensitivity
+from h2opt.results.run_table import Sensitivity
 from h2opt.study.load import resolved_tree, restore_study
 from h2opt.study.study import Study, Tree
 

@@ -14,7 +14,7 @@ from h2opt.app.scratch import Job, Scratch
 from h2opt.app.uploads import open_example
 from h2opt.outputs.reports.document import Document
 from h2opt.outputs.reports.formats import document_of
-from h2opt.runs.saved import load_result
+from h2opt.results.saved import load_result
 from h2opt.runs.sizing import has_worth_to_find
 
 FIRST_EXAMPLE = "hydrogen-plant"

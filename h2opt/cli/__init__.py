@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from h2opt.cli import browser, listing, prepare, report, runs, start, sweeps, uncertainty
+from h2opt.cli import prepare, report, runs, start
 from h2opt.cli.terminal import fail
 from h2opt.core.errors import OUT_OF_MEMORY, InputError, SolveError
 
@@ -16,9 +16,12 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _group in (start, runs, prepare, sweeps, uncertainty, report, browser, listing):
-    for _name, _command in _group.COMMANDS.items():
-        app.command(_name)(_command)
+for _command in (
+    *(start.init_command, start.check_command, runs.size_command, runs.simulate_command, runs.compare_command),
+    *(prepare.prepare_command, runs.sweep_command, runs.sensitivity_command, runs.years_command),
+    *(report.report_command, report.export_command, start.app_command, start.list_command),
+):
+    app.command(_command.__name__.removesuffix("_command"))(_command)
 
 
 def _show_version(wanted: bool) -> None:

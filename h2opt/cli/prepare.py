@@ -1,6 +1,6 @@
 """The command `prepare`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -64,6 +64,3 @@ def _show(summary: Mapping[str, Any]) -> None:
     show_table(["Capacity factor", "Worst cell", "Mean", "Best cell", "Cells barred"], rows)
     show_remarks(summary)
     say(f"Saved in {summary['store']}. Name it as sites.store, and run h2opt sweep.")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"prepare": prepare_command}

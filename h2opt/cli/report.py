@@ -1,6 +1,5 @@
 """The commands that pass a saved run on: `report` and `export`."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -39,6 +38,3 @@ def export_command(
         show_table(["Table", "Rows"], [(table, f"{count:,}") for table, count in done.rows.items()])
     else:
         say(f"{done.target} already holds this as run {done.run_id}. Nothing was changed.")
-
-
-COMMANDS: dict[str, Callable[..., None]] = {"report": report_command, "export": export_command}

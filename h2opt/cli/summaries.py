@@ -1,14 +1,14 @@
 """Summaries as the terminal shows them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
 from h2opt.core.digits import currency_suffix, figure, size_text
 from h2opt.core.standing import excess_words, parted
-from h2opt.results.plots.overview import LEVELISED, series_table
-from h2opt.results.plots.tables import cell_text
+from h2opt.results.plots.overview import LEVELISED, series_table, sized_count
+from h2opt.results.plots.tables import Table, cell_text
 
 Figures = Mapping[str, Any]
 _PRICE_UNITS = {"kwh": "kWh", "t": "t", "kwh_year": "kWh and year", "km2_year": "km² and year"}
@@ -31,7 +31,7 @@ def _show_setting(summary: Figures) -> None:
     )
 
 
-def show_series(summary: Figures) -> None:
+def _show_series(summary: Figures) -> None:
     if (table := series_table(summary)).rows:
         show_table(table.headings, ([cell_text(cell) for cell in row] for row in table.rows), text_columns=2)
 
@@ -101,7 +101,7 @@ def show_summary(summary: Figures) -> None:
         say(f"Found by {solver['method']} in {seconds} s: {excess_words(solver['gap'])}")
     elif summary["status"] == "optimal":
         say(f"Proven optimal by {solver['method']}, to within {max(solver['gap'], 1e-15):.0e}, in {seconds} s")
-    show_series(summary)
+    _show_series(summary)
     show_notes(notes)
 
 
@@ -138,7 +138,7 @@ def show_comparison(summary: Figures) -> None:
     show_warnings(warnings)
     for finding in summary["findings"]:
         say(finding)
-    show_series(summary["optimum"])
+    _show_series(summary["optimum"])
     show_notes(notes)
 
 
@@ -157,6 +157,42 @@ def show_inputs(description: Figures) -> None:
         rows.append(("cooking", "", _pairs(cooking)))
     rows += [(name, figures["type"], _pairs(figures)) for name, figures in description["components"].items()]
     show_table(["Part", "Type", "As read"], rows, text_columns=3)
-    show_series(description)
+    _show_series(description)
     show_remarks(description)
     say("The study is valid.")
+
+
+def show_sweep(summary: Figures) -> None:
+    scenarios = summary["scenarios"]
+    is_hydrogen = any(each["lcoh_per_kg"] for each in scenarios.values())
+    key, name, unit = ("lcoh_per_kg", "LCOH", "kg") if is_hydrogen else ("lcoe_per_kwh", "LCOE", "kWh")
+    money = f" in {summary['currency']}" if summary["currency"] else ""
+    say(f"{summary['name']}: {summary['sites']:,} site{'s' * (summary['sites'] > 1)}; {name}{money} per {unit}", "bold")
+    rows = [
+        [scenario, each["best_site"] or "", f"{sized_count(each):,}", f"{each['failed']:,}"]
+        + [figure(each[key][which]) if each[key] else "" for which in ("min", "median", "max")]
+        for scenario, each in scenarios.items()
+    ]
+    show_table(["Scenario", "Cheapest site", "Sized", "Failed", "Lowest", "Median", "Highest"], rows, text_columns=2)
+    for failure in summary["failures"]:
+        say(f"Failed: {failure}", "red")
+    show_remarks(summary)
+
+
+def show_tables(summary: Figures, tables: Iterable[Table]) -> None:
+    warnings, notes = parted(summary)
+    say(summary["name"], "bold")
+    show_warnings(warnings)
+    for table in tables:
+        say(f"\n{table.title}", "bold")
+        rows = [[cell_text(cell) for cell in row] for row in table.rows]
+        show_table(table.headings, rows, text_columns=max([*table.is_numeric(), True].index(True), 1))
+        if table.note:
+            say(table.note)
+    say()
+    for finding in summary.get("findings", ()):
+        say(finding)
+    for failure in summary["failures"]:
+        say(f"Failed: {failure}", "red")
+    _show_series(summary)
+    show_notes(notes)

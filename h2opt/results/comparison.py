@@ -1,14 +1,12 @@
 """The result of a comparison, and its folder."""
 
-import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from h2opt.core.errors import InputError
-from h2opt.results.folders.archive import check_version
 from h2opt.results.folders.folder import write_folder
-from h2opt.results.folders.tables import json_bytes
+from h2opt.results.folders.tables import json_bytes, read_record
 from h2opt.results.result import RESULT_FILES, Result, plotted, read_result, read_summary, result_files
 
 if TYPE_CHECKING:
@@ -64,13 +62,7 @@ class Comparison:
 
 def read_comparison(folder: Path) -> Comparison:
     """A saved comparison, whole. It needs none of the study's input files."""
-    path = folder / "comparison.json"
-    try:
-        own = dict(json.loads(path.read_bytes()))
-        version = own["format_version"]
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: missing or damaged ({error}). Restore it, or run the study again.") from error
-    check_version(version, FORMAT_VERSION, path)
+    own = read_record(folder / "comparison.json", FORMAT_VERSION)
     summary, runs = read_summary(folder), {run: read_result(folder / run) for run in RUN_TITLES}
     if summary != own | {run: result.summary for run, result in runs.items()}:
         raise InputError(

@@ -1,6 +1,5 @@
 import json
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,9 +7,9 @@ import pytest
 
 import h2opt
 from tests.solvers.checks import assert_feasible_in_network
-from tests.studies import built, write_series
+from tests.studies import RELEASED, built, write_series
 
-STORED = Path(__file__).parents[1] / "data" / "result-v1"
+STORED = RELEASED / "result"
 
 
 @pytest.fixture

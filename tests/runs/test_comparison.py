@@ -2,7 +2,6 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,9 +14,9 @@ from h2opt.cli import app
 from h2opt.results.result import parts_of
 from h2opt.runs.search import search_sizes
 from tests.control.cases import check_physics, random_study, with_random_sizes
-from tests.studies import built, study, write_series
+from tests.studies import RELEASED, built, study, write_series
 
-SAMPLE = Path(__file__).parent / "samples" / "comparison-v1"
+SAMPLE = RELEASED / "comparison"
 
 
 def peak_study(folder, **sections):

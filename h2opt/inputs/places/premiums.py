@@ -76,7 +76,7 @@ def _table(path: Path | None, _version: tuple[int, ...]) -> tuple[dict[str, floa
         from h2opt.inputs.places.premium_table import read_premiums
 
         return read_premiums(path)
-    text = package_file("h2opt", "catalog/country_risk_premiums_2022.csv").read_text(encoding="utf-8")
+    text = package_file("h2opt", "study/catalog/country_risk_premiums_2022.csv").read_text(encoding="utf-8")
     rows = csv.DictReader(line for line in text.splitlines() if not line.startswith("#"))
     return {row["country"]: round(float(row["premium_pct"]) / 100, 6) for row in rows}, ()
 

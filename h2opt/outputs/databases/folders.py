@@ -10,16 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from h2opt.core.errors import InputError
 from h2opt.outputs.databases import schema
 from h2opt.results.comparison import RUN_TITLES, Comparison
-from h2opt.results.folders.folder import folder_kind
+from h2opt.results.folders.sweep_files import kept_folder
 from h2opt.results.result import Result, read_result
-from h2opt.runs.saved import load_result
-from h2opt.runs.sweep.kept import kept_folder
-from h2opt.runs.sweep.result import Sweep
-from h2opt.runs.sweep.rows import as_table, result_row
-from h2opt.runs.sweep.sites import SiteEntry
+from h2opt.results.run_table import RunTable
+from h2opt.results.saved import load_result
+from h2opt.results.sweep import Sweep, atlas_of
+from h2opt.runs.rows import as_arrow, result_row
 from h2opt.study.load import resolved_tree
 from h2opt.study.study import Study
 
@@ -30,7 +28,7 @@ class Run:
     study: Study
     summary: Mapping[str, Any]
     table: pd.DataFrame
-    scenarios: Mapping[str, Mapping[str, Any]]
+    scenarios: Mapping[str, Mapping[str, Any] | None]
     """By name, the overrides."""
     types: Mapping[str, str]
     kept: Mapping[tuple[str, str], Callable[[], Result]] = field(default_factory=dict)
@@ -49,24 +47,22 @@ class Run:
 
 def _of_results(kind: str, summary: Mapping[str, Any], results: Mapping[str, Result]) -> Run:
     study = next(iter(results.values())).study
-    table = as_table(result_row(name, SiteEntry(study.name), result) for name, result in results.items())
+    rows = [{"scenario": name, "site": study.name, **result_row(result)} for name, result in results.items()]
     types = {name: part.type for name, part in study.components.items()}
     kept = {(name, study.name): partial(results.__getitem__, name) for name in results}
-    return Run(kind, study, summary, table, {name: {} for name in results}, types, kept)
+    return Run(kind, study, summary, as_arrow(rows).to_pandas(), {name: {} for name in results}, types, kept)
 
 
 def _of_sweep(sweep: Sweep, folder: Path) -> Run:
-    scenarios = sweep.summary["scenarios"]
-    types = {name: kind for each in scenarios.values() for name, kind in each["types"].items()}
     kept = {
         (scenario, site): partial(read_result, kept_folder(folder, series))
         for scenario, site, series in sweep.table[["scenario", "site", "series"]].dropna().itertuples(index=False)
     }
-    overrides = {name: each["overrides"] for name, each in scenarios.items()}
-    return Run("sweep", sweep.study, sweep.summary, sweep.table, overrides, types, kept)
+    atlas = atlas_of(sweep)
+    return Run("sweep", sweep.study, sweep.summary, sweep.table, atlas.overrides, atlas.types, kept)
 
 
-def _of_variations(kind: str, saved: Any) -> Run:
+def _of_variations(saved: RunTable) -> Run:
     """A sensitivity or weather years: each row is a scenario, whose overrides are the columns that tell it apart."""
     study, table = saved.study, saved.table.reset_index(drop=True)
     types = {name: part.type for name, part in study.components.items()}
@@ -75,9 +71,9 @@ def _of_variations(kind: str, saved: Any) -> Run:
     names = [f"run {number + 1}" for number in table.index]
     overrides = [{key: value for key, value in row.items() if pd.notna(value)} for row in own.to_dict("records")]
     place = {key: saved.summary["site"].get(key) for key in ("country", "latitude", "longitude")}
-    labels = as_table({"scenario": name, "site": study.name, **place} for name in names)
+    labels = as_arrow([{"scenario": name, "site": study.name, **place} for name in names]).to_pandas()
     table = pd.concat([table, labels], axis=1)
-    return Run(kind, study, saved.summary, table, dict(zip(names, overrides, strict=True)), types)
+    return Run(saved._kind, study, saved.summary, table, dict(zip(names, overrides, strict=True)), types)
 
 
 def read_run(folder: Path) -> Run:
@@ -88,7 +84,4 @@ def read_run(folder: Path) -> Run:
         return _of_results("result", saved.summary, {"base": saved})
     if isinstance(saved, Comparison):
         return _of_results("comparison", saved.summary, {name: getattr(saved, name) for name in RUN_TITLES})
-    kind = folder_kind(folder) or type(saved).__name__.lower()
-    if not isinstance(getattr(saved, "table", None), pd.DataFrame):
-        raise InputError(f"{folder} holds a {kind}, which has no table of runs to export. Name a folder within it.")
-    return _of_variations(kind, saved)
+    return _of_variations(saved)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from h2opt.outputs.databases import schema
 from h2opt.outputs.databases.folders import Run
-from h2opt.runs.sweep.rows import UNIT_COSTS
+from h2opt.runs.rows import UNIT_COSTS
 from h2opt.study.load import resolved_tree
 from h2opt.study.yaml_text import dump_yaml
 

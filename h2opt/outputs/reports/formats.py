@@ -8,7 +8,7 @@ from h2opt.core.errors import InputError, suggest
 from h2opt.outputs.reports.document import Document, Report
 from h2opt.results.folders.folder import check_folder, write_folder
 from h2opt.results.folders.journal import settled
-from h2opt.runs.saved import load_result
+from h2opt.results.saved import load_result
 
 # By format: the module of this package whose `render` makes it, and its media type.
 FORMATS = {

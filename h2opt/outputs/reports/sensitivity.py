@@ -8,7 +8,7 @@ from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import uncertainty_tables as tables
 from h2opt.results.plots.overview import LEVELISED
 from h2opt.results.plots.tables import Cell
-from h2opt.runs.uncertainty.result import Sensitivity
+from h2opt.results.run_table import Sensitivity
 
 _AFRESH = (
     "Every run is sized afresh, so it shows what a plant designed for those values would cost, and not how one design "

@@ -15,7 +15,7 @@ from h2opt.results.maps.data import UnavailableError
 from h2opt.results.maps.files import all_figures
 from h2opt.results.plots.overview import LEVELISED, Summary, money_of, scenario_table, sized_count
 from h2opt.results.plots.tables import Cell, Table, share
-from h2opt.runs.sweep.result import OF_FIGURES, Sweep, atlas_of
+from h2opt.results.sweep import OF_FIGURES, Sweep, atlas_of
 
 _MOST_ROWS = 25
 # By table of statistics: its title, and each column's heading. {} stands for the cost, in a column's name too.

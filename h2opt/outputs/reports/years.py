@@ -8,7 +8,7 @@ from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import uncertainty_tables as tables
 from h2opt.results.plots.overview import Summary
 from h2opt.results.plots.tables import Cell, Table
-from h2opt.runs.uncertainty.years_result import WeatherYears
+from h2opt.results.run_table import WeatherYears
 
 _MOST_COLUMNS = 9  # what fits on a page
 _DISPATCH = (

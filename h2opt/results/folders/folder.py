@@ -54,12 +54,6 @@ def replace_files(contents: Mapping[Path, bytes]) -> None:
             temporary.unlink(missing_ok=True)
 
 
-def folder_kind(folder: Path) -> str | None:
-    """What h2opt has saved in a folder, such as "result" or "sweep"."""
-    kind = _read_manifest(folder).get("kind")
-    return kind if isinstance(kind, str) else None
-
-
 def check_folder(folder: Path, names: Iterable[str], kind: str | None = None) -> None:
     """Refuse a folder in which these files cannot be written without loss. Call it before long work, too."""
     with reporting(folder), settled(folder):

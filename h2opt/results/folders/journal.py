@@ -10,6 +10,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from h2opt.core.errors import InputError
 from h2opt.results.folders.locking import holds, turn_at
@@ -20,6 +21,10 @@ _DEEPEST = 3  # a sweep keeps results in series/<scenario>/<site>
 
 def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def json_checksum(value: Any) -> str:
+    return checksum(json.dumps(value, sort_keys=True).encode())
 
 
 def checksum_on_disk(path: Path) -> str | None:

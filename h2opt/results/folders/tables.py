@@ -1,17 +1,38 @@
-"""JSON and CSV as h2opt writes them."""
+"""JSON and CSV as h2opt writes them, and the record that says what a folder holds."""
 
 import csv
 import io
 import json
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from h2opt.core.errors import InputError
+from h2opt.results.folders.archive import check_version
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def json_bytes(value: Any) -> bytes:
     return (json.dumps(value, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def read_record(
+    path: Path, version: int, keys: Iterable[str] = (), way_out: str = "run the study again"
+) -> dict[str, Any]:
+    """A JSON object with these keys, in a format no newer than `version`."""
+    try:
+        record = dict(json.loads(path.read_bytes()))
+        check_version(record["format_version"], version, path)
+        if missing := set(keys).difference(record):
+            raise KeyError(*missing)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: missing or damaged ({error}). Restore it, or {way_out}.") from error
+    return record
 
 
 def as_text(cell: Any) -> Any:

@@ -1,1 +1,1 @@
-"""Many sites and scenarios, and the engine that runs many jobs."""
+"""Many sites and scenarios. `run` leads through the steps: `plan`, `remaining`, the engine with `sizer`, `folder`."""

@@ -1,7 +1,6 @@
 """Checksums of a sweep's inputs. They go by content, so a folder may be moved or copied between two runs."""
 
 import hashlib
-import json
 import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from h2opt.results.folders.journal import json_checksum
 from h2opt.runs.sweep.marks import names_a_file, replaced, texts_in
 
 _Stamp = list[tuple[str, int, int, int]]
@@ -18,7 +18,7 @@ _READ_BYTES, _READERS = 2**18, 4
 
 
 def checksum(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+    return json_checksum(value)[:16]
 
 
 def _stamp(name: str) -> _Stamp:

@@ -27,12 +27,15 @@ def texts_in(value: Any, route: Route = ()) -> Iterator[tuple[Route, str]]:
 
 
 def _last_key(route: Route) -> str:
+    """The key of the study that holds a text. Under a series' `rows`, the keys are the user's own headings."""
+    if len(route) > 4 and route[-2] == "rows" and route[-3] != "feed_in_per_kwh":
+        return "rows"
     return next(key for key in reversed(route) if isinstance(key, str))
 
 
 def names_a_file(route: Route, text: str) -> bool:
     """A validated study holds each file as an absolute path."""
-    return _last_key(route) not in ("column", "sheet", "time_column") and Path(text).is_absolute()
+    return _last_key(route) not in ("column", "rows", "sheet", "time_column") and Path(text).is_absolute()
 
 
 def files_in(part: BaseModel | None) -> list[str]:
@@ -44,7 +47,7 @@ def marks_in(part: BaseModel | None) -> list[tuple[Route, str]]:
     return [
         (route, text)
         for route, text in texts_in(part)
-        if SITE_MARK in text and _last_key(route) in (*_FILE_KEYS, "column", "sheet")
+        if SITE_MARK in text and _last_key(route) in (*_FILE_KEYS, "column", "rows", "sheet")
     ]
 
 

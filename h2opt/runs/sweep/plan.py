@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -12,15 +12,14 @@ from typing import Any
 from h2opt.core.errors import Faults, InputError, suggest
 from h2opt.core.notes import Note
 from h2opt.core.section import SITE_MARK
+from h2opt.results.folders.sweep_files import FORMAT_VERSION, folder_names
+from h2opt.runs.rows import Solver
 from h2opt.runs.sweep.checksums import FileChecksums, checksum, without_folders
 from h2opt.runs.sweep.doubts import lack_of_own_weather, outside_their_country, unused_physics
-from h2opt.runs.sweep.kept import SeriesFolders
 from h2opt.runs.sweep.marks import files_in, filled_in, marks_in, names_a_file
-from h2opt.runs.sweep.record import FORMAT_VERSION
 from h2opt.runs.sweep.site_table import read_site_table
 from h2opt.runs.sweep.sites import Scenario, SiteEntry, site_of
 from h2opt.runs.sweep.sizer import SiteSizer
-from h2opt.solvers.methods import check_solver
 from h2opt.study.build import load_study
 from h2opt.study.load import StudySource, resolved_tree, standalone_tree
 from h2opt.study.study import Study, Tree, origin_of
@@ -47,8 +46,13 @@ class Plan:
     checksums: FileChecksums
 
     @cached_property
-    def series_folder(self) -> SeriesFolders:
-        return SeriesFolders(self.sizer.scenarios, [entry.name for entry in self.entries], self.kept)
+    def _folder_names(self) -> tuple[dict[str, str], dict[str, str]]:
+        scenarios, sites = self.sizer.scenarios, self.site_checksums
+        return folder_names(scenarios, scenarios), folder_names(self.kept.intersection(sites), sites)
+
+    def series_folder(self, scenario: str, site: str) -> str:
+        """Where a kept result goes."""
+        return f"series/{self._folder_names[0][scenario]}/{self._folder_names[1][site]}"
 
     @property
     def types(self) -> dict[str, str]:
@@ -66,7 +70,7 @@ class Plan:
             "rows": len(self.entries) * len(self.sizer.scenarios),
             **figures,
             "cell_deg": self.cell_deg,
-            "settings": {"method": self.sizer.method, "time_limit_s": self.sizer.time_limit_s},
+            "settings": asdict(self.sizer.solver),
             "inputs": self.inputs,
             "site_inputs": {name: digest for name, digest in self.site_checksums.items() if digest},
             "study": self.tree,
@@ -150,7 +154,7 @@ def _site_checksum(entry: SiteEntry, sizer: SiteSizer, checksums: FileChecksums)
 
 
 def make_plan(source: StudySource, method: str = "auto", time_limit_s: float | None = None) -> Plan:
-    check_solver(method, time_limit_s)
+    solver = Solver(method, time_limit_s)
     if time_limit_s == float("inf"):  # the sweep's record is JSON, which cannot hold it
         raise InputError(f"{time_limit_s:g} s is no time limit. Give seconds above 0.")
     study = load_study(source)
@@ -168,9 +172,9 @@ def make_plan(source: StudySource, method: str = "auto", time_limit_s: float | N
         entries, warnings = read_site_table(Path(sites.table), study.site, origin_of(study).files, sites.decimal)
         warnings += lack_of_own_weather(entries, studies, Path(sites.table).name)
     elif sites and sites.store:
-        from h2opt.runs.sweep.store import Store
+        from h2opt.runs.sweep.profile_store import ProfileStore
 
-        with closing(Store(Path(sites.store))) as store:
+        with closing(ProfileStore(Path(sites.store))) as store:
             entries, warnings, cell_deg = store.entries(), store.notes(), store.cell_deg()
             variables = {name: _variables(store, each) for name, each in studies.items()}
             warnings += unused_physics(store, studies, variables)
@@ -194,7 +198,7 @@ def make_plan(source: StudySource, method: str = "auto", time_limit_s: float | N
         name: Scenario(each, [mark for mark in marks_in(each) if mark[0][0] != "site"], variables.get(name, {}))
         for name, each in singles.items()
     }
-    sizer = SiteSizer(scenarios, sites, study.site, method, time_limit_s)
+    sizer = SiteSizer(scenarios, sites, study.site, solver)
     tree = resolved_tree(study)
     if study.scenarios:
         tree["scenarios"] = {name: dict(_differences(tree, resolved_tree(each))) for name, each in studies.items()}

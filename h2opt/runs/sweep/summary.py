@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from h2opt.core.notes import Note
-from h2opt.core.standing import SIZED
+from h2opt.core.standing import SIZED, remark_keys, unproven_runs
+from h2opt.runs.rows import remarks_of
+from h2opt.runs.sweep.plan import Plan
 
 _MOST_NOTES, _MOST_SOURCES = 30, 5
 _FIGURE = re.compile(r"\d+(?:[.,:-]\d+)*")
@@ -24,7 +26,7 @@ def _nameless(text: str, site: str, weather: str) -> str:
     return re.sub(rf"(?<![^\W_]){re.escape(site)}(?![^\W_])", "0", text) if site in text else text
 
 
-def gather(pairs: Iterable[tuple[str, str]], table: pd.DataFrame, column: str) -> list[str]:
+def _gather(pairs: Iterable[tuple[str, str]], table: pd.DataFrame, column: str) -> list[str]:
     """Texts by site, with those that differ only in the site's name, its weather's and in figures told once."""
     weathers = table.groupby("site")["weather"].first().fillna("").to_dict()
     groups: dict[str, dict[str, str]] = {}
@@ -60,7 +62,7 @@ def gather(pairs: Iterable[tuple[str, str]], table: pd.DataFrame, column: str) -
     return notes
 
 
-def failures(table: pd.DataFrame) -> list[str]:
+def _failures(table: pd.DataFrame) -> list[str]:
     failed: dict[tuple[str, str], list[str]] = {}
     rows = table.loc[~table["status"].isin(SIZED), ["scenario", "site", "message"]]
     for scenario, site, message in rows.itertuples(index=False):
@@ -70,19 +72,15 @@ def failures(table: pd.DataFrame) -> list[str]:
         (site, message if len(scenarios) == count else f"[{', '.join(scenarios)}] {message}")
         for (site, message), scenarios in failed.items()
     ]
-    return gather(pairs, table, "message")
+    return _gather(pairs, table, "message")
 
 
 def warnings(table: pd.DataFrame) -> list[str]:
     """The rows' warnings and notes. They are gathered apart, so that no number of notes crowds a warning out."""
-    doubts: list[tuple[str, str]] = []
-    notes: list[tuple[str, str]] = []
     by_site = table.reindex(columns=["site", "warnings", "notes"], fill_value="").fillna("").drop_duplicates()
-    for site, texts, noted in by_site.itertuples(index=False):
-        only_notes = noted.split("\n")
-        for text in filter(None, texts.split("\n")):
-            (notes if text in only_notes else doubts).append((site, text))
-    found = [*gather(doubts, table, "warnings"), *map(Note, gather(notes, table, "notes"))]
+    remarks = [(site, text) for site, *texts in by_site.itertuples(index=False) for text in remarks_of(*texts)]
+    found = _gather((each for each in remarks if not isinstance(each[1], Note)), table, "warnings")
+    found += map(Note, _gather((each for each in remarks if isinstance(each[1], Note)), table, "notes"))
     outputs = table.filter(regex=r"_output_kg$")
     if blank := int((table["status"].isin(SIZED) & outputs.isna().all(axis=1)).sum()) if outputs.shape[1] else 0:
         found.append(
@@ -94,7 +92,7 @@ def warnings(table: pd.DataFrame) -> list[str]:
     return found
 
 
-def weather(table: pd.DataFrame) -> dict[str, str | None]:
+def _weather(table: pd.DataFrame) -> dict[str, str | None]:
     """The sources of the rows' weather, and all their terms of use."""
     sources, terms = (table[column].dropna().unique().tolist() for column in ("weather", "weather_terms"))
     more = f"; and {len(sources) - _MOST_SOURCES:,} more" if len(sources) > _MOST_SOURCES else ""
@@ -102,7 +100,7 @@ def weather(table: pd.DataFrame) -> dict[str, str | None]:
     return {"weather": "; ".join(sources[:_MOST_SOURCES]) + more or None, "weather_terms": " ".join(whole) or None}
 
 
-def scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:
+def _scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:
     solved = rows[rows["status"].isin(SIZED)]
     figures: dict[str, Any] = {status: int((solved["status"] == status).sum()) for status in SIZED}
     figures |= {"failed": len(rows) - len(solved), "best_site": None}
@@ -112,3 +110,17 @@ def scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:
         if len(costs):
             figures["best_site"] = solved.loc[costs.idxmin(), "site"]
     return figures
+
+
+def summarise(plan: Plan, table: pd.DataFrame) -> dict[str, Any]:
+    scenarios = {
+        name: _scenario_figures(table[table["scenario"] == name])
+        | {
+            "overrides": plan.tree.get("scenarios", {}).get(name, {}),
+            "types": {key: part.type for key, part in scenario.study.components.items()},
+        }
+        for name, scenario in plan.sizer.scenarios.items()
+    }
+    unproven = unproven_runs(table.loc[table["status"] == "feasible", "gap"], len(table))
+    remarks = remark_keys([*unproven, *plan.warnings, *warnings(table)])
+    return {"scenarios": scenarios, **_weather(table), "failures": _failures(table), **remarks}

@@ -23,6 +23,7 @@ from h2opt.runs.prepare import run as module
 from h2opt.runs.prepare import unfinished as work
 from h2opt.runs.prepare.run import prepare
 from tests.inputs.reanalysis.made_up import load_store, merra2, study, truth, write_merra2
+from tests.studies import RELEASED
 
 
 @pytest.fixture(scope="module")
@@ -194,7 +195,7 @@ def test_scenarios_and_odd_names_get_variables_of_their_own(tmp_path, weather, w
 
 
 def test_a_stored_sample_of_format_1_is_still_swept(tmp_path):
-    sample = Path(__file__).with_name("made_up_store_1.nc")
+    sample = RELEASED / "profile_store.nc"
     table = h2opt.sweep(study(sites={"store": str(sample)}), out=tmp_path / "out", workers=0, figures=False).table
     assert table[["site", "country", "status"]].to_numpy().tolist() == [["107858", "FRA", "optimal"]]
     assert table["pv_available_full_load_hours"][0] == pytest.approx(8760 * float(load_store(sample).pv.mean()))

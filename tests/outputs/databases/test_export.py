@@ -6,7 +6,6 @@ import subprocess
 import sys
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -15,11 +14,11 @@ import h2opt
 from h2opt import InputError
 from h2opt.outputs.databases.run import export
 from h2opt.outputs.databases.schema import TABLES
-from tests.studies import built, study
+from tests.studies import RELEASED, built, study
 from tests.sweep_inputs import dataset, plant, write_store
 
 ODD_NAME = "Côte'); DROP TABLE h2opt_runs; --\t%s \\N"
-SAMPLE = Path(__file__).parents[2] / "runs" / "sweep" / "sweep_v1"
+SAMPLE = RELEASED / "sweep"
 
 
 @dataclass
@@ -143,7 +142,7 @@ def test_tables_that_are_no_longer_as_written(database, swept, change, words):
 def test_the_stored_sample_of_schema_1_still_takes_runs(tmp_path, swept):
     old, new = (Target(f"sqlite:///{tmp_path / name}") for name in ("old.db", "new.db"))
     with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
-        connection.executescript((Path(__file__).parent / "schema_v1.sql").read_text())
+        connection.executescript((RELEASED / "database.sql").read_text())
     assert export(SAMPLE, old.url).rows == {}
     export(SAMPLE, new.url)
     for table in TABLES[1:]:

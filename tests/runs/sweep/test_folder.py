@@ -4,7 +4,6 @@ import errno
 import json
 import os
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -13,11 +12,13 @@ from pandas.testing import assert_frame_equal
 import h2opt
 from h2opt import InputError
 from h2opt.outputs.reports.sweep import document
+from h2opt.results.folders import parts
 from h2opt.results.folders.folder import write_folder
 from h2opt.results.plots.tables import Table
-from h2opt.runs.sweep import engine, parts, run
+from h2opt.runs.engine import jobs as engine
+from h2opt.runs.sweep import run
 from h2opt.runs.sweep.sizer import SiteSizer
-from tests.studies import built, write_series
+from tests.studies import RELEASED, built, write_series
 from tests.sweep_inputs import dataset, plant, profiles, write_store
 
 SCENARIOS = {"base": {}, "only_pv": {"components.wind": None}}
@@ -242,7 +243,7 @@ def test_names_that_file_systems_confuse_get_folders_of_their_own(tmp_path):
 
 
 def test_figures_that_fail_lose_no_results(tmp_path, study, monkeypatch):
-    monkeypatch.setattr(run, "write_figures", lambda *_: 1 / 0)
+    monkeypatch.setattr("h2opt.runs.sweep.folder.write_figures", lambda *_: 1 / 0)
     sweep(study, tmp_path / "out", figures=True)
     loaded = h2opt.load_result(tmp_path / "out")
     assert len(loaded.table) == 8
@@ -250,7 +251,7 @@ def test_figures_that_fail_lose_no_results(tmp_path, study, monkeypatch):
 
 
 def test_the_stored_sample_of_format_1(tmp_path):
-    folder = shutil.copytree(Path(__file__).parent / "sweep_v1", tmp_path / "sample")
+    folder = shutil.copytree(RELEASED / "sweep", tmp_path / "sample")
     loaded = h2opt.load_result(folder)
     # By hand: 1 kg/h at 50% takes 66.66 kW. At capacity factors of 0.5 and 0.25, PV at 100 and the electrolyser at 50
     # a kW and year cost 16,665 and 29,997 a year.

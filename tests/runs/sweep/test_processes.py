@@ -14,9 +14,9 @@ from typer.testing import CliRunner
 
 import h2opt
 from h2opt.cli import app
-from h2opt.runs.sweep import parts
-from h2opt.runs.sweep.batches import Failure, worker_environment
-from h2opt.runs.sweep.engine import run_jobs
+from h2opt.results.folders import parts
+from h2opt.runs.engine.batches import Failure, worker_environment
+from h2opt.runs.engine.jobs import run_jobs
 from tests.sweep_inputs import dataset, plant, wait_for, write_store
 from tests.sweep_jobs import odd_job
 
@@ -110,7 +110,7 @@ def test_an_existing_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path
         assert results[1][0] != workers[1].pid and results[2][1] == "1" and workers[1].poll() is None
 
         victims.append(scheduler)
-        monkeypatch.setattr("h2opt.runs.sweep.cluster._CONNECT_S", 2)
+        monkeypatch.setattr("h2opt.runs.engine.cluster._CONNECT_S", 2)
         with pytest.raises(h2opt.InputError, match="scheduler was lost"):
             h2opt.sweep(study, tmp_path / "out", scheduler=address, figures=False)
     assert list(tmp_path.glob("out/parts/part-*"))

@@ -1,0 +1,174 @@
+"""From a system to a row of a table of runs. Sweeps, sensitivities, weather years and exports share this row."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from h2opt.core.errors import InputError, SolveError
+from h2opt.core.notes import Note
+from h2opt.core.standing import remark_keys, remarks_in, unproven_runs
+from h2opt.core.system import HYDROGEN, System
+from h2opt.results.result import Result, parts_of
+from h2opt.results.run_table import TEXT_COLUMNS, typed
+from h2opt.runs.engine.batches import Failure
+from h2opt.runs.sizing import size_once
+from h2opt.solvers.methods import check_solver
+
+Row = dict[str, Any]
+Summary = Mapping[str, Any]
+PLACE = ("country", "latitude", "longitude", "area_km2")
+COSTS = ("lcoh_per_kg", "lcoe_per_kwh", "annual_cost", "capex", "net_present_cost")
+_ALL_COSTS = (COSTS[0], "lcoh_without_tank_per_kg", *COSTS[1:])
+_AMOUNTS = {
+    f"{which}_{key}": (which, key) for which in ("delivered", "unserved") for key in ("hydrogen_kg", "electricity_kwh")
+}
+_SITE_COLUMNS = (
+    *("scenario", "site", "country", "status", "message", *_ALL_COSTS, *PLACE[1:]),
+    *("country_risk_premium", "rate", "period_hours", "hours_per_year", *_AMOUNTS, "renewable_share"),
+    *("co2_t_per_year", "gap", "method", "weather", "weather_terms", "warnings", "notes", "series"),
+)
+# These differ between dispatches that cost the same.
+_FLOWS = (
+    *("output_kwh", "output_kg", "curtailed_kwh", "curtailed_share", "full_load_hours"),
+    *("import_kwh", "export_kwh", "fuel_l"),
+)
+_SIZES = ("size_kw", "size_kwh", "size_kg", "fill_size_kw", "empty_size_kw")
+UNIT_COSTS = {size: size.replace("size", "annual_cost_per") for size in _SIZES if size != "size_kg"}
+_COMPONENT_COLUMNS = (
+    *_SIZES,
+    *("annual_cost", "capex", "lcoh_per_kg", "lcoe_per_kwh", "available_kwh", "available_full_load_hours"),
+    *_FLOWS,
+    *("land_km2", "tilt_deg", "azimuth_deg", "barred", "break_even_cost_cut"),
+    *UNIT_COSTS.values(),
+)
+_ONLY_WITH_A_VALUE = {"lcoh_per_kg", "lcoe_per_kwh", "land_km2", "tilt_deg", "azimuth_deg", "break_even_cost_cut"}
+_MOST_REMARKS = 5  # of each kind
+
+
+@dataclass(frozen=True)
+class Solver:
+    """How each of many runs is sized."""
+
+    method: str
+    time_limit_s: float | None
+
+    def __post_init__(self) -> None:
+        check_solver(self.method, self.time_limit_s)
+
+    def size(self, system: System, *, tidy: bool = False) -> Result:
+        return size_once(system, self.method, self.time_limit_s, tidy=tidy or needs_flows(system))
+
+
+def needs_flows(system: System) -> bool:
+    """Beyond a plain hydrogen plant, what each demand gets, and what it bears of the costs, depend on the flows."""
+    return set(system.demands) != {HYDROGEN}
+
+
+def _head(status: str, message: str, remarks: Iterable[str]) -> Row:
+    texts = {key: "\n".join(lines) for key, lines in remark_keys(remarks).items()}
+    return {"status": status, "message": message, **texts}
+
+
+def failed_row(cause: InputError | SolveError | Failure, remarks: Iterable[str] = ()) -> Row:
+    if isinstance(cause, Failure):
+        return _head("failed", cause.message, remarks)
+    return _head("invalid" if isinstance(cause, InputError) else "unsolved", str(cause), remarks)
+
+
+def result_row(
+    result: Result, barred: Collection[str] | None = None, has_flows: bool = True, known: Collection[str] = ()
+) -> Row:
+    """It holds no time, so equal runs give equal rows. Remarks that are `known` are left out.
+
+    An exported result's id depends on the order of these columns.
+    """
+    summary, system = result.summary, parts_of(result)[0]
+    row = _head(summary["status"], "", (text for text in remarks_in(summary) if text not in known))
+    row |= {key: system.site.get(key) for key in PLACE}
+    row |= {key: value for key in ("weather", "weather_terms") if (value := system.site.get(key)) is not None}
+    row |= {key: summary[key] for key in (*_ALL_COSTS, "renewable_share")}
+    row |= {column: summary[which][key] for column, (which, key) in _AMOUNTS.items()}
+    row |= {
+        "country_risk_premium": system.site["country_risk_premium"],
+        "rate": system.rate,
+        "period_hours": system.axis.hours,
+        "hours_per_year": system.yearly(1.0),
+        "co2_t_per_year": summary["co2"]["running_t_per_year"],
+        "method": summary["solver"]["method"],
+        "gap": summary["solver"]["gap"],
+    }
+    for part in system.components:
+        figures = dict(summary["components"][part.name])
+        figures |= {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items()}
+        if part.type == "wind" and barred is not None:
+            figures["barred"] = float(part.name in barred)
+        for key in _COMPONENT_COLUMNS:
+            if key in figures and (figures[key] is not None or key not in _ONLY_WITH_A_VALUE):
+                row[f"{part.name}_{key}"] = figures[key] if has_flows or key not in _FLOWS else None
+    return row
+
+
+def size_columns(summary: Summary) -> dict[str, dict[str, str]]:
+    """By column of a design's size, its component and its unit."""
+    return {
+        f"{name}_{key}": {"component": name, "unit": unit}
+        for name, part in summary["components"].items()
+        for key, unit in ({"size_kg": "kg"} if "size_kg" in part else {"size_kw": "kW", "size_kwh": "kWh"}).items()
+        if key in part
+    }
+
+
+def measure_of(summary: Summary) -> str:
+    """The cost by which a study is judged."""
+    return next(key for key in COSTS if summary[key] is not None)
+
+
+def as_arrow(rows: Sequence[Row]) -> pa.Table:
+    """Every column that any row has."""
+    return typed({key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)})
+
+
+def sweep_table(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
+    """A sweep's columns in their fixed order. Every component has its sizes, even where no site was solved."""
+    sizes = {"battery": ("size_kw", "size_kwh"), "tank": ("size_kg",), "cavern": ("size_kg",), "grid": ()}
+    own = [
+        f"{name}_{key}"
+        for name, kind in types.items()
+        for key in _COMPONENT_COLUMNS
+        if f"{name}_{key}" in table or key in sizes.get(kind, ("size_kw",))
+    ]
+    table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *own))))
+    return table.astype({name: "str" for name in _SITE_COLUMNS if name in TEXT_COLUMNS})
+
+
+def design_table(rows: Sequence[Row], first: Iterable[str], sized: Summary) -> pd.DataFrame:
+    """The runs of one site: the columns `first`, then the sizes that `sized` has, the amounts and the texts."""
+    figures = {name: [row.get(name) for row in rows] for name in (*first, *size_columns(sized), *_AMOUNTS)}
+    texts = {name: [row.get(name) or None for row in rows] for name in ("method", "message", "warnings")}
+    table: pd.DataFrame = typed(figures | texts).to_pandas()
+    return table
+
+
+def remarks_of(warnings: str, notes: str) -> list[str]:
+    """The remarks in a row's two columns, each of its kind again."""
+    noted = notes.split("\n")
+    return [Note(text) if text in noted else text for text in warnings.split("\n") if text]
+
+
+def commonest_remarks(rows: Sequence[Row]) -> list[str]:
+    """The commonest warnings, and the commonest notes, of one site's runs."""
+    found = unproven_runs((row["gap"] for row in rows if row["status"] == "feasible"), len(rows))
+    remarks = [text for row in rows for text in remarks_of(row["warnings"], row["notes"])]
+    for kind, noun in ((str, "warnings"), (Note, "notes")):
+        counts = Counter(text for text in remarks if type(text) is kind)
+        found += [
+            kind(f"In {count:,} of {len(rows):,} runs: " * (count < len(rows)) + text)
+            for text, count in counts.most_common(_MOST_REMARKS)
+        ]
+        if (more := len(counts) - _MOST_REMARKS) > 0:
+            found.append(kind(f'{more:,} more {noun} of single runs are in the column "warnings".'))
+    return found

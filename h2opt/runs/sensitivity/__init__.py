@@ -1,0 +1,1 @@
+"""One study, sized for many values of its keys."""

@@ -1,0 +1,1 @@
+"""One study, sized for each of its weather years and for all."""
