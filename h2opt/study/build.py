@@ -37,7 +37,7 @@ def load_study(study: StudySource, overrides: Mapping[str, Any] | None = None, *
                 series = SeriesFile.model_validate(keys, context=error.origin.files)
             except ValidationError:
                 continue  # already among the faults
-            if SITE_MARK not in f"{series.file}{series.column}":
+            if SITE_MARK not in f"{series.file}{series.column}{series.rows}{series.sheet}":
                 with faults.gather(f"{error.origin.label}, {'.'.join(key)}"):
                     check_series(key, series, _money_of(error.origin.merged or {}))
         raise InputError(*dict.fromkeys(faults.found)) from None

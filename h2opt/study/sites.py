@@ -24,7 +24,7 @@ class Sites(Section):
 
     table: File | None = None
     """A table with the columns `site`, `country`, `latitude` and `longitude`, and optionally `weather`, `timezone`,
-    `elevation_m` and `area_km2`. `{site}` in a `file` or `column` of the study stands for each site's name."""
+    `elevation_m` and `area_km2`. `{site}` in a `file`, `column`, `sheet` or `rows` stands for each site's name."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark of the table's areas and elevations, where their numbers leave it open."""
     store: File | None = None

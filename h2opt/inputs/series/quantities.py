@@ -21,7 +21,14 @@ from h2opt.inputs.tables.numbers import Where
 from h2opt.inputs.tables.preamble import publisher_of
 from h2opt.inputs.tables.rows import picked
 from h2opt.inputs.tables.series import read_column, value_column
-from h2opt.inputs.tables.stated import StatedUnit, currency_signs, published_unit, stated_unit
+from h2opt.inputs.tables.stated import (
+    StatedUnit,
+    currency_signs,
+    doubt_multiplier,
+    published_unit,
+    stated_unit,
+    unknown_unit,
+)
 from h2opt.inputs.tables.table import Table, read_table
 from h2opt.inputs.tables.units import Conversion, Quantity
 from h2opt.inputs.text_files import file_version
@@ -100,9 +107,11 @@ def _read_series(
     trace, heading = column.trace, table.headings[number]
     found = stated_unit(table, number, column.unit, "power" if spec.rated_kw else measure.quantity)
     if found.unit is None and spec.scale == 1 and not (spec.unit or shape):  # a scale may stand for the unit
-        found = published_unit(table, number) or found
+        unknown = unknown_unit(table, number) if measure in (POWER, HYDROGEN) else None
+        found = published_unit(table, number) or StatedUnit(unknown)
     stated = found.unit
     conversion, unit, warnings = _conversion(spec, measure, found, heading, shape, trace)
+    warnings += doubt_multiplier(table, number) if spec.scale == 1 and not shape else ()
     values = trace.values * conversion.factor if conversion.factor >= 1 else trace.values / (1 / conversion.factor)
     if conversion.per_step:
         rises = np.diff(values)

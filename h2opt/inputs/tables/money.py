@@ -76,6 +76,7 @@ _SIGNS: dict[str, Coins] = {
     "fils": {"AED": 0.01, "KWD": 0.001, "BHD": 0.001, "JOD": 0.001, "IQD": 0.001},
     "baisa": {"OMR": 0.001},
     "millimes": {"TND": 0.001},
+    "mills": {"USD": 0.001},
 }
 _CENTS = "cents?|cts?|c|¢"
 COMMON_CODES = "eur|usd|gbp|chf|dkk|nok|sek|pln|czk|huf|aud|cad|nzd|jpy|cny|inr|brl|zar|ghs|ngn|kes|mxn|clp|krw"

@@ -173,3 +173,9 @@ def _settle(
         f"{where(row)}: {quote(cell)} may mean {fraction} or {whole}, and the file does not show which. "
         f'Set decimal: "{mark}" for {fraction}, or decimal: "{other}" for {whole}.'
     )
+
+
+def optional_number(text: str | None) -> float | None:
+    """A number with either decimal mark, or None."""
+    plain = (text or "").strip().replace(",", ".").replace("−", "-")
+    return float(plain) if re.fullmatch(r"[-+]?\d{1,12}(\.\d*)?", plain) else None

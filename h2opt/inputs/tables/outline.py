@@ -31,6 +31,8 @@ class Layout:
     """What each column mostly holds."""
     above: tuple[tuple[str, ...], ...]
     """Every row above the data, the headings too."""
+    below: tuple[tuple[str, ...], ...]
+    """The footers that hold no numbers."""
     body: Grid
     warnings: tuple[str, ...]
 
@@ -84,7 +86,8 @@ def _is_data(row: list[str], kinds: tuple[Kind, ...]) -> bool:
     if len(kinds) == 1:  # a dash at the top is a rule, or stands for no unit
         return found in (["number"], ["empty"]) and not re.fullmatch(r"[-–—]+", row[0])
     labelled_total = kinds[0] == "text" and re.match(r"(?i)(grand )?(total|sum|mean|average|gesamt)", row[0])
-    return found[:1] == ["number"] and found.count("text") <= len(found) / 2 and not labelled_total
+    named = "text" in found and re.fullmatch(r"[A-Z]{3}\d+", row[0])  # TRY04 among words is no sum of lira
+    return found[:1] == ["number"] and found.count("text") <= len(found) / 2 and not (labelled_total or named)
 
 
 def _is_whole_row(row: list[str], kinds: tuple[Kind, ...]) -> bool:
@@ -114,7 +117,9 @@ def find_layout(grid: Grid, name: str, heading_with: tuple[str, ...]) -> Layout:
     _refuse_split_cells(body, headings, kinds, name)
     titles = [] if heading_with else above[: first - numbered]
     strays = [n for n, row in enumerate(titles) if _is_whole_row(row, kinds) and any(map(_has_digit, row))]
-    strays += [n for n in range(last, len(grid)) if any(_kind(cell) == "number" for cell in grid.row(n))]
+    totals = [n for n in range(last, len(grid)) if any(_kind(cell) == "number" for cell in grid.row(n))]
+    below = tuple(tuple(grid.row(n)) for n in range(last, len(grid)) if n not in totals)
+    strays += totals
     strays += [last] if last < len(grid) and grid.row(last)[0][:1].isdigit() else []
     if heading_with and len(body) < last - first:
         rows = (n for n in range(first, last) if (row := grid.row(n))[0].startswith("#") and any(row[1:]))
@@ -126,7 +131,7 @@ def find_layout(grid: Grid, name: str, heading_with: tuple[str, ...]) -> Layout:
         warnings += (
             f"{name}, line {grid.lines[strays[0]]}: {quote(' '.join(row))}{more} left out as a title or footer.",
         )
-    return Layout(headings, kinds, tuple(map(tuple, above)), body, warnings)
+    return Layout(headings, kinds, tuple(map(tuple, above)), below, body, warnings)
 
 
 def _has_digit(cell: str) -> bool:

@@ -16,14 +16,14 @@ from h2opt.inputs.keys.series import SeriesFile
 from h2opt.inputs.keys.site import parse_zone
 from h2opt.inputs.tables.cells import flags, quote
 from h2opt.inputs.tables.gaps import fill_gaps, hours_text
-from h2opt.inputs.tables.preamble import publisher_of
+from h2opt.inputs.tables.preamble import publisher_of, stated_marks
 from h2opt.inputs.tables.rows import refuse_several_series
 from h2opt.inputs.tables.stamps import DAY_S
 from h2opt.inputs.tables.table import Table
 from h2opt.inputs.tables.timecolumns import Times, find_times
 from h2opt.inputs.tables.timeline import Timeline, timeline
 from h2opt.inputs.tables.undated import by_count, by_month
-from h2opt.inputs.tables.zones import zone_called
+from h2opt.inputs.tables.zones import unclear_zone, zone_called
 from h2opt.inputs.trace import Clock, Trace
 
 _MISSING_CODES = (-999, -9999, -99999, -999.9, -999.99, -9999.9)
@@ -77,7 +77,7 @@ def read_column(table: Table, column: int, zone: tzinfo | None, spec: SeriesFile
     except InputError:
         refuse_several_series(table, times, column, spec.rows or {})
         raise
-    line, end_warnings = _without_days_to_come(table, line, written, spec.max_gap_h)
+    line, end_warnings = _without_empty_days(table, line, written, spec.max_gap_h)
     line, leap_warnings = _with_leap_days(line, source)
 
     def describe(step: int) -> str:
@@ -129,28 +129,30 @@ def _zone(
             f"{table.where(0)}: {quote(times.stamps.zone)} does not name one time zone. Set timezone to its name or "
             "its offset, such as UTC-6."
         )
-    if (publisher := publisher_of(table)) and clock == "stated" and times.zone == parse_zone(publisher.zone):
-        note = (
-            f"{table.name} is laid out as {publisher.name}'s files are, so its stamps were read as {publisher.zone}. "
-            "If that is wrong, set timezone."
-        )
-        return times.zone, clock, (Note(note),)
-    return times.zone or site, clock, ()
+    if publisher := publisher_of(table):
+        said = f"{table.name} is laid out as {publisher.name}'s files are, so its stamps were read as"
+        if publisher.zone and clock == "stated" and times.zone == parse_zone(publisher.zone):
+            return times.zone, clock, (Note(f"{said} {publisher.zone}. If that is wrong, set timezone."),)
+        if not publisher.zone and times.marks_end and spec.stamps is None:
+            return times.zone or site, clock, (Note(f"{said} ends of steps. If that is wrong, set stamps: start."),)
+    return times.zone or site, clock, unclear_zone(table, site or "UTC") if clock == "assumed" else ()
 
 
-def _without_days_to_come(
+def _without_empty_days(
     table: Table, line: Timeline, values: Array, max_gap_h: float
 ) -> tuple[Timeline, tuple[str, ...]]:
-    """The file of a running year has empty rows up to its end. They are no gap, unless the study asks to fill them."""
-    if line.start is None or not np.isnan(values[line.rows[-1]]):
+    """Files have empty rows before a meter was fitted, and for days to come. They are no gap, unless asked to be."""
+    if line.start is None or not np.isnan(values[line.rows[[0, -1]]]).any():
         return line, ()
-    count = 1 + int(np.flatnonzero((line.rows >= 0) & ~np.isnan(values[line.rows])).max(initial=-1))
-    empty_h = (len(line.rows) - count) * line.step_s / 3600
-    if count == 0 or empty_h < _SHORTEST_DAY_H or empty_h <= max_gap_h:
-        return line, ()
-    end = line.start + pd.Timedelta(seconds=count * line.step_s)
-    note = f"{table.name} has no values from {end:%Y-%m-%d %H:%M} on, so its last {hours_text(empty_h)} were left out."
-    return replace(line, rows=line.rows[:count]), (Note(note),)
+    known = np.flatnonzero((line.rows >= 0) & ~np.isnan(values[line.rows]))
+    empty = np.array([known[0], len(line.rows) - 1 - known[-1]] if len(known) else [0, 0])
+    empty_h = empty * line.step_s / 3600
+    early, late = np.where((empty_h >= _SHORTEST_DAY_H) & (empty_h > max_gap_h), empty, 0).tolist()
+    start, end = (line.start + pd.Timedelta(seconds=n * line.step_s) for n in (early, len(line.rows) - late))
+    spans = [f"before {start:%Y-%m-%d %H:%M}, so its first {hours_text(empty_h[0])}"] * bool(early)
+    spans += [f"from {end:%Y-%m-%d %H:%M} on, so its last {hours_text(empty_h[1])}"] * bool(late)
+    notes = tuple(Note(f"{table.name} has no values {span} were left out.") for span in spans)
+    return replace(line, rows=line.rows[early : len(line.rows) - late], start=start), notes
 
 
 @lru_cache(maxsize=6)
@@ -160,6 +162,8 @@ def _stamped(table: Table, times: Times, zone: tzinfo, label: str | None) -> Tim
     blank = np.ones(len(table), dtype=bool)
     for column in columns[:3]:
         blank &= flags(pc.is_in(table.body.column(column), pa.array(["", "-", "N/A", "n/e"])))
+    if label is None and stated_marks(table) == "middle" and not (times.marks_end or times.stamps.marks_start):
+        label = "middle"
     marks_end = label == "end" if label else times.marks_end or None
     line = timeline(times.stamps, zone, marks_end, table.name, table.where, blank)
     if line.start is not None and label == "middle":

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -59,6 +59,7 @@ OFFSETS_H |= {"KST": 9, "SGT": 8, "HKT": 8, "AWST": 8, "NZST": 12, "NZDT": 13, "
 OFFSETS_H |= {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 # A span stands for its start. The second is ISO 8601's.
 _SPANS = (r"^(.*\d:\d\d.*?) (-|–|to|bis) .*\d:\d\d.*$", r"^(\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*?)(/|--)(PT?)?\d.*$")
+_DURATION = r"^(PT?\d[\dDTHMS]*(/|--))+"  # ISO 8601 writes a span as its length and its end too
 _RESPELLINGS = (
     (r"^(.*\d:\d\d) (-|–|to|bis) .*\d:\d\d(( ?[\[(]| [A-Z]{3}).*)$", r"\1\3"),  # one zone for both ends of a span
     *((span, r"\1") for span in _SPANS),
@@ -87,7 +88,8 @@ class Stamps:
     dated: bool = True
     typical: bool = False
     """Whether the dates have no year."""
-    ends_at_24: bool = False
+    are_ends: bool = False
+    """Whether their spelling shows that they end their steps, as 24:00 does."""
     warnings: tuple[str, ...] = ()
     since_midnight_s: Ints | None = None
     """Where `wall_s` holds only dates: the time that has passed in each, whatever the clock did."""
@@ -111,6 +113,7 @@ def looks_like_clock(cell: str) -> bool:
 def looks_like_date(cell: str) -> bool:
     if len(cell) > 70:
         return False
+    cell = re.sub(_DURATION, "", cell)
     if _LIKE_DATE.match(cell) or (_LIKE_CLOCK.match(cell) and _LIKE_DATE.search(cell)):
         return True
     parts = _date_parts(re.split(r"\d\d?:\d\d", cell)[0])
@@ -125,10 +128,13 @@ def parse_stamps(cells: pa.Array, where: Where, order: str | None = None) -> Sta
     if order in (None, "ymd") and (wall_s := _plain_iso(cells)) is not None:
         return Stamps(wall_s)
     sample = [cell[:100] for cell in cells.take([0, len(cells) // 2, len(cells) - 1]).to_pylist()]
+    if re.match(_DURATION, sample[0]):
+        return replace(parse_stamps(pc.replace_substring_regex(cells, _DURATION, ""), where, order), are_ends=True)
     if sample[0][-3:-2] == ":" and pc.any(pc.match_substring(cells, "A:")).as_py():
         cells = pc.replace_substring_regex(cells, r"(\d)[AB]:", r"\1:")  # German for the two hours: 2A:00 and 2B:00
     if not all(cell.isascii() for cell in sample):
         cells = pc.utf8_normalize(cells, "NFKC")
+        sample = [unicodedata.normalize("NFKC", cell) for cell in sample]
     spelled = cells
     for pattern, plain in _RESPELLINGS:
         if any(re.match(pattern, cell) for cell in sample):
@@ -159,10 +165,10 @@ def parse_stamps(cells: pa.Array, where: Where, order: str | None = None) -> Sta
         raise refuse(row, f"has {'an' if zoned[row] else 'no'} offset from UTC, unlike the rest. Write all alike.")
     clock_s = seconds.astype(np.int64)[clock_of]
     offsets_s = offsets[clock_of].astype(np.int64) if zoned.all() else None
-    ends_at_24 = bool((seconds == DAY_S).any() and not (seconds == 0).any())
+    are_ends = bool((seconds == DAY_S).any() and not (seconds == 0).any())
     texts = dates.dictionary.to_pylist()
     if texts == [""]:
-        return Stamps(clock_s, offsets_s, dated=False, ends_at_24=ends_at_24, zone=zone, marks_start=marks_start)
+        return Stamps(clock_s, offsets_s, dated=False, are_ends=are_ends, zone=zone, marks_start=marks_start)
 
     if len(texts) > 301 * 366:  # more than there are days from 1900 to 2200
         raise refuse(0, "cannot be split into a date and a time. Write times as 2023-01-31 13:00.")
@@ -175,7 +181,7 @@ def parse_stamps(cells: pa.Array, where: Where, order: str | None = None) -> Sta
         raise refuse(row, f"is not a date {kind}. Correct it, or remove the row.")
     days, warnings = _choose_order(valid, texts, where(0))
     wall_s = days[date_of] * DAY_S + clock_s
-    return Stamps(wall_s, offsets_s, True, typical, ends_at_24, warnings, zone=zone, marks_start=marks_start)
+    return Stamps(wall_s, offsets_s, True, typical, are_ends, warnings, zone=zone, marks_start=marks_start)
 
 
 def stamps_of_numbers(values: Array) -> Stamps | None:
@@ -193,7 +199,7 @@ def stamps_of_numbers(values: Array) -> Stamps | None:
             days = days_of(day // 10_000, day // 100 % 100, day % 100)
             if not np.isnan(days).any() and clock.max() <= 240_000:
                 clock_s = clock // 10_000 * 3600 + clock // 100 % 100 * 60 + clock % 100
-                return Stamps(days.astype(np.int64) * DAY_S + clock_s, ends_at_24=bool(clock_s.max() == DAY_S))
+                return Stamps(days.astype(np.int64) * DAY_S + clock_s, are_ends=bool(clock_s.max() == DAY_S))
     for per_second in (1, 1e3, 1e6, 1e9):
         if low / per_second > 3e8 and high / per_second < 4.2e9:
             return Stamps(np.round(values / per_second).astype(np.int64), np.zeros(len(values), np.int64))

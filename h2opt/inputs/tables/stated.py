@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from h2opt.core.errors import InputError
 from h2opt.inputs.tables import money, units
 from h2opt.inputs.tables.cells import quote
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.tables.preamble import named_value, publisher_of, statements
 from h2opt.inputs.tables.table import Table
 
@@ -17,9 +18,15 @@ _UNIT_NAMES = (
     r"|unit[àa](?: di misura)?|eenheid|enhe[dt]|jednostka"
 )
 _CURRENCY_NAMES = r"currency(?:[ _]?code)?|währung|devise|monnaie|moneda|moeda|valuta"
+_MULTIPLIER_NAMES = r"[a-z _]*multiplier|(?:meter|ct)[ _](?:constant|ratio)|scal(?:e|ing)(?:[ _]?factor)?|wandlerfaktor"
+_POWER_OF_TEN = r"(?i)(?<![\d.,])000s?\b|thousand|[x×*] ?1,?000\b|10(\^3|³)|\((0[.,]0*1|1[0,]+) ?[km]?wh\)"
 _UNIT_IN_TITLE = re.compile(
-    rf"(?i)(?:\b(?:{_UNIT_NAMES}|in|en|em)\b[ :=\"]+|[(\[])([^\s\d,;()\[\]][^\s,;)\]\"]*(?: (?:per|pro|par|/) \w+)?)"
+    rf"(?i)(?:\b(?:{_UNIT_NAMES}|in|en|em)\b[ :=,;\"]+|[(\[])([^\s\d,;()\[\]][^\s,;)\]\"]*"
+    r"(?: cents?(?:/\w+)?)?(?: (?:per|pro|par|/) \w+)?)"
 )
+_ALL_VALUES = r"(?:all )?(?:values|data|readings|(?:alle )?werte|angaben)(?: are| given)* in"
+# Such a line gives a limit of the plant or the contract, in a unit of its own.
+_OF_A_RATING = r"(?i)(?:capacity|rat(?:ed|ing)|contract|installed|souscrite|anschluss|nenn)\D*[)\]:=,;] *\d"
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,30 @@ def published_unit(table: Table, column: int) -> StatedUnit | None:
             if re.fullmatch(heading, table.headings[column]):
                 return StatedUnit(unit, taken_from=f"{publisher.name}'s layout")
     return None
+
+
+def unknown_unit(table: Table, column: int) -> str | None:
+    """What stands where a unit is named, but is none of a series. `Unit: Block 3` names a plant."""
+    named = [_one_value(table, _UNIT_NAMES, "unit") or "", *named_value(table, _UNIT_NAMES)]
+    named += filter(units.is_foreign, named_value(table, _ALL_VALUES))
+    if len(table.above) > 1 and not table.above[-1][0] and not all(table.headings[:column]):
+        named.append(table.headings[column])  # a row of units that passed for the headings
+    for unit in named:
+        is_word = re.fullmatch(r"[^\W\d]{2,}([/ ]\w*[^\W\d])?|[\d.,]+ ?[kMG]?Wh", unit)
+        if units.is_foreign(unit) or (is_word and not units.is_affix(unit)):
+            return unit
+    return None
+
+
+def doubt_multiplier(table: Table, column: int) -> tuple[str, ...]:
+    """A meter's constant, or `'000` or an unknown coin in a heading, may or may not be in the values already."""
+    factors = named_value(table, _MULTIPLIER_NAMES)
+    said = [f"the multiplier {quote(factor)}" for factor in factors if optional_number(factor) not in (None, 0, 1)]
+    heading = table.headings[column]
+    coin = re.search(r"(?i)[(\[](?!pri[cx]|preis|cost)([^()\[\]/]+)/ ?[kmg]wh[)\]]", heading)
+    if re.search(_POWER_OF_TEN, heading) or (coin and not units.is_unit(coin[0][1:-1])):
+        said.append(f"the heading {quote(heading)}")
+    return tuple(f"{table.name} has {each}, but no factor was applied. If one is due, set scale." for each in said)
 
 
 def currency_signs(table: Table, column: int) -> list[str]:
@@ -102,7 +133,8 @@ def _in_titles(table: Table, column: int, quantity: units.Quantity) -> StatedUni
         if sum(map(units.is_unit, row[:100])) > 1 and len(row) == len(table.headings) > 2:
             return StatedUnit(row[column], taken_from="its title") if _fits(row[column], quantity) else None
     named = named_value(table, _UNIT_NAMES)
-    loose = [unit.rstrip(".") for line in statements(table) for unit in _UNIT_IN_TITLE.findall(line)]
+    lines = [line for line in statements(table) if not re.search(_OF_A_RATING, line)]
+    loose = [unit.rstrip(".") for line in lines for unit in _UNIT_IN_TITLE.findall(line)]
     for candidates, alone in ((named, table.kinds.count("number") == 1), (loose, False)):
         if found := {units.conversion(unit, quantity): unit for unit in candidates if _fits(unit, quantity, alone)}:
             return StatedUnit(next(iter(found.values())), len(found) > 1, "its title")

@@ -157,4 +157,4 @@ def _table_in(grid: Grid, name: str, heading_with: tuple[str, ...], warnings: tu
         else:
             grid = from_omie_list(grid, name) or grid
     found = find_layout(grid, name, heading_with)
-    return Table(found.headings, found.kinds, found.above, found.body, warnings + found.warnings, name)
+    return Table(found.headings, found.kinds, found.above, found.below, found.body, warnings + found.warnings, name)

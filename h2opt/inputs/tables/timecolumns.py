@@ -12,7 +12,7 @@ from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
 from h2opt.inputs.tables.cells import Ints, quote
-from h2opt.inputs.tables.preamble import publisher_of, statements
+from h2opt.inputs.tables.preamble import stated_marks
 from h2opt.inputs.tables.stamps import (
     DAY_S,
     Stamps,
@@ -36,11 +36,8 @@ _PARTS = {
 }
 _TIME_WORDS = r"(?i)time|date|stamp|epoch|unix|utc|zeit|datum|fecha|^data$|^t$|^$|hour|period|snapshot"
 _COUNTER_WORDS = r"(?i)^(|#|n|no\.?|nr\.?|i|id|t|index|row|step|unnamed: 0)$|time|zeit|hour|period|interval|snapshot"
-_END_WORDS = r"(?i)(?<![a-z])(end|ending|ende|until|to|bis|fin|he)(?![a-z])|(?-i:End|^end)"
-_END_STATED = re.compile(
-    r"(?i)(?:stamps?|times|labels?|zeitstempel|horodat\w+|convention|reference)\b\D{0,50}\b(?:end|ending|ende|fin)\b"
-    r"|\b(?:hour|period|interval)[ _-]ending|\bend[ _-]of[ _-](?:the |each )?(?:interval|period|step|hour)"
-    r"|intervallende"
+_END_WORDS = (
+    r"(?i)(?<![a-z])(end|ending|ende|until|to|bis|fin|fine|fim|hasta|tot|eind\w*|slut\w*|he)(?![a-z])|(?-i:End|^end)"
 )
 _WEEKDAYS = (
     "monday montag lundi lunes",
@@ -51,7 +48,7 @@ _WEEKDAYS = (
     "saturday samstag samedi sábado",
     "sunday sonntag dimanche domingo",
 )
-_START_WORDS = r"(?i)start|begin|from|von|d[ée]but|inicio"
+_START_WORDS = r"(?i)start|begin|from|von|d[ée]but|in[ií][cz]io|desde|\bvan\b"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +91,7 @@ def find_times(table: Table, time_column: str | None, order: str | None) -> Time
             raise InputError(f"{table.name}: the time_column {quote(time_column)} holds no times. Name another.")
         if candidates[0] in clocks and dates:
             clocks, candidates = candidates, dates
+    said = stated_marks(table)
     stamps: Stamps | None
     if "month" in parts and "day" in parts and not dates and not coded:
         stamps, used = _stamps_of_parts(table, parts), [parts["day"]]
@@ -109,8 +107,7 @@ def find_times(table: Table, time_column: str | None, order: str | None) -> Time
     if stamps is None or not stamps.dated:
         by_month = _is_by_month(table, parts)
         step_s = None if stamps or by_month else _counted_step_s(table, [*parts.values(), *counters])
-        ends = any(_is_end(table, n) for n in used)
-        ends = bool(stamps) and (ends or _says_end(table))
+        ends = bool(stamps) and (said == "end" or any(_is_end(table, n) for n in used))
         return Times(
             columns, stamps, stated_zone(table, used, stamps), ends, False, step_s, by_month, _first_weekday(table)
         )
@@ -120,10 +117,10 @@ def find_times(table: Table, time_column: str | None, order: str | None) -> Time
     starts = stamps.marks_start or _lateness(table, used[-1]) < 0
     # Numbered periods have been put at their starts already.
     is_clock = used[-1] != parts.get("day") and (stamps.wall_s % DAY_S).any()
-    ends = not stamps.marks_start and (_is_end(table, used[-1]) or bool(is_clock and not starts and _says_end(table)))
+    ends = not stamps.marks_start and (_is_end(table, used[-1]) or bool(is_clock and not starts and said == "end"))
     others = tuple(filter(None, (_first_and_last(table, n, order) for n in dates[:4] if n not in used)))
     alternatives = len({zone_in(table.headings[n]) for n in candidates}) > 1
-    stamps = replace(stamps, marks_start=starts, other_ends_s=others)
+    stamps = replace(stamps, marks_start=starts or said == "start", other_ends_s=others)
     return Times(columns, stamps, stated_zone(table, used, stamps), ends, alternatives)
 
 
@@ -139,12 +136,6 @@ def _has_zone(table: Table, column: int) -> bool:
 def _lateness(table: Table, column: int) -> int:
     """-1 if the heading says that a column marks starts, 1 for ends, and else 0."""
     return -1 if re.search(_START_WORDS, table.headings[column]) else int(_is_end(table, column))
-
-
-def _says_end(table: Table) -> bool:
-    """Whether a line above the table, or the publisher's manual, says that stamps mark ends."""
-    said = (line for line in statements(table) if not re.search(rf"{_START_WORDS}|\d{{4}}|\d[./]\d\d?[./]", line))
-    return publisher_of(table) is not None or any(map(_END_STATED.search, said))
 
 
 def _first_and_last(table: Table, column: int, order: str | None) -> tuple[int, int] | None:
@@ -163,7 +154,7 @@ def _hours_of_the_day(table: Table, parts: dict[str, int]) -> Stamps | None:
     hours = _filled(table, parts["hour"]) if "hour" in parts and "minute" not in parts else None
     if hours is None or set(hours) not in (set(range(24)), set(range(1, 25))) or (np.diff(hours) == 0).any():
         return None
-    return Stamps(hours.astype(np.int64) * 3600, dated=False, ends_at_24=hours.max() == 24)
+    return Stamps(hours.astype(np.int64) * 3600, dated=False, are_ends=hours.max() == 24)
 
 
 def _is_by_month(table: Table, parts: dict[str, int]) -> bool:
@@ -317,7 +308,7 @@ def _with_clock(table: Table, dates: Stamps, clocks: list[int], parts: dict[str,
         clock = parse_stamps(cells, table.where)
         joined = replace(dates, wall_s=dates.wall_s + clock.wall_s % (DAY_S + 1), offsets_s=clock.offsets_s)
         spans = clock.marks_start or cells[0] != table.body.column(clocks[0])[0]
-        return replace(joined, ends_at_24=clock.ends_at_24, zone=clock.zone, marks_start=spans), clocks[:1]
+        return replace(joined, are_ends=clock.are_ends, zone=clock.zone, marks_start=spans), clocks[:1]
     column = parts.get("hour", parts.get("period"))
     if column is None:
         return _in_file_order(table, dates), []
@@ -340,8 +331,8 @@ def _with_clock(table: Table, dates: Stamps, clocks: list[int], parts: dict[str,
         clock_s += minutes * 60
         if from_one and minutes.any():  # the hours are numbered from 1, and the minutes lie within them
             ends = minutes.max() == 60
-            return replace(dates, wall_s=dates.wall_s + clock_s - 3600, ends_at_24=ends, marks_start=not ends), []
-    return replace(dates, wall_s=dates.wall_s + clock_s, ends_at_24=from_one), [column]
+            return replace(dates, wall_s=dates.wall_s + clock_s - 3600, are_ends=ends, marks_start=not ends), []
+    return replace(dates, wall_s=dates.wall_s + clock_s, are_ends=from_one), [column]
 
 
 def _of_periods(table: Table, dates: Stamps, column: int) -> Stamps:

@@ -109,7 +109,7 @@ def _ends(
     for short_s in (1, 60):
         if marks_end is not False and step_s >= 300 and not ((wall_s + short_s) % 300).any():
             return wall_s + short_s, True
-    if marks_end is not None or stamps.ends_at_24:
+    if marks_end is not None or stamps.are_ends:
         return wall_s, marks_end is not False
     if stamps.marks_start or step_s <= 0:
         return wall_s, False

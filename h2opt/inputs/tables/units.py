@@ -14,10 +14,14 @@ Quantity = Literal["power", "hydrogen", "share", "price", "co2"]
 NORMAL_M3_KG = 0.08988  # density of hydrogen at 0 °C and 1 atm
 
 _PREFIXES = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
+_POWER_TAILS = ("", "p", "e", "el", "ac", "dc", "avg", "med")
 # Each unit's kind, and its size in kW, kWh, kg, hours or the main coin.
 _ATOMS: dict[str, tuple[str, float]] = {
-    **{f"{p}w{tail}": ("power", size) for p, size in _PREFIXES.items() for tail in ("", "p", "e", "el", "ac", "dc")},
-    **{f"{p}wh{tail}": ("energy", size) for p, size in _PREFIXES.items() for tail in ("", "e", "el")},
+    **{f"{p}w{tail}": ("power", size) for p, size in _PREFIXES.items() for tail in _POWER_TAILS},
+    **{f"{p}wh{tail}": ("energy", size) for p, size in _PREFIXES.items() for tail in ("", "e", "el", "r")},
+    "twh": ("energy", 1e9),
+    "万kw": ("power", 1e4),  # Japan and China count in ten thousands
+    "万kwh": ("energy", 1e4),
     **{f"{p}watt{s}": ("power", size) for p, size in (("", 1e-3), ("kilo", 1.0), ("mega", 1e3)) for s in ("", "s")},
     **{name: ("power", size) for name, size in (("вт", 1e-3), ("квт", 1.0), ("мвт", 1e3))},
     **{name: ("energy", size) for name, size in (("mj", 1 / 3.6), ("gj", 1e3 / 3.6), ("квтч", 1.0), ("мвтч", 1e3))},
@@ -37,10 +41,11 @@ _MONEY_ALONE = re.compile(rf"{COMMON_CODES}|c|cts?|(eur|euro)?cents?|eurct|euro|
 # Units that no series of a study has, so that a wrong column is noticed.
 _FOREIGN = re.compile(
     r"k?wh?/m2|[mk]j/m2|m/s|km/h|°[cf]?|deg ?[cf]?|k|[hk]?pa|m?bar|k?v|k?a|[km]?va[rh]*|m3(/h)?|l/h|hz"
+    r"|(deka)?therms?|[cm]cf|scf[hm]?|(k|m|mm)?btu(/hr?)?|[kg]cal|[mk]ph|knots|kts"
 )
 _BRACKETED = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 _SURE_OF_UNIT = re.compile(
-    r"(?i)[\[(/]|load|last|power|demand|consum|verbrauch|leistung|energ|elec|pv|wind|solar|(?<![a-z])(p|in)(?![a-z])"
+    r"(?i)[\[(/]|load|last|power|demand|usage|consum|verbrauch|leistung|energ|elec|pv|wind|solar|(?<![a-z])(p|in)(?![a-z])"
 )
 # In a heading's words, these are too often something else.
 _TOO_SHORT = {"t", "g", "c", "p", "1", "a", "k", "v", "s", "d", "y", "we", "ore", "rp", "va", "var", "pa", "bar", "gwp"}
@@ -155,7 +160,11 @@ def unknown_unit_in(heading: str) -> str | None:
 
 def may_be_a_name(unit: str, heading: str) -> bool:
     """Whether what looks like a unit may be a part of a name, as in `Ward W`, or a country's code, as `MW` is."""
-    return (len(unit) == 1 or heading.isupper()) and unit.isalpha() and not _SURE_OF_UNIT.search(heading)
+    return (
+        (len(unit) == 1 or (len(unit) == 2 and heading.isupper()))
+        and unit.isalpha()
+        and not _SURE_OF_UNIT.search(heading)
+    )
 
 
 def money_in(unit: str) -> str | None:

@@ -12,9 +12,12 @@ from h2opt.core.notes import Note
 from h2opt.core.units import Array
 from h2opt.inputs.tables.cells import quote
 from h2opt.inputs.tables.numbers import Where, looks_like_number
+from h2opt.inputs.tables.preamble import statements
+from h2opt.inputs.tables.stated import stated_unit
 from h2opt.inputs.tables.table import Table, read_table
 from h2opt.inputs.tables.units import conversion, unit_in
 from h2opt.inputs.text_files import open_file, read_text
+from h2opt.inputs.weather.preamble import common_unit
 from h2opt.inputs.weather.record import in_own_unit
 
 STANDARD_DENSITY_KG_PER_M3 = 1.225
@@ -64,12 +67,13 @@ def _read_table(table: Table, decimal: str | None) -> Curve:
     speed, power = _columns(table)
     read = table.numbers(speed, decimal), table.numbers(power, decimal)
     speeds, power_kw, notes = read[0].values, read[1].values, [*read[0].warnings, *read[1].warnings]
-    if stated := re.search(r"km/?h|mph|knots|\bkn\b", table.headings[speed].lower()):
-        speeds = in_own_unit(speeds, "wind_speed", stated[0], table.name)
+    stated = re.search(r"km/?h|[mk]ph|knots|\bk(n|ts?)\b|m/s|ft/s", table.headings[speed].lower())
+    speed_unit = stated[0] if stated else common_unit(statements(table), "wind_speed")
+    speeds = in_own_unit(speeds, "wind_speed", speed_unit or "m/s", table.name)
     share = re.search(r"[\[(](-|%|p\.?u\.?)[\])]", table.headings[power])
     if share:
         power_kw = power_kw / (100 if share[1] == "%" else 1)
-    elif unit := unit_in(table.headings[power]) or read[1].unit:
+    elif unit := unit_in(table.headings[power]) or stated_unit(table, power, read[1].unit, "power").unit:
         if not re.fullmatch(r"[kKM]?[Ww]", unit) or (to_kw := conversion(unit, "power")) is None:
             raise InputError(f"{table.name}: {quote(unit)} is not a unit of power. Write W, kW or MW in the heading.")
         power_kw = power_kw * to_kw.factor

@@ -36,7 +36,7 @@ _CODES = {
 }
 _UNIT_ENDING = re.compile(
     r" (?:in )?(k?wh?(?: per |/| )?m\^?[2²]|m(?: per |/| )?s|mps|km(?: per |/| )?h"
-    r"|mph|kn|knots|(?:deg ?|°)?[ckf]|[hk]?pa|mbar)$"
+    r"|[mk]ph|kn|kts|knots|(?:deg ?|°)?[ckf]|[hk]?pa|mbar)$"
 )
 _MEAN = r"avg|ave|average|mean"
 _NO_MEAN = r"(?i)std|sd|st\.? ?dev|min|max|minimum|maximum|gust"

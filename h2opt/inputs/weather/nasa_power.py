@@ -9,6 +9,7 @@ import numpy as np
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.weather.record import (
     DHI,
     DNI,
@@ -23,7 +24,7 @@ from h2opt.inputs.weather.record import (
     packed_seconds,
     wind_at,
 )
-from h2opt.inputs.weather.sheet import Sheet, optional_number
+from h2opt.inputs.weather.sheet import Sheet
 
 TERMS = "NASA POWER, free of charge. Credit the POWER project of NASA's Langley Research Center."
 _KEYS = {

@@ -3,8 +3,9 @@
 import re
 
 from h2opt.core.errors import InputError, suggest
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.weather.record import PV_OUTPUT, TEMPERATURE, WIND_OUTPUT, Record, wind_at
-from h2opt.inputs.weather.sheet import Sheet, optional_number
+from h2opt.inputs.weather.sheet import Sheet
 
 TERMS = "Renewables.ninja, CC BY-NC 4.0: for non-commercial use only, with credit."
 OUTPUT_HEADINGS = ("electricity", "output")

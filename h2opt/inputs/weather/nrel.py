@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from h2opt.core.errors import InputError
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.weather.record import (
     ALBEDO,
     DHI,
@@ -21,7 +22,7 @@ from h2opt.inputs.weather.record import (
     wind_at,
     year_start_s,
 )
-from h2opt.inputs.weather.sheet import Body, Sheet, optional_number
+from h2opt.inputs.weather.sheet import Body, Sheet
 
 TERMS = "NREL, U.S. Department of Energy. Credit the NSRDB or the WIND Toolkit."
 _SAM_KEYS = {

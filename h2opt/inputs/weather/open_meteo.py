@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.tables.stamps import parse_stamps
 from h2opt.inputs.weather.clock import zone_text
 from h2opt.inputs.weather.record import (
@@ -26,7 +27,7 @@ from h2opt.inputs.weather.record import (
     in_own_unit,
     wind_at,
 )
-from h2opt.inputs.weather.sheet import Sheet, optional_number
+from h2opt.inputs.weather.sheet import Sheet
 
 TERMS = "Open-Meteo, CC BY 4.0: credit Open-Meteo.com. Its free service is for non-commercial use only."
 _KEYS = {

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +13,13 @@ from h2opt.core.units import Array
 from h2opt.inputs.keys.site import WeatherFile, parse_zone
 from h2opt.inputs.places.locate import zone_at
 from h2opt.inputs.tables.cells import quote
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.tables.outline import bare
+from h2opt.inputs.tables.preamble import stated_marks, statements
 from h2opt.inputs.tables.table import Table
 from h2opt.inputs.tables.timecolumns import Times, find_times
 from h2opt.inputs.tables.timeline import standard_offset_s, timeline
+from h2opt.inputs.tables.zones import unclear_zone
 from h2opt.inputs.weather import preamble
 from h2opt.inputs.weather.dialects import Dialect, dialect_of, with_time_parts
 from h2opt.inputs.weather.headings import Meaning, meaning, meanings_of, with_heading_rows
@@ -30,7 +34,6 @@ from h2opt.inputs.weather.record import (
     wind_at,
     year_start_s,
 )
-from h2opt.inputs.weather.sheet import optional_number
 
 _HEIGHTS_M = {"temperature": 2.0, "wind_speed": 10.0, "pressure": 0.0, "wind_east": 10.0, "wind_north": 10.0}
 _VECTOR = ("wind_east", "wind_north")
@@ -38,8 +41,8 @@ _VECTOR = ("wind_east", "wind_north")
 
 def read_plain(table: Table, spec: WeatherFile, zone: dt.tzinfo | None, formats: str) -> Record:
     """`zone` is the site's, and `formats` names what else the file could have been."""
-    lines = preamble.lines_above(table)
-    stated = preamble.stated_in(lines)
+    lines = (*statements(table), *_said_in_columns(table))
+    stated = replace(preamble.stated_in(lines), stamps=stated_marks(table))
     if meanings := _windpowerlib(table):
         dialect, times = Dialect("windpowerlib"), find_times(table, None, spec.date_order)
     else:
@@ -99,6 +102,14 @@ def read_plain(table: Table, spec: WeatherFile, zone: dt.tzinfo | None, formats:
     return record
 
 
+def _said_in_columns(table: Table) -> list[str]:
+    """A column that gives every row one unit or height says the same as a line above the table."""
+    named = [
+        n for n, name in enumerate(table.headings[:30]) if re.match(r"(?i)(units?|height)([\W_]+(m|ft)\W?)?$", name)
+    ]
+    return [f"{table.headings[n]}: {cells[0]}" for n in named if len(set(cells := table.texts(n))) == 1]
+
+
 def _windpowerlib(table: Table) -> dict[int, Meaning]:
     rows = {row[0].lower(): row for row in table.above if row}
     units = {"temperature": "K", "pressure": "Pa", "wind_speed": "m/s", "roughness": "m"}
@@ -107,7 +118,9 @@ def _windpowerlib(table: Table) -> dict[int, Meaning]:
     return {n: Meaning(name, height, units.get(name)) for n, (name, height) in found.items() if name}
 
 
-def _meanings(table: Table, spec: WeatherFile, dialect: Dialect, times: Times, lines: list[str]) -> dict[int, Meaning]:
+def _meanings(
+    table: Table, spec: WeatherFile, dialect: Dialect, times: Times, lines: Sequence[str]
+) -> dict[int, Meaning]:
     chosen = {_find(table, heading): str(name) for name, heading in (spec.columns or {}).items()}
     taken = {*chosen.values(), *(_VECTOR if "wind_speed" in chosen.values() else ())}
     meanings = {}
@@ -256,12 +269,8 @@ def _stamped(
         twins = line.twins
         if own_zone is None and times.stamps.offsets_s is None and not any("standard time" in note for note in notes):
             read = f"so it is read as {zone or 'UTC'}. If that is wrong, write the weather as "
-            read += "{file: ..., timezone: ...}."
-            notes.append(
-                f"{table.name} has {quote(stated.zone_line)}, which names no zone for certain, {read}"
-                if stated.zone_line
-                else Note(f"{table.name} names no time zone, {read}")
-            )
+            assumed = Note(f"{table.name} names no time zone, {read}{{file: ..., timezone: ...}}.")
+            notes += unclear_zone(table, zone or "UTC") or [assumed]
     present = np.flatnonzero(rows >= 0)
     rows = rows[present]
     if twins is not None:  # rows that repeat a stamp go back in, so that their values are compared

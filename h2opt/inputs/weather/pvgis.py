@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
 from h2opt.inputs.tables.cells import flags, quote
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.weather.record import (
     BEAM,
     DHI,
@@ -26,7 +27,7 @@ from h2opt.inputs.weather.record import (
     packed_seconds,
     wind_at,
 )
-from h2opt.inputs.weather.sheet import Sheet, optional_number
+from h2opt.inputs.weather.sheet import Sheet
 
 TERMS = "PVGIS © European Union. Credit the European Commission's Joint Research Centre."
 _KEYS = {"G(h)": GHI, "Gb(n)": DNI, "Gd(h)": DHI, "T2m": TEMPERATURE, "SP": PRESSURE, "WS10m": wind_at(10)}

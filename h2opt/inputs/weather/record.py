@@ -2,17 +2,15 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
+from h2opt.inputs.tables.preamble import Marks
 
 Seconds = NDArray[np.int64]
-Marks = Literal["start", "end", "middle", "instant"]
-"""Which point of its step a stamp marks."""
 Key = tuple[str, float]
 """A quantity and its height in metres."""
 GHI, DNI, DHI, BEAM, PLANE = ("ghi", 0.0), ("dni", 0.0), ("dhi", 0.0), ("level_beam", 0.0), ("plane", 0.0)
@@ -27,6 +25,7 @@ TYPICAL_YEAR = 2019  # any year without a leap day would do; a recent one has to
 _PER_UNIT = {
     "irradiance": {"w/m2": 1, "kw/m2": 1000, "mj/hr": 1e6 / 3600, "mj/m2/hr": 1e6 / 3600},
     "wind_speed": {"m/s": 1, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "mp/h": 0.44704}
+    | {"ft/s": 0.3048}
     | dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), 1852 / 3600),
     "pressure": {"pa": 1, "hpa": 100, "mbar": 100, "mb": 100, "kpa": 1000, "bar": 1e5, "atm": 101325},
 }

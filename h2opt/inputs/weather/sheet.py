@@ -13,7 +13,7 @@ import pyarrow.csv
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
 from h2opt.inputs.tables.cells import flags, quote
-from h2opt.inputs.tables.numbers import decimal_mark, parse_numbers
+from h2opt.inputs.tables.numbers import decimal_mark, optional_number, parse_numbers
 from h2opt.inputs.tables.stamps import parse_stamps, stamps_of_numbers
 from h2opt.inputs.weather.record import Seconds
 
@@ -170,9 +170,3 @@ class Body:
         if clock_column is None:
             return stamps.wall_s
         return stamps.wall_s + parse_stamps(self._cells[clock_column], self._where).wall_s
-
-
-def optional_number(text: str | None) -> float | None:
-    """A number with either decimal mark, or None."""
-    plain = (text or "").strip().replace(",", ".").replace("−", "-")
-    return float(plain) if re.fullmatch(r"[-+]?\d{1,12}(\.\d*)?", plain) else None

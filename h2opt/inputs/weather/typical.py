@@ -7,6 +7,7 @@ import numpy as np
 
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
+from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.weather import pvgis
 from h2opt.inputs.weather.record import (
     DHI,
@@ -19,7 +20,7 @@ from h2opt.inputs.weather.record import (
     calendar_seconds,
     wind_at,
 )
-from h2opt.inputs.weather.sheet import Sheet, optional_number
+from h2opt.inputs.weather.sheet import Sheet
 
 Station = tuple[float, float, float, float | None]
 """Latitude, longitude, the hours ahead of UTC, and the elevation in metres."""

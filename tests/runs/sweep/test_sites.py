@@ -230,6 +230,20 @@ def test_a_table_with_a_file_and_a_column_for_each_site(tmp_path):
     assert 'not used: "owner"' in result.summary["warnings"][0]
 
 
+def test_each_site_picks_its_rows_and_a_stored_profile_is_described(tmp_path):
+    store = dataset(2)
+    names, times = store["site"].to_numpy().astype(str), pd.to_datetime(store["time"].to_numpy())
+    rows = [(f"{time:%Y-%m-%dT%H:%M}Z", name, 1 + number) for time in times for number, name in enumerate(names)]
+    pd.DataFrame(rows, columns=["time", "zone", "kg/h"]).to_csv(tmp_path / "demand.csv", index=False)
+    study = plant(write_store(store, tmp_path / "a.nc") | {"keep": "all"})
+    series = {"file": str(tmp_path / "demand.csv"), "column": "kg/h", "rows": {"zone": "{site}"}}
+    result = sweep(study | {"demand": {"hydrogen": {"kg_per_h": series}}})
+    for number, name in enumerate(names):
+        described = result.result(name).summary["series"]
+        assert described["demand.hydrogen.kg_per_h"]["peak"] == 1 + number
+        assert described["components.pv.profile"]["mean"] == pytest.approx(float(store["pv"][number].mean()))
+
+
 def test_flows_are_given_only_where_they_were_worked_out(tmp_path):
     sites = write_store(dataset(1), tmp_path / "a.nc")
     study = plant(sites, scenarios={"only_pv": {"components.wind": None}})
