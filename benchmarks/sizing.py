@@ -13,7 +13,7 @@ import pandas as pd
 
 import h2opt
 from benchmarks.baseline import CASES, ROOT, median_seconds, plain_pypsa, run_command, verdict
-from h2opt.core.system import Generator
+from h2opt.core.kinds import Generator
 from h2opt.core.time_axis import TimeAxis
 
 EXAMPLE = ROOT / "configs" / "hydrogen-plant.yaml"

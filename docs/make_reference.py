@@ -10,15 +10,19 @@ from pydantic.fields import FieldInfo
 from h2opt.core.section import Range, Section
 from h2opt.inputs.keys.series import SeriesFile
 from h2opt.study.study import Study
-from h2opt.technologies import keys as components
+from h2opt.technologies import TECHNOLOGIES
+from h2opt.technologies.shared.converter import ConverterKeys
+from h2opt.technologies.shared.generator import GeneratorKeys
+from h2opt.technologies.shared.keys import BuiltKeys
+from h2opt.technologies.shared.store import StoreKeys
 
 PAGE = Path(__file__).with_name("study-reference.md")
 # Keys that several components share are listed once.
 SHARED = {
-    components.Built: "every built component",
-    components.Renewable: "pv and wind",
-    components.Converter: "electrolyser and fuel_cell",
-    components.Storage: "battery, tank and cavern",
+    BuiltKeys: "every built component",
+    GeneratorKeys: "pv and wind",
+    ConverterKeys: "electrolyser and fuel_cell",
+    StoreKeys: "battery, tank and cavern",
 }
 COMMON = {SeriesFile: "a series", Range: "a size"}
 INTRODUCTION = """\
@@ -36,6 +40,8 @@ def members(annotation: Any) -> Iterator[Any]:
 
 
 def sections_in(field: FieldInfo) -> list[type[Section]]:
+    if field is Study.model_fields["components"]:
+        return list(dict.fromkeys(each.keys for each in TECHNOLOGIES.values()))
     found = (each for each in members(field.annotation) if isinstance(each, type) and issubclass(each, Section))
     return list(dict.fromkeys(found))
 

@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from h2opt.core.system import Component
+from h2opt.core.carriers import Carrier
+from h2opt.core.component import Component
 from h2opt.core.tracing import SOLD, Tracing
 from h2opt.core.units import Array
 
@@ -20,7 +21,7 @@ class Allocation:
 
     def __init__(self, tracing: Tracing) -> None:
         self.tracing, self.system, self.carriers = tracing, tracing.system, list(tracing.delivered_kwh)
-        self._output_ends = cache(tracing.output_ends)
+        self._output_ends, self._reported = cache(tracing.output_ends), tracing.system.carriers
 
     def _mix(self, part: Component) -> Array:
         """The carriers' shares of a component's output. One that serves none belongs to the carrier that it gives."""
@@ -30,7 +31,9 @@ class Allocation:
         served = _summed(output, ends)[:-1] * self.system.axis.weight_h
         kwh = np.array(list(self.tracing.delivered_kwh.values()))
         if not served.sum() > _ROUNDING * kwh.sum():
-            served = kwh * (np.equal(self.carriers, part.GIVES[0]) if part.GIVES[0] in self.carriers else 1.0)
+            served = kwh * (
+                np.equal(self.carriers, part.output.carrier) if part.output.carrier in self.carriers else 1.0
+            )
         return np.asarray(served / served.sum())
 
     def _traced(self, part: Component, rates: Array) -> Array:
@@ -64,13 +67,18 @@ class Allocation:
         if not np.any(rates):
             return np.zeros(len(self.carriers)), 0.0
         assert isinstance(rates, np.ndarray)
-        if len(self.carriers) < 2 and not any(route.end == SOLD for route in self.tracing.routes):
+        if len(self.carriers) < 2 and not any(other.sales for other in self.system.components):
             return self.fixed(part, self.system.yearly(rates)), 0.0
         traced = self._traced(part, rates)
         return self._with_rest(part, self.system.yearly(rates) - traced[-1], traced[:-1]), float(traced[-1])
 
-    def per_kwh(self, amounts: Array, carrier: str) -> float | None:
+    def per_unit(self, amounts: Array, carrier: Carrier) -> float | None:
         """None where nothing of the carrier is delivered."""
-        if carrier not in self.carriers:
+        if carrier.name not in self.carriers:
             return None
-        return float(amounts[self.carriers.index(carrier)]) / self.tracing.delivered_kwh[carrier] + 0.0
+        per_kwh = float(amounts[self.carriers.index(carrier.name)]) / self.tracing.delivered_kwh[carrier.name]
+        return carrier.kwh_per_unit * per_kwh + 0.0
+
+    def levelised(self, costs: Array) -> dict[str, float | None]:
+        """What yearly costs add to each levelised cost."""
+        return {carrier.levelised_key: self.per_unit(costs, carrier) for carrier in reversed(self._reported)}

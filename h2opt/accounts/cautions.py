@@ -4,16 +4,19 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.costs import SALES
+from h2opt.core.carriers import levelised_in
+from h2opt.core.component import Component
 from h2opt.core.digits import currency_suffix, figure
+from h2opt.core.kinds import Generator, Store
 from h2opt.core.notes import Note, said_once
-from h2opt.core.system import Component, Generator, Store, System
+from h2opt.core.system import System
 
 Figures = Mapping[str, Any]
-_LEVELISED = {"lcoh_per_kg": ("LCOH", "kg"), "lcoe_per_kwh": ("LCOE", "kWh")}
 
 
 def _net_of_sales(summary: Figures) -> Iterator[str]:
-    for key, (name, unit) in _LEVELISED.items():
+    for key, carrier in levelised_in(summary).items():
+        name, unit = carrier.acronym or f"cost of {carrier.name}", carrier.unit
         net, gross = summary[key], summary["before_sales"][key]
         if net is None:
             continue

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from h2opt.core import counting
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.kinds import Generator
 from h2opt.core.operation import Operation
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Battery, Electrolyser, Generator, System
+from h2opt.core.system import System
 from h2opt.core.tracing import Tracing
 from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
 
@@ -54,7 +56,9 @@ class Compliance:
         if limits.renewable_matching:
             yield self._matching(operation)
         if (least := limits.battery_autonomy_days) is not None:
-            usable = sum(sizes[part.name]["size_kwh"] * (part.soc_max - part.soc_min) for part in system.parts(Battery))
+            usable = sum(
+                sizes[part.name]["size_kwh"] * (part.soc_max - part.soc_min) for part in system.stores(ELECTRICITY)
+            )
             daily_kwh = 24 * float(system.demands[ELECTRICITY].kw.mean())
             days = usable / daily_kwh if daily_kwh else None
             yield Check("battery_autonomy_days", days, 0.0 if days is None else (least - days) / (least or 1))
@@ -85,6 +89,6 @@ class Compliance:
 
     def _matching(self, operation: Operation) -> Check:
         """The share of the electrolysers' use that is not matched."""
-        used = sum(operation.flows[part.name]["input_kw"].sum() for part in self.system.parts(Electrolyser))
+        used = sum(operation.flows[part.name]["input_kw"].sum() for part in self.system.makers(HYDROGEN))
         share = float(self._unmatched_kw(operation).sum() / used) if used else 0.0
         return Check("renewable_matching", share, share)

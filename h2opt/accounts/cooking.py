@@ -9,9 +9,13 @@ import numpy as np
 from h2opt.accounts.costs import bill_for
 from h2opt.accounts.shortfall import shortfall
 from h2opt.control.surplus import cook_with_surplus, left_over_kw
+from h2opt.core.carriers import HYDROGEN
 from h2opt.core.operation import Operation
-from h2opt.core.system import HYDROGEN, Battery, Cooking, Electrolyser, System, Tank
+from h2opt.core.system import Cooking, System
 from h2opt.core.units import HYDROGEN_HHV_KWH_PER_KG, HYDROGEN_KWH_PER_KG, HYDROGEN_M3_PER_KG, Array
+from h2opt.technologies.battery import Battery
+from h2opt.technologies.electrolyser import Electrolyser
+from h2opt.technologies.tank import Tank
 
 
 def _avoided(system: System, cooking: Cooking, delivered_kw: Array) -> dict[str, Any]:

@@ -4,8 +4,9 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+from h2opt.core.component import Component
 from h2opt.core.operation import Operation
-from h2opt.core.system import Component, System
+from h2opt.core.system import System
 from h2opt.core.wear import as_worn
 
 SALES = {"export": "exports", "oxygen": "oxygen", "heat": "heat"}

@@ -7,12 +7,15 @@ import numpy as np
 
 from h2opt.accounts.allocation import Allocation
 from h2opt.accounts.costs import Bill
+from h2opt.core.carriers import ELECTRICITY, Carrier
 from h2opt.core.operation import Operation
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Diesel, Grid, System
-from h2opt.core.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.system import System
+from h2opt.technologies import TECHNOLOGIES
 
-# Where a study has no diesel to compare with: 0.24 l/kWh (Microgrids.py) at 2.66 kg/l (MiGUEL).
-DIESEL_KG_PER_KWH = 0.24 * 2.66
+
+def co2_key(span: str, carrier: Carrier) -> str:
+    """The summary's key for the `running` or the `lifetime` CO2 of a unit of a carrier."""
+    return f"{span}_kg_per_{carrier.unit_key}" + ("" if carrier.acronym else f"_of_{carrier.name}")
 
 
 def co2_figures(
@@ -28,32 +31,23 @@ def co2_figures(
         if embodied_kg := bills[part.name].embodied_co2_kg:
             built = built + allocation.fixed(part, embodied_kg / years)
 
-    def per_kwh(carrier: str, embodied: bool) -> float | None:
-        return allocation.per_kwh(running + built if embodied else running, carrier)
-
-    def per_kg(embodied: bool) -> float | None:
-        return None if (kg := per_kwh(HYDROGEN, embodied)) is None else kg * HYDROGEN_KWH_PER_KG
-
-    def avoided_t(factor: Any) -> float | None:
-        """Against delivering the same electricity from one source, less the running CO2 that it bears here."""
-        own = per_kwh(ELECTRICITY, embodied=False)
-        if own is None or factor is None:
-            return None
-        return system.yearly(operation.delivered_kw[ELECTRICITY] * (factor - own)) / 1000
-
     running_t = sum(bill.running_co2_kg for bill in bills.values()) / 1000
     embodied_t = sum(bill.embodied_co2_kg for bill in bills.values()) / 1000
-    grids = (factor for part in system.parts(Grid) if np.any(factor := part.co2_of("import_kw")))
-    diesels = (part.fuel_l_per_kwh * part.co2_of("fuel_l_per_h") for part in system.parts(Diesel))
-    return {
+    figures: dict[str, Any] = {
         "running_t_per_year": running_t,
         "exported_t_per_year": exported_kg / 1000,
         "embodied_t": embodied_t,
         "lifetime_t": embodied_t + running_t * years,
-        "running_kg_per_kwh": per_kwh(ELECTRICITY, embodied=False),
-        "lifetime_kg_per_kwh": per_kwh(ELECTRICITY, embodied=True),
-        "running_kg_per_kg": per_kg(embodied=False),
-        "lifetime_kg_per_kg": per_kg(embodied=True),
-        "avoided_against_grid_t_per_year": avoided_t(next(grids, None)),
-        "avoided_against_diesel_t_per_year": avoided_t(next(diesels, DIESEL_KG_PER_KWH)),
     }
+    for carrier in system.carriers:
+        for span, borne in (("running", running), ("lifetime", running + built)):
+            figures[co2_key(span, carrier)] = allocation.per_unit(borne, carrier)
+    # Against delivering the same electricity from one source, less the running CO2 that it bears here.
+    own = figures["running_kg_per_kwh"]
+    for baseline in (each for each in TECHNOLOGIES.values() if each.is_baseline):
+        factors = (part.co2_kg_per_kwh for part in system.components if part.type == baseline.type)
+        factor = next((each for each in factors if each is not None), baseline.usual_co2_kg_per_kwh)
+        is_known = own is not None and factor is not None
+        avoided_t = system.yearly(operation.delivered_kw[ELECTRICITY] * (factor - own)) / 1000 if is_known else None
+        figures[f"avoided_against_{baseline.type}_t_per_year"] = avoided_t
+    return figures

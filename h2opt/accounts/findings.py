@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.digits import currency_suffix, figure
 
 Figures = Mapping[str, Any]
-_UNSERVED = {"electricity": ("electricity_kwh", "kWh"), "hydrogen": ("hydrogen_kg", "kg")}
 
 
 def count(value: float) -> str:
@@ -14,7 +14,7 @@ def count(value: float) -> str:
 
 
 def shortfall_text(summary: Figures, carrier: str) -> str:
-    short, (key, unit) = summary["shortfall"][carrier], _UNSERVED[carrier]
+    short, key, unit = summary["shortfall"][carrier], CARRIERS[carrier].amount_key, CARRIERS[carrier].unit
     return (
         f"{figure(summary['unserved'][key])} {unit} of {carrier} a year ({figure(100 * short['share'], 2)}%), "
         f"in {count(short['hours'])} h on {count(short['days'])} d"

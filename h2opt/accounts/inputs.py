@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.standing import remark_keys
-from h2opt.core.system import ELECTRICITY, Generator, Grid, System
-from h2opt.core.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.system import System
 
 
 def describe_period(system: System) -> dict[str, Any]:
@@ -15,7 +15,7 @@ def describe_period(system: System) -> dict[str, Any]:
 def describe_inputs(system: System) -> dict[str, Any]:
     demand: dict[str, Any] = {}
     for carrier, own in system.with_cooking().demands.items():
-        amount, rate, kwh = ("kwh", "kw", 1.0) if carrier == ELECTRICITY else ("kg", "kg_per_h", HYDROGEN_KWH_PER_KG)
+        amount, rate, kwh = CARRIERS[carrier].unit_key, CARRIERS[carrier].rate_key, CARRIERS[carrier].kwh_per_unit
         demand[carrier] = {
             f"{amount}_per_year": system.yearly(own.kw) / kwh,
             f"mean_{rate}": float(own.kw.mean()) / kwh,
@@ -25,12 +25,7 @@ def describe_inputs(system: System) -> dict[str, Any]:
     for part in system.components:
         figures: dict[str, Any] = {"type": part.type}
         figures |= {key.replace("size", "annual_cost_per"): size.annual_cost for key, size in part.sizes.items()}
-        if isinstance(part, Generator):
-            figures["available_full_load_hours"] = system.yearly(part.capacity_factors)
-        if isinstance(part, Grid):
-            figures["blackout_hours"] = system.yearly(1 - part.available)
-            figures["mean_import_price_per_kwh"] = system.yearly(part.price_of("import_kw")) / system.yearly(1.0)
-        components[part.name] = figures | dict(part.details)
+        components[part.name] = figures | part.as_read(system.axis) | dict(part.details)
     return {
         "name": system.name,
         "currency": system.currency,

@@ -9,21 +9,22 @@ from h2opt.accounts.allocation import Allocation
 from h2opt.accounts.cash_flow import cash_flow
 from h2opt.accounts.cautions import cautions
 from h2opt.accounts.compliance import Compliance
-from h2opt.accounts.components import component_figures
 from h2opt.accounts.costs import SALES, Bill, bill_for, unserved_costs
 from h2opt.accounts.emissions import co2_figures
 from h2opt.accounts.inputs import describe_period
 from h2opt.accounts.shortfall import shortfall
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.component import Component
+from h2opt.core.kinds import Store
 from h2opt.core.operation import GAP_LIMIT, Operation, relative_gap
 from h2opt.core.standing import remark_keys
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Component, Diesel, FuelCell, Generator, Grid, System, Tank
+from h2opt.core.system import System
 from h2opt.core.tracing import Tracing
-from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core.units import Array
 from h2opt.core.wear import wearing_line
+from h2opt.technologies import TECHNOLOGIES
 
 FORMAT_VERSION = 1
-# Each carrier's levelised cost: its key, and the kWh in its unit.
-_LEVELISED = {HYDROGEN: ("lcoh_per_kg", HYDROGEN_KWH_PER_KG), ELECTRICITY: ("lcoe_per_kwh", 1.0)}
 # Each limit's shadow price: its key, and how many of the solver's units that holds.
 _LIMIT_PRICES = {
     "max_unserved_share": ("shadow_price_per_kwh", 1),
@@ -34,14 +35,6 @@ _LIMIT_PRICES = {
     "battery_autonomy_days": ("shadow_price_per_kwh_year", 1),
     "land_km2": ("shadow_price_per_km2_year", 1),
 }
-
-
-def _levelised(allocation: Allocation, costs: Array) -> dict[str, float | None]:
-    """What yearly costs, by the carrier that bears them, add to LCOH and LCOE."""
-    return {
-        key: None if (per_kwh := allocation.per_kwh(costs, carrier)) is None else kwh * per_kwh
-        for carrier, (key, kwh) in _LEVELISED.items()
-    }
 
 
 def _borne(allocation: Allocation, part: Component, bill: Bill) -> dict[str, Array]:
@@ -55,9 +48,14 @@ def _borne(allocation: Allocation, part: Component, bill: Bill) -> dict[str, Arr
 def _component(
     operation: Operation, part: Component, bill: Bill, allocation: Allocation, borne: Mapping[str, Array]
 ) -> dict[str, Any]:
-    figures = component_figures(allocation.system, operation, part)
+    axis, sizes = allocation.system.axis, operation.sizes[part.name]
+    kwh = {flow: axis.yearly(values) for flow, values in operation.flows[part.name].items()}
+    figures = {"type": part.type, **sizes, **part.amounts(axis, sizes, kwh)}
+    if part.name in operation.cost_ratios:
+        figures["break_even_cost_cut"] = min(max(1 - operation.cost_ratios[part.name], 0.0), 1.0)
+    figures |= {**part.details, **operation.statistics.get(part.name, {})}
     figures |= {"capex": bill.capex, "annual_cost": bill.annual_cost, "rate": part.rate if part.sizes else None}
-    figures |= _levelised(allocation, sum(borne.values(), np.zeros(len(allocation.carriers))))
+    figures |= allocation.levelised(sum(borne.values(), np.zeros(len(allocation.carriers))))
     # Capex / life + upkeep, without interest: what to set aside each year (Onwe, Rodley and Reynolds 2020).
     figures["upkeep_with_replacement"] = bill.upkeep + sum(
         operation.sizes[part.name][key] * cost.capex / cost.lifetime_years
@@ -67,32 +65,26 @@ def _component(
     if line := wearing_line(part):
         lives = (cost.lifetime_years for cost in bill.part.sizes["size_kw"].costs if cost.item == line.item)
         figures[f"{line.item}_lifetime_years"] = next(lives)
-    if isinstance(part, Generator | Diesel | FuelCell | Grid):
+    if part.output.carrier == ELECTRICITY and not isinstance(part, Store):
         output_kwh = figures["output_kwh"]
         cost = bill.annual_cost - bill.items.get("export", 0.0)
         figures["source_lcoe_per_kwh"] = cost / output_kwh if output_kwh > 0 else None
     figures["costs"] = {
-        item: {"annual_cost": cost, **_levelised(allocation, borne[item])} for item, cost in bill.items.items()
+        item: {"annual_cost": cost, **allocation.levelised(borne[item])} for item, cost in bill.items.items()
     }
     return figures
 
 
 def _by_carrier(system: System, kw: Mapping[str, Array]) -> dict[str, float]:
-    return {
-        "electricity_kwh": system.yearly(kw.get(ELECTRICITY, 0.0)),
-        "hydrogen_kg": system.yearly(kw.get(HYDROGEN, 0.0)) / HYDROGEN_KWH_PER_KG,
-    }
+    return {each.amount_key: system.yearly(kw.get(each.name, 0.0)) / each.kwh_per_unit for each in system.carriers}
 
 
 def _totals(components: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
-    def total(key: str, *types: str) -> float:
-        return float(sum(part.get(key, 0.0) for part in components.values() if not types or part["type"] in types))
-
-    return {
-        "hydrogen_made_kg": total("output_kg", "electrolyser"),
-        "hydrogen_to_fuel_cells_kg": total("input_kg", "fuel_cell"),
-        **{key: total(key) for key in ("import_kwh", "export_kwh", "fuel_l", "curtailed_kwh")},
-    }
+    totals = {key: 0.0 for each in TECHNOLOGIES.values() for key in each.totals}
+    for figures in components.values():
+        for key, amount in TECHNOLOGIES[figures["type"]].totals.items():
+            totals[key] += figures[amount]
+    return totals
 
 
 def _limits(system: System, operation: Operation) -> dict[str, dict[str, Any]]:
@@ -139,12 +131,12 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
     }
     penalties = np.array([unserved[carrier] for carrier in allocation.carriers])
     items = [(item, costs) for own in borne.values() for item, costs in own.items()]
-    levelised = _levelised(allocation, sum((costs for _, costs in items), penalties))
-    before_sales = _levelised(allocation, sum((costs for item, costs in items if item not in SALES), penalties))
+    levelised = allocation.levelised(sum((costs for _, costs in items), penalties))
+    before_sales = allocation.levelised(sum((costs for item, costs in items if item not in SALES), penalties))
     annual_cost = sum(bill.annual_cost for bill in bills.values()) + sum(unserved.values())
     lcoh = levelised["lcoh_per_kg"]
     without_tank = (
-        None if lcoh is None else lcoh - sum(components[tank.name]["lcoh_per_kg"] for tank in system.parts(Tank))
+        None if lcoh is None else lcoh - sum(components[tank.name]["lcoh_per_kg"] for tank in system.stores(HYDROGEN))
     )
     gap = None
     if operation.lower_bound is not None:
@@ -166,7 +158,7 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         "unserved": _by_carrier(system, operation.unserved_kw),
         "shortfall": {carrier: shortfall(system, operation, carrier) for carrier in system.demands},
         **_cooking(system, operation),
-        "unserved_cost": {"annual_cost": sum(unserved.values()), **_levelised(allocation, penalties)},
+        "unserved_cost": {"annual_cost": sum(unserved.values()), **allocation.levelised(penalties)},
         "totals": _totals(components),
         "renewable_share": tracing.renewable_share(),
         "renewable_shares": {carrier: tracing.renewable_share(carrier) for carrier in system.demands},

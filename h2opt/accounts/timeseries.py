@@ -3,66 +3,26 @@
 import numpy as np
 import pandas as pd
 
+from h2opt.core.component import Component
 from h2opt.core.operation import Operation
-from h2opt.core.system import (
-    ELECTRICITY,
-    HYDROGEN,
-    Battery,
-    Component,
-    Diesel,
-    Electrolyser,
-    FuelCell,
-    Generator,
-    Grid,
-    System,
-    Tank,
-    export_flow,
-)
-from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
-
-_KG = 1 / HYDROGEN_KWH_PER_KG
-# By kind of component: a column's ending, its flow, and the factor to its unit.
-_COLUMNS: dict[type, list[tuple[str, str, float]]] = {
-    Generator: [("kw", "output_kw", 1)],
-    Electrolyser: [("kw", "input_kw", 1), ("output_kg_per_h", "output_kw", _KG)],
-    FuelCell: [("kw", "output_kw", 1), ("input_kg_per_h", "input_kw", _KG)],
-    Diesel: [("kw", "output_kw", 1), ("fuel_l_per_h", "fuel_l_per_h", 1), ("dumped_kw", "dumped_kw", 1)],
-    Battery: [(flow, flow, 1) for flow in ("charge_kw", "discharge_kw", "level_kwh")],
-    Tank: [
-        ("charge_kw", "charge_kw", 1),
-        ("discharge_kw", "discharge_kw", 1),
-        ("charge_kg_per_h", "charge_kw", _KG),
-        ("discharge_kg_per_h", "discharge_kw", _KG),
-        ("level_kg", "level_kwh", _KG),
-    ],
-    Grid: [(flow, flow, 1) for flow in ("import_kw", "export_kw")],
-}
+from h2opt.core.system import System
+from h2opt.core.units import Array
 
 
 def _component_columns(operation: Operation, part: Component) -> dict[str, Array]:
-    flows = operation.flows[part.name]
-    listed = [*_COLUMNS[type(part)], ("auxiliary_kw", "auxiliary_kw", 1)]
-    columns = {ending: flows[flow] * factor for ending, flow, factor in listed if flow in flows}
-    if isinstance(part, Generator):
-        columns["available_kw"] = operation.sizes[part.name]["size_kw"] * part.capacity_factors
-        columns["curtailed_kw"] = np.maximum(columns["available_kw"] - columns["kw"], 0)
-    if isinstance(part, Grid):
-        columns |= {export_flow(source): flows[export_flow(source)] for source in part.exporters if source}
-    # The shadow prices of each link's limits, for a kWh that goes into the link.
-    links = {"": part.name} if isinstance(part, Electrolyser | FuelCell) else {}
-    if isinstance(part, Battery | Tank):
-        links = {f"{way}_": f"{part.name} {way}" for way in ("charge", "discharge")}
-    for prefix, link in links.items() if operation.prices else ():
-        assert operation.prices
-        margin = operation.prices.margins[link]
-        columns[f"{prefix}upper_limit_price_per_kwh"] = np.maximum(margin, 0)
-        columns[f"{prefix}lower_limit_price_per_kwh"] = np.maximum(-margin, 0)
+    columns = part.columns(operation.sizes[part.name], operation.flows[part.name])
+    for element in part.elements():
+        if operation.prices and element.column is not None:
+            margin = operation.prices.margins[element.name]  # for a kWh that goes into it
+            columns[f"{element.column}upper_limit_price_per_kwh"] = np.maximum(margin, 0)
+            columns[f"{element.column}lower_limit_price_per_kwh"] = np.maximum(-margin, 0)
     return {f"{part.name}_{ending}": values for ending, values in columns.items()}
 
 
 def tabulate(system: System, operation: Operation) -> pd.DataFrame:
     zeros, columns = np.zeros(len(system.axis)), {}
-    for carrier, unit, per, factor in ((ELECTRICITY, "kw", "kwh", 1.0), (HYDROGEN, "kg_per_h", "kg", _KG)):
+    for each in system.carriers:
+        carrier, unit, per, factor = each.name, each.rate_key, each.unit_key, 1 / each.kwh_per_unit
         demand = system.demands.get(carrier)
         columns[f"{carrier}_demand_{unit}"] = demand.kw * factor if demand else zeros
         if demand:

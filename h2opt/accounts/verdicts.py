@@ -4,29 +4,31 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.findings import shortfall_text
+from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.digits import currency_suffix, figure
-from h2opt.core.system import ELECTRICITY, HYDROGEN, FuelCell, Store, System, Tank
-from h2opt.core.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.kinds import Converter, Store
+from h2opt.core.system import System
 
 
 def _worth_per_kwh(system: System, summary: Mapping[str, Any], store: Store) -> float | None:
     """What a stored kWh is worth at the run's own average cost of what it is delivered as."""
-    if isinstance(store, Tank) and summary["lcoh_per_kg"] is not None:
-        return float(summary["lcoh_per_kg"]) / HYDROGEN_KWH_PER_KG * store.discharge_efficiency
-    if summary["lcoe_per_kwh"] is None:
-        per_kg, kwh = summary["lcoh_per_kg"], HYDROGEN_KWH_PER_KG * system.electricity_per_kwh(HYDROGEN)
-        return per_kg / kwh * store.discharge_efficiency if per_kg is not None and kwh else None
-    cells = (part.efficiency for part in system.parts(FuelCell))
-    converted = max(cells, default=0.0) if isinstance(store, Tank) else 1.0
-    return float(summary["lcoe_per_kwh"]) * store.discharge_efficiency * converted
+    carrier = CARRIERS[store.CARRIER]
+    if summary[carrier.levelised_key] is not None:
+        return float(summary[carrier.levelised_key]) / carrier.kwh_per_unit * store.discharge_efficiency
+    for maker in sorted(system.parts(Converter), key=lambda part: -part.efficiency):
+        made = CARRIERS[maker.GIVES.carrier]
+        if carrier.name == maker.TAKES.carrier and summary[made.levelised_key] is not None:
+            taken = 1 / maker.efficiency + maker.auxiliary_kwh_per_kwh
+            return float(summary[made.levelised_key]) / made.kwh_per_unit / taken * store.discharge_efficiency
+    return None
 
 
 def verdicts(system: System, summary: Mapping[str, Any]) -> Iterator[str]:
     currency = currency_suffix(system.currency)
     for store in system.parts(Store):
         if (lost_kwh := -summary["components"][store.name]["stored_change_kwh"]) > 0:
-            is_tank, per_kwh = isinstance(store, Tank), _worth_per_kwh(system, summary, store)
-            amount = f"{figure(lost_kwh / HYDROGEN_KWH_PER_KG)} kg" if is_tank else f"{figure(lost_kwh)} kWh"
+            held, per_kwh = CARRIERS[store.CARRIER], _worth_per_kwh(system, summary, store)
+            amount = f"{figure(lost_kwh / held.kwh_per_unit)} {held.unit}"
             worth = (
                 f", worth {figure(lost_kwh * per_kwh / system.axis.years)}{currency} a year at this run's average cost"
                 if per_kwh

@@ -7,7 +7,7 @@ from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
 from h2opt.core.digits import currency_suffix, figure, size_text
 from h2opt.core.standing import excess_words, parted
-from h2opt.results.plots.overview import LEVELISED, series_table, sized_count
+from h2opt.results.plots.overview import levelised, series_table, sized_count
 from h2opt.results.plots.tables import Table, cell_text
 
 Figures = Mapping[str, Any]
@@ -82,11 +82,11 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
 def show_summary(summary: Figures) -> None:
     _show_setting(summary)
     currency = currency_suffix(summary["currency"])
-    keys = [key for key in LEVELISED if summary[key] is not None]
+    keys = [key for key in levelised(summary) if summary[key] is not None]
     headings = ["Component", "Size", "Full-load h", "Curtailed", f"Cost a year{currency and ','}{currency}"]
-    show_table([*headings, *(LEVELISED[key][0] for key in keys)], _component_rows(summary, keys))
+    show_table([*headings, *(levelised(summary)[key][0] for key in keys)], _component_rows(summary, keys))
     for key in keys:
-        name, unit = LEVELISED[key]
+        name, unit = levelised(summary)[key]
         line = f"{name} {figure(summary[key])}{currency} per {unit}"
         if key == "lcoh_per_kg" and summary["lcoh_without_tank_per_kg"] != summary[key]:
             line += f" ({figure(summary['lcoh_without_tank_per_kg'])} without the tank)"
@@ -113,8 +113,7 @@ def _comparison_rows(runs: list[Figures]) -> Iterator[list[str]]:
     lines = {
         f"Capex{currency}": [run["capex"] for run in runs],
         f"Cost a year{currency}": [run["annual_cost"] for run in runs],
-        f"LCOH{currency}/kg": [run["lcoh_per_kg"] for run in runs],
-        f"LCOE{currency}/kWh": [run["lcoe_per_kwh"] for run in runs],
+        **{f"{name}{currency}/{unit}": [run[key] for run in runs] for key, (name, unit) in levelised(runs[0]).items()},
         "Fuel, l a year": [run["totals"]["fuel_l"] or None for run in runs],
         "Imports, kWh a year": [run["totals"]["import_kwh"] or None for run in runs],
     }
@@ -164,8 +163,9 @@ def show_inputs(description: Figures) -> None:
 
 def show_sweep(summary: Figures) -> None:
     scenarios = summary["scenarios"]
-    is_hydrogen = any(each["lcoh_per_kg"] for each in scenarios.values())
-    key, name, unit = ("lcoh_per_kg", "LCOH", "kg") if is_hydrogen else ("lcoe_per_kwh", "LCOE", "kWh")
+    costs = levelised(next(iter(scenarios.values())))
+    key = next((key for key in costs if any(each[key] for each in scenarios.values())), "lcoe_per_kwh")
+    name, unit = costs[key]
     money = f" in {summary['currency']}" if summary["currency"] else ""
     say(f"{summary['name']}: {summary['sites']:,} site{'s' * (summary['sites'] > 1)}; {name}{money} per {unit}", "bold")
     rows = [

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from h2opt.control import tables
 from h2opt.control.loop import run_period
 from h2opt.control.order import order_for
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Battery, Converter, Diesel, Store, System, Tank
+from h2opt.core.system import System
 from h2opt.core.units import Array
 
 Sizes = Mapping[str, Mapping[str, float]]
@@ -57,7 +59,7 @@ class Controller:
                 content = own["size_kwh"]
                 record["floor"], record["top"] = content * part.soc_min, content * part.soc_max
                 limits = {key: own.get(key, size.high) for key, size in part.sizes.items()}
-                if isinstance(part, Tank):
+                if "size_kw" not in limits:
                     most = content * part.max_flow_share_per_h if content else 0.0
                     record["limit_in"] = min(limits["fill_size_kw"], most) / part.charge_efficiency
                     record["limit_out"] = min(limits["empty_size_kw"], most)
@@ -65,18 +67,18 @@ class Controller:
                     record["limit_in"] = record["limit_out"] = limits["size_kw"]
             elif own:
                 record["size"] = record["can_out"] = own["size_kw"]
-                if isinstance(part, Converter | Diesel):
-                    record["min_kw"] = own["size_kw"] * part.min_load
+                record["min_kw"] = own["size_kw"] * getattr(part, "min_load", 0.0)
 
     def _with_peaks(self, store: Store, given: Mapping[str, float]) -> dict[str, float]:
         if len(given) == len(store.sizes):
             return dict(given)
         flows = self._tables.named_flows[store.name]
         charge, discharge = float(flows["charge_kw"].max()), float(flows["discharge_kw"].max())
-        if isinstance(store, Battery):
-            peaks = {"size_kw": max(charge, discharge)}
-        else:
-            peaks = {"fill_size_kw": charge * store.charge_efficiency, "empty_size_kw": discharge}
+        peaks = {
+            "size_kw": max(charge, discharge),
+            "fill_size_kw": charge * store.charge_efficiency,
+            "empty_size_kw": discharge,
+        }
         return {
             key: given[key] if key in given else min(max(peaks[key], size.low), size.high)
             for key, size in store.sizes.items()

@@ -9,10 +9,12 @@ import numpy as np
 
 from h2opt.control.controller import Controller, Sizes
 from h2opt.control.order import left_out
+from h2opt.core.carriers import CARRIERS
+from h2opt.core.component import Component
+from h2opt.core.kinds import Converter, Store
 from h2opt.core.notes import Note
 from h2opt.core.operation import Operation
-from h2opt.core.system import Component, Converter, Diesel, Electrolyser, Grid, Store, System, Tank
-from h2opt.core.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.system import System
 
 
 def _running(system: System, operation: Operation, part: Component) -> dict[str, Any]:
@@ -25,8 +27,8 @@ def _running(system: System, operation: Operation, part: Component) -> dict[str,
     }
     if isinstance(part, Converter):
         figures["mean_efficiency"] = float(flows["output_kw"].sum() / flows["input_kw"].sum()) if is_on.any() else None
-    if isinstance(part, Electrolyser):
-        figures["peak_output_kg_per_h"] = float(flows["output_kw"].max()) / HYDROGEN_KWH_PER_KG
+    if (carrier := CARRIERS[part.output.carrier]).unit == "kg":
+        figures["peak_output_kg_per_h"] = float(flows["output_kw"].max()) / carrier.kwh_per_unit
     return figures
 
 
@@ -39,8 +41,7 @@ def _stored(controller: Controller, operation: Operation, part: Store) -> dict[s
         "start_soc": start / content if content else None,
         "stored_change_kwh": change,
     }
-    if isinstance(part, Tank):
-        figures["stored_change_kg"] = change / HYDROGEN_KWH_PER_KG
+    figures[f"stored_change_{CARRIERS[part.CARRIER].unit_key}"] = change / CARRIERS[part.CARRIER].kwh_per_unit
     if part.standing_loss_per_h:
         is_low = levels < content * part.soc_min * (1 - 1e-9)
         figures["hours_below_soc_min"] = controller.system.yearly(is_low.astype(float))
@@ -54,12 +55,11 @@ def _notes(system: System, statistics: dict[str, dict[str, Any]], operation: Ope
                 f"{name}: its standing loss takes it below soc_min for {hours:,.0f} hours a year. It gives nothing "
                 "then, until a surplus has made that up."
             )
-    for grid in system.parts(Grid):
-        if any(np.any(line.price > 0) for line in grid.running if line.item == "export"):
-            yield Note(f"{grid.name}: the rules curtail instead of exporting at a price below 0.")
-    for diesel in system.parts(Diesel):
-        if (kwh := system.yearly(operation.flows[diesel.name].get("dumped_kw", 0.0))) > 1e-6:
-            yield f"{diesel.name}: its minimum load makes {kwh:,.6g} kWh a year that nothing can take."
+    for part in system.components:
+        if any(np.any(line.price > 0) for line in part.running if line.item == "export"):
+            yield Note(f"{part.name}: the rules curtail instead of exporting at a price below 0.")
+        if (kwh := system.yearly(operation.flows[part.name].get("dumped_kw", 0.0))) > 1e-6:
+            yield f"{part.name}: its minimum load makes {kwh:,.6g} kWh a year that nothing can take."
 
 
 def dispatch(system: System, sizes: Sizes) -> Operation:
@@ -68,7 +68,7 @@ def dispatch(system: System, sizes: Sizes) -> Operation:
     operation = controller.run(sizes)
     statistics = {part.name: _stored(controller, operation, part) for part in system.parts(Store)}
     for part in system.components:
-        if isinstance(part, Converter | Diesel):
+        if hasattr(part, "min_load"):  # it starts and stops
             statistics[part.name] = _running(system, operation, part)
     return replace(
         operation,

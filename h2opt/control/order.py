@@ -3,8 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.component import Component
 from h2opt.core.notes import Note
-from h2opt.core.system import ELECTRICITY, HYDROGEN, ROLES, Component, System, Tank
+from h2opt.core.system import System
+
+_USUAL: dict[str, tuple[str, ...]] = {
+    "surplus": ("battery", "electrolyser", "export"),
+    "deficit": ("battery", "fuel_cell", "grid", "diesel"),
+    "hydrogen": ("tank", "battery", "grid", "diesel"),
+}
 
 
 @dataclass(frozen=True)
@@ -18,13 +26,13 @@ class Order:
 
 def matches(word: str, role: str, components: tuple[Component, ...]) -> list[str]:
     """The components that a word of an order stands for: all of a type, with the one of that name first."""
-    able = [part for part in components if type(part) in ROLES[role]]
+    able = [part for part in components if role in part.ORDERS]
     named = [part.name for part in able if part.name == word]
-    return named + [part.name for part in able if word in (part.type, ROLES[role][type(part)]) and part.name != word]
+    return named + [part.name for part in able if word in (part.type, part.ORDERS[role]) and part.name != word]
 
 
 def _defaults(system: System) -> dict[str, tuple[str, ...]]:
-    words = {role: tuple(kinds.values()) for role, kinds in ROLES.items()}
+    words = dict(_USUAL)
     if ELECTRICITY not in system.demands:
         # The battery is there for the electrolyser alone: it bridges hours, so that the tank can bridge weeks.
         words["surplus"] = ("electrolyser", "battery", "export")
@@ -33,7 +41,7 @@ def _defaults(system: System) -> dict[str, tuple[str, ...]]:
         words["deficit"] = ("battery", "grid", "diesel", "fuel_cell")  # the tank's content is wanted as hydrogen
         if system.cooking and system.cooking.from_surplus:
             words["hydrogen"] = ("tank",)
-        elif system.cooking and system.parts(Tank):
+        elif system.cooking and system.stores(HYDROGEN):
             words["hydrogen"] = ("tank", "grid", "diesel")  # a meal must not take the night's light
     if system.limits.renewable_matching == "hour":  # the one limit that the present step alone can keep
         words["hydrogen"] = tuple(word for word in words["hydrogen"] if word not in ("grid", "diesel"))
@@ -56,11 +64,11 @@ def order_for(system: System) -> Order:
 
 def left_out(system: System, order: Order) -> Iterator[str]:
     """Say which components the study's own orders never call on."""
-    for role, kinds in ROLES.items():
+    for role in _USUAL:
         idle = [
-            part.name for part in system.components if type(part) in kinds and part.name not in getattr(order, role)
+            part.name for part in system.components if role in part.ORDERS and part.name not in getattr(order, role)
         ]
         if role == "surplus":
-            idle = [name for name in idle if getattr(system.component(name), "exporters", True)]
+            idle = [name for name in idle if system.component(name).intake or system.component(name).sales]
         if idle and getattr(system.rules, role) is not None:
             yield Note(f"rules.{role} leaves out {', '.join(idle)}, which the rules therefore do not use there.")

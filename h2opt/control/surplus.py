@@ -3,9 +3,14 @@
 import numpy as np
 
 from h2opt.control.controller import Controller, Sizes
+from h2opt.core.carriers import HYDROGEN
+from h2opt.core.kinds import Generator
 from h2opt.core.operation import Operation
-from h2opt.core.system import HYDROGEN, Electrolyser, Generator, Grid, System, Tank
+from h2opt.core.system import System
 from h2opt.core.units import Array
+from h2opt.technologies.electrolyser import Electrolyser
+from h2opt.technologies.grid import Grid
+from h2opt.technologies.tank import Tank
 
 
 def left_over_kw(system: System, sizes: Sizes) -> Array:

@@ -8,23 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from h2opt.control.order import Order
-from h2opt.core.system import (
-    ELECTRICITY,
-    HYDROGEN,
-    Battery,
-    Component,
-    Converter,
-    Diesel,
-    Electrolyser,
-    FuelCell,
-    Generator,
-    Grid,
-    Store,
-    System,
-    Tank,
-    export_flow,
-)
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.component import Component
+from h2opt.core.errors import InputError
+from h2opt.core.kinds import Converter, Generator, Store
+from h2opt.core.system import System
 from h2opt.core.units import Array
+from h2opt.technologies.battery import Battery
+from h2opt.technologies.diesel import Diesel
+from h2opt.technologies.electrolyser import Electrolyser
+from h2opt.technologies.fuel_cell import FuelCell
+from h2opt.technologies.grid import Grid, export_flow
+from h2opt.technologies.tank import Tank
 
 Records = NDArray[Any]
 
@@ -105,11 +100,6 @@ def _knots(part: Component) -> list[tuple[float, float, float]]:
     return []
 
 
-def _has(part: Component, flow: str) -> bool:
-    optional = {"auxiliary_kw": "auxiliary_kwh_per_kwh", "dumped_kw": "min_load"}
-    return flow not in optional or bool(getattr(part, optional[flow]))
-
-
 def _lists(system: System, order: Order, numbers: dict[str, int]) -> NDArray[np.int64]:
     # Where several of a kind act in turn, they do so in the order that the rules name them.
     ranked = dict.fromkeys((*order.surplus, *order.hydrogen, *order.deficit, *numbers))
@@ -126,6 +116,10 @@ def _lists(system: System, order: Order, numbers: dict[str, int]) -> NDArray[np.
 
 def make_tables(system: System, order: Order) -> Tables:
     """Everything but the sizes and the start levels."""
+    if unknown := [part for part in system.components if type(part) not in _KINDS]:
+        raise InputError(
+            f"components.{unknown[0].name}: the rules cannot run a {unknown[0].type}. Size the study instead."
+        )
     steps, step_h = len(system.axis), system.axis.step_h
     numbers = {part.name: number for number, part in enumerate(system.components, start=AHEAD + 1)}
     parts = np.zeros(len(numbers) + 2, dtype=PART)
@@ -139,7 +133,8 @@ def make_tables(system: System, order: Order) -> Tables:
         record["kind"], record["row"], record["series"], record["first"] = kind, row, len(series), len(knots)
         knots += _knots(part)
         record["last"], record["auxiliary"] = len(knots) - 1, getattr(part, "auxiliary_kwh_per_kwh", 0.0)
-        rows[part.name] = {name: row + n for n, name in enumerate(names) if _has(part, name)}
+        absent = {"auxiliary_kw", "dumped_kw"} - {flow.name for flow in part.flows}
+        rows[part.name] = {name: row + n for n, name in enumerate(names) if name not in absent}
         row += len(names)
         if isinstance(part, Generator):
             series.append(part.capacity_factors)

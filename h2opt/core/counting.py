@@ -5,18 +5,24 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from h2opt.core.system import HYDROGEN, Component, Grid, System, matching_roles
+from h2opt.core.carriers import HYDROGEN
+from h2opt.core.component import Component, Running
+from h2opt.core.system import System
 from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
 
 Count = Mapping[tuple[str, str], float | Array]  # by a component's name and its flow
 
 
-def _makers(system: System) -> list[Component]:
-    return [part for part in system.components if part.GIVES == (HYDROGEN, "output_kw")]
+def matching_roles(system: System) -> Count:
+    return {(part.name, flow.name): flow.matching for part in system.components for flow in part.flows if flow.matching}
+
+
+def _imports(system: System) -> list[tuple[Component, Running]]:
+    return [(part, line) for part in system.components for line in part.running if line.item == "import"]
 
 
 def fossil_kw(system: System) -> Count:
-    return {(part.name, part.GIVES[1]): part.fossil_share for part in system.components if part.fossil_share}
+    return {(part.name, part.output.name): part.fossil_share for part in system.components if part.fossil_share}
 
 
 def co2_kg(system: System) -> Count:
@@ -31,7 +37,7 @@ def counts_matched_power_as_clean(system: System) -> bool:
 
 def import_co2_kg_per_kwh(system: System) -> Array:
     """In each step, that of the dirtiest grid."""
-    return np.max([np.zeros(len(system.axis)) + grid.co2_of("import_kw") for grid in system.parts(Grid)], 0, initial=0)
+    return np.max([np.zeros(len(system.axis)) + line.co2_kg for _, line in _imports(system)], 0, initial=0)
 
 
 def capped_co2_kg(system: System) -> Count:
@@ -40,13 +46,15 @@ def capped_co2_kg(system: System) -> Count:
     if not counts_matched_power_as_clean(system):
         return count
     # Compression and desalination are not matched, and the own power that they use covers the electrolysers already.
-    unmatched = [part.name for part in system.components if getattr(part, "auxiliary_kwh_per_kwh", 0.0)]
-    fuel = {key: kg for key, kg in count.items() if key[1] != "import_kw"}
-    return fuel | {(name, "auxiliary_kw"): import_co2_kg_per_kwh(system) for name in unmatched}
+    flows = [(part.name, flow) for part in system.components for flow in part.flows]
+    unmatched = [(name, flow.name) for name, flow in flows if flow.role == "auxiliary"]
+    imports = {(part.name, line.flow) for part, line in _imports(system)}
+    fuel = {key: kg for key, kg in count.items() if key not in imports}
+    return fuel | dict.fromkeys(unmatched, import_co2_kg_per_kwh(system))
 
 
 def hydrogen_made_kg(system: System) -> Count:
-    return {(part.name, "output_kw"): 1 / HYDROGEN_KWH_PER_KG for part in _makers(system)}
+    return {(part.name, part.output.name): 1 / HYDROGEN_KWH_PER_KG for part in system.makers(HYDROGEN)}
 
 
 def uncovered_kw(system: System) -> Iterator[tuple[Count, NDArray[np.int64]]]:
@@ -56,12 +64,12 @@ def uncovered_kw(system: System) -> Iterator[tuple[Count, NDArray[np.int64]]]:
         return
     is_timed = np.ones(len(system.axis), dtype=bool)
     if (cheap := limits.cheap_hour_price_per_kwh) is not None:
-        for line in (line for grid in system.parts(Grid) for line in grid.running if line.item == "import"):
+        for _, line in _imports(system):
             is_timed &= np.greater(line.price, cheap * (1 + 1e-12))
     if is_timed.all() or limits.renewable_matching == "year":
         yield roles, system.axis.periods(limits.renewable_matching)
         return
     # A cheap hour waives the timing alone: its energy must still be covered within the year.
-    timed = {key: sign if key[1] == "output_kw" else sign * is_timed for key, sign in roles.items()}
+    timed = {key: sign * is_timed if system.component(key[0]).intake else sign for key, sign in roles.items()}
     yield timed, system.axis.periods(limits.renewable_matching)
     yield roles, system.axis.periods("year")

@@ -49,15 +49,8 @@ class Choices:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Operation:
-    """Flows are means over a step, never negative, and levels hold at a step's end. By kind of component:
-
-    - generator: `output_kw` (what is used or exported)
-    - electrolyser: `input_kw`, `output_kw` (hydrogen), and `auxiliary_kw` if it has compression or desalination
-    - fuel cell: `input_kw` (hydrogen), `output_kw`
-    - diesel: `output_kw`, `fuel_l_per_h`, and `dumped_kw` where its minimum load makes more than can be used
-    - battery, tank: `charge_kw` and `discharge_kw` (both at the bus), `level_kwh`, and `auxiliary_kw` for compression
-    - grid: `import_kw`, `export_kw`, and the parts of the latter, one for each tariff (`system.export_flow`)
-    """
+    """Flows are means over a step, never negative, and levels hold at a step's end. A component has those of its
+    `flows` and `sales`, and any that its running costs or its elements name."""
 
     sizes: Mapping[str, Mapping[str, float]]
     """By component, a value for each of its sizes."""

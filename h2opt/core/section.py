@@ -1,6 +1,7 @@
 """The base of every part of a study, and the kinds of value that recur in it."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -57,12 +58,16 @@ class Section(BaseModel):
         defer_build=True,
     )
 
+    @classmethod
+    def _known_keys(cls) -> Collection[str]:
+        return cls.model_fields
+
     @model_validator(mode="before")
     @classmethod
     def _mark_unknown_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        known = cls.model_fields
+        known = cls._known_keys()
         # An empty key, as YAML gives for "key:", counts as absent.
         return {
             key: value if key in known else UnknownKey(suggest_key(str(key), known))
@@ -148,7 +153,7 @@ def word_or_number(word: str) -> Discriminator:
     return Discriminator(lambda value: "<word>" if value == word else "<number>")
 
 
-Size = Annotated[
+SizeRange = Annotated[
     Annotated[Amount, Tag("<number>")] | Annotated[Range, Tag("<section>")], Discriminator(number_or_section)
 ]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from h2opt.core.units import HOURS_PER_YEAR
+from h2opt.core.units import HOURS_PER_YEAR, Array
 
 Period = Literal["hour", "day", "week", "month", "year"]
 
@@ -44,6 +44,11 @@ class TimeAxis:
     def weight_h(self) -> float:
         """The hours of one year that each step stands for: kW summed over steps, times this, is kWh a year."""
         return self.step_h / self.years
+
+    def yearly(self, rate: float | Array) -> float:
+        """A flow in each step, such as kW, as its amount in a year, such as kWh."""
+        total = rate.sum() if isinstance(rate, np.ndarray) else rate * len(self)
+        return float(total) * self.weight_h
 
     def year_numbers(self) -> NDArray[np.int64]:
         """For each step, the whole years since the first step."""

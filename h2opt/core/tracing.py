@@ -11,9 +11,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from h2opt.core.carriers import ELECTRICITY
 from h2opt.core.compiled import compiled
+from h2opt.core.component import Component
+from h2opt.core.counting import matching_roles
+from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
-from h2opt.core.system import ELECTRICITY, Component, Grid, Store, System, export_flow, matching_roles
+from h2opt.core.system import System
 from h2opt.core.units import Array
 
 Node = tuple[str, str]  # "carrier", "store", "source" or "use", and its name
@@ -41,29 +45,28 @@ def _ratio(part: Array, whole: Array) -> Array:
 
 
 def _routes_of(system: System, operation: Operation, part: Component) -> Iterator[Route]:
-    flows, (carrier, output) = operation.flows[part.name], part.GIVES
-    pool, given = ("carrier", carrier), flows[output]
-    if part.TAKES is None:
-        source, given = ("source", part.name), given - flows.get("dumped_kw", 0.0)
-        for grid in system.parts(Grid):
-            if part.name in grid.exporters:  # through the generator's own meter
-                sold = operation.flows[grid.name][flow := export_flow(part.name)]
+    kw, output = operation.flows[part.name], part.output
+    pool, given = ("carrier", output.carrier), kw[output.name]
+    for flow in (flow for flow, exporter in part.sales.items() if exporter is None):
+        yield Route(pool, SOLD, kw[flow], kw[flow], part, flow)
+    if part.intake is None:
+        source = ("source", part.name)
+        given = given - sum(kw.get(flow.name, 0.0) for flow in part.flows if flow.role == "dumped")
+        for buyer in system.components:
+            for flow in (flow for flow, exporter in buyer.sales.items() if exporter == part.name):
+                sold = operation.flows[buyer.name][flow]  # through the generator's own meter
                 given = np.maximum(given - sold, 0.0)
-                yield Route(source, SOLD, sold, sold, grid, flow)
-        yield Route(source, pool, given, given, part, output)
-        if isinstance(part, Grid) and None in part.exporters:
-            sold = flows[flow := export_flow(None)]
-            yield Route(pool, SOLD, sold, sold, part, flow)
+                yield Route(source, SOLD, sold, sold, buyer, flow)
+        yield Route(source, pool, given, given, part, output.name)
         return
-    feed, intake = part.TAKES
-    taken, end = flows[intake], pool
+    end = pool
     if isinstance(part, Store):
         end = ("store", part.name)
-        yield Route(end, pool, given / part.discharge_efficiency, given, part, output)
-        given = taken * part.charge_efficiency
-    yield Route(("carrier", feed), end, taken, given, part, intake)
-    if "auxiliary_kw" in flows:
-        yield Route(("carrier", ELECTRICITY), end, flows["auxiliary_kw"], 0 * taken, part, "auxiliary_kw")
+        yield Route(end, pool, given / part.discharge_efficiency, given, part, output.name)
+        given = kw[part.intake.name] * part.charge_efficiency
+    for taken in (flow for flow in part.flows if flow.role in ("takes", "auxiliary")):
+        made = given if taken == part.intake else 0 * given
+        yield Route(("carrier", taken.carrier), end, kw[taken.name], made, part, taken.name)
 
 
 def _with_first_claim(system: System, routes: list[Route]) -> Iterator[Route]:
@@ -158,7 +161,7 @@ class Tracing:
         }
         """By carrier of which anything is delivered, the amount in a year."""
         self.uses: list[Node] = [*(("use", carrier) for carrier in self.delivered_kwh), SOLD]
-        self.sources = [part for part in system.components if part.TAKES is None]
+        self.sources = [part for part in system.components if part.intake is None]
 
     @cached_property
     def routes(self) -> list[Route]:
@@ -202,7 +205,7 @@ class Tracing:
         """The routes by which a component's output leaves it."""
         own = ("store" if isinstance(part, Store) else "source", part.name)
         routes = [route for route in self.routes if route.start == own]
-        return routes or [route for route in self.routes if route.part is part and route.flow != "auxiliary_kw"]
+        return routes or [route for route in self.routes if route.part is part and route.end != SOLD]
 
     def output_ends(self, part: Component) -> tuple[Array, Array]:
         """A component's output in each step, and the share of it that ends in each of `uses`."""
@@ -216,7 +219,7 @@ class Tracing:
         """By carrier that is delivered: the kWh of electricity that it is, or that went into it, in a year, and the
         share of them that is renewable."""
         electric = {("carrier", ELECTRICITY), _OWN}
-        electric |= {("store", part.name) for part in self.system.parts(Store) if part.GIVES[0] == ELECTRICITY}
+        electric |= {("store", part.name) for part in self.system.stores(ELECTRICITY)}
         fossil_shares = np.array([part.fossil_share for part in self.sources])
         found = {}
         for place, carrier in enumerate(self.delivered_kwh):
@@ -241,7 +244,7 @@ class Tracing:
         if not carriers:
             return None
         flows = self.operation.flows
-        if not any(part.fossil_share and flows[part.name][part.GIVES[1]].any() for part in self.sources):
+        if not any(part.fossil_share and flows[part.name][part.output.name].any() for part in self.sources):
             return 1.0
         behind = [self.electricity_behind[carrier] for carrier in carriers]
         total_kwh = sum(kwh for kwh, _ in behind)

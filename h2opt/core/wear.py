@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from h2opt.core.component import Component, Cost
 from h2opt.core.money import annuity
 from h2opt.core.operation import Operation
-from h2opt.core.system import Component, Cost, System
+from h2opt.core.system import System
 
 
 def wearing_line(part: Component) -> Cost | None:

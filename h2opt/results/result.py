@@ -11,6 +11,7 @@ import pandas as pd
 
 from h2opt.accounts.summary import FORMAT_VERSION, summarise, yearly_cash_flow
 from h2opt.accounts.timeseries import tabulate
+from h2opt.core.carriers import levelised_in
 from h2opt.core.errors import InputError
 from h2opt.core.operation import Operation
 from h2opt.core.system import System
@@ -81,7 +82,7 @@ class Result:
         write_folder(Path(folder).expanduser(), result_files(self), "result")
 
     def __repr__(self) -> str:
-        figures = {key: self.summary[key] for key in ("annual_cost", "lcoh_per_kg", "lcoe_per_kwh")}
+        figures = {key: self.summary[key] for key in ("annual_cost", *levelised_in(self.summary))}
         shown = ", ".join(f"{key}={value:,.6g}" for key, value in figures.items() if value is not None)
         return f"<Result {self.summary['name']!r}, {self.summary['status']}: {shown}>"
 

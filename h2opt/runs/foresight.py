@@ -7,10 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from h2opt.accounts.findings import shortfall_text
+from h2opt.core.carriers import levelised_in
 from h2opt.core.digits import currency_suffix, figure
+from h2opt.core.kinds import Store
 from h2opt.core.notes import Note
 from h2opt.core.standing import remark_keys, remarks_in
-from h2opt.core.system import Store, System
+from h2opt.core.system import System
 from h2opt.results.comparison import FORMAT_VERSION, Comparison
 from h2opt.results.result import Result, parts_of
 from h2opt.runs.search import SIZE_TOLERANCE, search_sizes
@@ -23,13 +25,13 @@ Figures = Mapping[str, Any]
 
 
 def _worth(optimum: Figures, resized: Figures, is_found: bool) -> dict[str, float | None]:
-    worth: dict[str, float | None] = dict.fromkeys(("annual_cost", "share", "lcoh_per_kg", "lcoe_per_kwh"))
+    worth: dict[str, float | None] = dict.fromkeys(("annual_cost", "share", *levelised_in(optimum)))
     if is_found:
         worth["annual_cost"] = added = resized["annual_cost"] - optimum["annual_cost"]
         worth["share"] = added / abs(optimum["annual_cost"]) if optimum["annual_cost"] else None
-        keys = [key for key in ("lcoh_per_kg", "lcoe_per_kwh") if optimum[key] is not None]
+        keys = [key for key in levelised_in(optimum) if optimum[key] is not None]
         # Cooking from the surplus takes a part of the cost in one run alone, so then their LCOE do not compare.
-        if keys == [key for key in ("lcoh_per_kg", "lcoe_per_kwh") if resized[key] is not None]:
+        if keys == [key for key in levelised_in(optimum) if resized[key] is not None]:
             worth |= {key: resized[key] - optimum[key] for key in keys}
     return worth
 

@@ -4,21 +4,25 @@ import os
 from pathlib import Path
 
 from h2opt.control.controller import Sizes
+from h2opt.core.carriers import CARRIERS
+from h2opt.core.component import Component
 from h2opt.core.errors import InputError
-from h2opt.core.system import Battery, Component, System, Tank
+from h2opt.core.kinds import Store
+from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of, read_result
 from h2opt.study.study import origin_of
 
 
 def _may_follow_peak(part: Component, key: str) -> bool:
     """Whether a size may be left out, to limit nothing and be costed at the peak that occurs."""
-    if isinstance(part, Battery):
-        return key == "size_kw" and (bool(part.duration_h) or not part.sizes[key].annual_cost)
-    return isinstance(part, Tank) and key != "size_kwh"
+    if not isinstance(part, Store) or key == "size_kwh":
+        return False
+    return key != "size_kw" or bool(part.duration_h) or not part.sizes[key].annual_cost
 
 
 def _study_key(part: Component, key: str) -> str:
-    return f"components.{part.name}.{'size_kg' if isinstance(part, Tank) and key == 'size_kwh' else key}"
+    own = f"size_{CARRIERS[part.output.carrier].unit_key}" if key == "size_kwh" else key
+    return f"components.{part.name}.{own}"
 
 
 def _fixed_sizes(system: System, taken: Sizes, repair: str) -> Sizes:

@@ -1,28 +1,30 @@
 """From a system to a row of a table of runs. Sweeps, sensitivities, weather years and exports share this row."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN, levelised_in
 from h2opt.core.errors import InputError, SolveError
 from h2opt.core.notes import Note
 from h2opt.core.standing import remark_keys, remarks_in, unproven_runs
-from h2opt.core.system import HYDROGEN, System
+from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
 from h2opt.results.run_table import TEXT_COLUMNS, typed
 from h2opt.runs.engine.batches import Failure
 from h2opt.runs.sizing import size_once
 from h2opt.solvers.methods import check_solver
+from h2opt.technologies import TECHNOLOGIES
 
 Row = dict[str, Any]
 Summary = Mapping[str, Any]
 PLACE = ("country", "latitude", "longitude", "area_km2")
-COSTS = ("lcoh_per_kg", "lcoe_per_kwh", "annual_cost", "capex", "net_present_cost")
-_ALL_COSTS = (COSTS[0], "lcoh_without_tank_per_kg", *COSTS[1:])
+_COSTS = ("lcoh_per_kg", "lcoe_per_kwh", "annual_cost", "capex", "net_present_cost")
+_ALL_COSTS = (_COSTS[0], "lcoh_without_tank_per_kg", *_COSTS[1:])
 _AMOUNTS = {
     f"{which}_{key}": (which, key) for which in ("delivered", "unserved") for key in ("hydrogen_kg", "electricity_kwh")
 }
@@ -68,6 +70,21 @@ def needs_flows(system: System) -> bool:
     return set(system.demands) != {HYDROGEN}
 
 
+def _products(figures: Container[str]) -> dict[str, tuple[str, str]]:
+    """By column of each further carrier whose cost these figures hold, where a summary has its value."""
+    columns = {}
+    for key, each in levelised_in(figures).items():
+        if each.name not in (ELECTRICITY, HYDROGEN):
+            columns[key] = (key, "")
+            columns |= {f"{which}_{each.amount_key}": (which, each.amount_key) for which in ("delivered", "unserved")}
+    return columns
+
+
+def costs_in(figures: Mapping[str, Any]) -> tuple[str, ...]:
+    """The keys of the costs by which runs with such a summary or row are compared, the most telling first."""
+    return (*levelised_in(figures), *_COSTS[2:])
+
+
 def _head(status: str, message: str, remarks: Iterable[str]) -> Row:
     texts = {key: "\n".join(lines) for key, lines in remark_keys(remarks).items()}
     return {"status": status, "message": message, **texts}
@@ -93,6 +110,9 @@ def result_row(
     row |= {key: summary[key] for key in (*_ALL_COSTS, "renewable_share")}
     row |= {column: summary[which][key] for column, (which, key) in _AMOUNTS.items()}
     row |= {
+        column: summary[which][key] if key else summary[which] for column, (which, key) in _products(summary).items()
+    }
+    row |= {
         "country_risk_premium": system.site["country_risk_premium"],
         "rate": system.rate,
         "period_hours": system.axis.hours,
@@ -104,7 +124,7 @@ def result_row(
     for part in system.components:
         figures = dict(summary["components"][part.name])
         figures |= {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items()}
-        if part.type == "wind" and barred is not None:
+        if barred is not None and "max_reference_wind_m_per_s" in TECHNOLOGIES[part.type].keys.model_fields:
             figures["barred"] = float(part.name in barred)
         for key in _COMPONENT_COLUMNS:
             if key in figures and (figures[key] is not None or key not in _ONLY_WITH_A_VALUE):
@@ -117,14 +137,13 @@ def size_columns(summary: Summary) -> dict[str, dict[str, str]]:
     return {
         f"{name}_{key}": {"component": name, "unit": unit}
         for name, part in summary["components"].items()
-        for key, unit in ({"size_kg": "kg"} if "size_kg" in part else {"size_kw": "kW", "size_kwh": "kWh"}).items()
-        if key in part
+        for key, unit in TECHNOLOGIES[part["type"]].size_units.items()
     }
 
 
 def measure_of(summary: Summary) -> str:
     """The cost by which a study is judged."""
-    return next(key for key in COSTS if summary[key] is not None)
+    return next(key for key in costs_in(summary) if summary[key] is not None)
 
 
 def as_arrow(rows: Sequence[Row]) -> pa.Table:
@@ -134,20 +153,21 @@ def as_arrow(rows: Sequence[Row]) -> pa.Table:
 
 def sweep_table(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
     """A sweep's columns in their fixed order. Every component has its sizes, even where no site was solved."""
-    sizes = {"battery": ("size_kw", "size_kwh"), "tank": ("size_kg",), "cavern": ("size_kg",), "grid": ()}
     own = [
         f"{name}_{key}"
         for name, kind in types.items()
         for key in _COMPONENT_COLUMNS
-        if f"{name}_{key}" in table or key in sizes.get(kind, ("size_kw",))
+        if f"{name}_{key}" in table or key in TECHNOLOGIES[kind].sizes
     ]
-    table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *own))))
+    table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *_products(table), *own))))
     return table.astype({name: "str" for name in _SITE_COLUMNS if name in TEXT_COLUMNS})
 
 
 def design_table(rows: Sequence[Row], first: Iterable[str], sized: Summary) -> pd.DataFrame:
     """The runs of one site: the columns `first`, then the sizes that `sized` has, the amounts and the texts."""
-    figures = {name: [row.get(name) for row in rows] for name in (*first, *size_columns(sized), *_AMOUNTS)}
+    figures = {
+        name: [row.get(name) for row in rows] for name in (*first, *size_columns(sized), *_AMOUNTS, *_products(sized))
+    }
     texts = {name: [row.get(name) or None for row in rows] for name in ("method", "message", "warnings")}
     table: pd.DataFrame = typed(figures | texts).to_pandas()
     return table

@@ -15,8 +15,11 @@ from cmaes import CMA
 from h2opt.accounts.compliance import ROUNDING, Compliance
 from h2opt.accounts.costs import bill_for, unserved_costs
 from h2opt.control.controller import Controller, Sizes
+from h2opt.core.carriers import ELECTRICITY
+from h2opt.core.component import Component
+from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
-from h2opt.core.system import ELECTRICITY, Battery, Component, Store, System, Tank
+from h2opt.core.system import System
 from h2opt.core.units import Array
 from h2opt.core.wear import wearing_line
 
@@ -50,7 +53,7 @@ def _free_sizes(system: System, start: Sizes, gross: float) -> Iterator[_Free]:
     loads = [demand.kw * max(system.electricity_per_kwh(carrier), 1) for carrier, demand in system.demands.items()]
     peak_kw, fortnight_kwh = float(np.sum(loads, axis=0).max()), float(np.sum(loads, axis=0).mean()) * 24 * 14
     for part in system.components:
-        duration_h = part.duration_h if isinstance(part, Battery) else None
+        duration_h = part.duration_h if isinstance(part, Store) else None
         for key, size in part.sizes.items():
             low, cost = size.low, size.annual_cost
             is_flow = isinstance(part, Store) and key != "size_kwh"
@@ -58,8 +61,8 @@ def _free_sizes(system: System, start: Sizes, gross: float) -> Iterator[_Free]:
                 continue
             if duration_h:
                 cost += part.sizes["size_kw"].annual_cost / duration_h
-            if isinstance(part, Tank) and not is_flow:
-                least_kw = max(part.sizes[flow].low for flow in ("fill_size_kw", "empty_size_kw"))
+            if isinstance(part, Store) and not is_flow:
+                least_kw = max(part.sizes[flow].low for flow in part.flow_sizes)
                 low = min(max(low, least_kw / part.max_flow_share_per_h), size.high)
             # What the optimum does not build gets the size that would cost a tenth of it, within reason.
             unbuilt = min(0.1 * gross / cost if cost else math.inf, fortnight_kwh if key == "size_kwh" else 2 * peak_kw)
@@ -111,7 +114,7 @@ class _Search:
         for free, value in zip(self.free, point.tolist(), strict=True):
             own = sizes[free.part.name]
             own[free.key] = min(max(value * free.scale, free.low), free.high)
-            if isinstance(free.part, Battery) and free.part.duration_h:
+            if isinstance(free.part, Store) and free.part.duration_h:
                 own["size_kw"] = own["size_kwh"] / free.part.duration_h
         return sizes
 

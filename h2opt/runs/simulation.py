@@ -8,9 +8,12 @@ from typing import Any
 from h2opt.accounts.verdicts import verdicts
 from h2opt.control.controller import Sizes
 from h2opt.control.dispatch import dispatch
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.component import Size
+from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
 from h2opt.core.standing import add_remarks
-from h2opt.core.system import Battery, Size, System, Tank
+from h2opt.core.system import System
 from h2opt.results.result import Result
 from h2opt.runs.given_sizes import given_sizes
 from h2opt.study.build import build_system
@@ -27,8 +30,10 @@ def _pinned(system: System, operation: Operation) -> System:
         changes: dict[str, Any] = {
             "sizes": {key: Size(size, size, part.sizes[key].costs) for key, size in sizes.items()}
         }
-        if isinstance(part, Battery) and not math.isclose(
-            sizes["size_kwh"], sizes["size_kw"] * (part.duration_h or 0), rel_tol=1e-6
+        if (
+            isinstance(part, Store)
+            and part.CARRIER == ELECTRICITY
+            and not math.isclose(sizes["size_kwh"], sizes["size_kw"] * (part.duration_h or 0), rel_tol=1e-6)
         ):
             changes["duration_h"] = overrides[f"components.{part.name}.duration_h"] = None
         components.append(replace(part, **changes))
@@ -40,7 +45,7 @@ def run_rules(system: System, sizes: Sizes, notes: tuple[str, ...] = (), *, pin:
     system = system.with_cooking()
     if system.cooking and system.cooking.from_surplus:
         # An optimum for electricity alone gives a tank's flows no size, as it has no use for them.
-        tanks = {tank.name: sizes[tank.name] for tank in system.parts(Tank)}
+        tanks = {tank.name: sizes[tank.name] for tank in system.stores(HYDROGEN)}
         sizes = {**sizes, **{n: {k: v for k, v in own.items() if v or k == "size_kwh"} for n, own in tanks.items()}}
     operation = dispatch(system, sizes)
     result = Result(_pinned(system, operation) if pin else system, operation)

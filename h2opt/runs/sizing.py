@@ -4,11 +4,12 @@ import logging
 from dataclasses import replace
 from typing import Any
 
+from h2opt.core.carriers import HYDROGEN
 from h2opt.core.errors import SolveError
 from h2opt.core.notes import Note
 from h2opt.core.operation import GAP_LIMIT
 from h2opt.core.standing import add_remarks
-from h2opt.core.system import HYDROGEN, System
+from h2opt.core.system import System
 from h2opt.results.result import Result
 from h2opt.solvers.methods import optimise
 from h2opt.study.build import build_system

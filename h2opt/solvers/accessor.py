@@ -8,8 +8,8 @@ import pypsa
 import xarray as xr
 from pypsa.optimization.optimize import OptimizationAccessor
 
+from h2opt.core.component import Element
 from h2opt.solvers.constraints import rule_label
-from h2opt.solvers.elements import Element
 from h2opt.solvers.layout import Layout
 
 

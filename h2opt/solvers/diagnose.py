@@ -6,52 +6,35 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
 from h2opt.core.errors import SolveError
-from h2opt.core.system import (
-    ELECTRICITY,
-    HYDROGEN,
-    Battery,
-    Diesel,
-    Electrolyser,
-    FuelCell,
-    Generator,
-    Grid,
-    System,
-    Tank,
-)
-from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core.kinds import Store
+from h2opt.core.system import System
+from h2opt.core.units import Array
 from h2opt.solvers.attempt import Deadline
 from h2opt.solvers.constraints import limit_of
-from h2opt.solvers.elements import import_name, unserved_name
+from h2opt.solvers.elements import unserved_name
 from h2opt.solvers.engines import PRIMAL_SIMPLEX, load_highs, run_simplex, solve_simplex
 from h2opt.solvers.interior.points import interior_points
 from h2opt.solvers.layout import Layout
 from h2opt.solvers.presolve import presolve
 from h2opt.solvers.programme import Index, Programme, cost_scale, make_programme
-
-_PRICE_KEYS = {
-    ELECTRICITY: "demand.electricity.unserved_price_per_kwh",
-    HYDROGEN: "demand.hydrogen.unserved_price_per_kg",
-}
+from h2opt.technologies.grid import Grid
 
 
 def _missing_parts(system: System, carrier: str, is_short: NDArray[np.bool_]) -> Iterator[str]:
-    def usable(*kinds: type) -> list[str]:
-        return [part.name for part in system.components if isinstance(part, kinds) and part.may_be_built]
-
-    weather_bound = [part.name for part in system.parts(Generator) if part.capacity_factors.any()]
-    sources = [name for name in usable(Generator) if name in weather_bound]
-    has_chain = usable(Electrolyser) and usable(Tank) and usable(FuelCell)
-    can_bridge = usable(Diesel, Battery) or (usable(Tank) if carrier == HYDROGEN else has_chain)
-    supplies = [part.capacity_factors for part in system.parts(Generator) if part.name in sources]
-    is_idle = np.all(np.equal([*supplies, *(grid.max_import_kw for grid in system.parts(Grid))], 0), axis=0)
-    if carrier == HYDROGEN and not usable(Electrolyser):
-        yield "Nothing makes hydrogen: add an electrolyser."
-    elif not sources and not usable(Diesel, Grid):
+    usable = [part for part in system.components if part.may_be_built]
+    supplies = {part: np.asarray(next(part.elements()).max_pu) for part in usable if not part.intake}
+    sources = [part for part, supply in supplies.items() if supply.any() or not part.sizes]
+    made = {part.output.carrier for part in usable if part.intake and part.intake.carrier != part.output.carrier}
+    bridges = (part.CARRIER for part in usable if isinstance(part, Store))
+    can_bridge = any(stored in (carrier, ELECTRICITY) or {stored, carrier} <= made for stored in bridges)
+    if carrier != ELECTRICITY and carrier not in made:
+        yield f"Nothing makes {carrier}: add {'an electrolyser' if carrier == HYDROGEN else 'a component that does'}."
+    elif not sources:
         yield "Nothing that may be built yields any electricity here: add a source."
-    elif (is_short & is_idle).any() and not can_bridge:
-        only = " and ".join([*sources, *usable(Grid)])
-        store = "tank" if carrier == HYDROGEN else "battery"
+    elif (is_short & (sum(supplies.values()) == 0)).any() and not can_bridge:
+        only, store = " and ".join(part.name for part in sources), "battery" if carrier == ELECTRICITY else "tank"
         yield f"Supply comes from {only} alone, and nothing stores energy: add a {store}."
 
 
@@ -72,7 +55,7 @@ def _limits_in_the_way(layout: Layout, programme: Programme, index: Index, duals
         if size.high < np.inf and any((gains[index.values[e.name]] * e.max_pu > 1e-9).any() for e in elements):
             yield f"components.{name}.{key} (at most {size.high:,.6g})"
     for grid in system.parts(Grid):
-        wanted = gains[index.values[import_name(grid)]] > 1e-9
+        wanted = gains[index.values[next(grid.elements()).name]] > 1e-9
         if (wanted & (grid.available < 1)).any():
             yield f"the blackouts in components.{grid.name}.available"
         if (wanted & (grid.available > 0)).any():
@@ -81,7 +64,7 @@ def _limits_in_the_way(layout: Layout, programme: Programme, index: Index, duals
 
 def _shortfall(system: System, carrier: str, short_kw: Array, threshold_kw: float) -> str:
     axis, steps = system.axis, np.flatnonzero(short_kw > threshold_kw)
-    per_unit, unit, rate = (1.0, "kWh", "kW") if carrier == ELECTRICITY else (HYDROGEN_KWH_PER_KG, "kg", "kg/h")
+    per_unit, unit, rate = CARRIERS[carrier].kwh_per_unit, CARRIERS[carrier].unit, CARRIERS[carrier].rate_unit
     share = short_kw.sum() / system.demands[carrier].kw.sum()
     return (
         f"at least {short_kw.sum() * axis.step_h / per_unit:,.6g} {unit} of {carrier} ({share * 100:.3g}%) "
@@ -136,7 +119,8 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     if ELECTRICITY in short and allowed_share is not None:
         message.append(f"Or raise limits.max_unserved_share above {allowed_share:g}.")
     else:
-        message.append(f"Or allow a shortfall with {' and '.join(_PRICE_KEYS[carrier] for carrier in short)}.")
+        keys = (f"demand.{carrier}.unserved_price_per_{CARRIERS[carrier].unit_key}" for carrier in short)
+        message.append(f"Or allow a shortfall with {' and '.join(keys)}.")
     raise SolveError(" ".join(message))
 
 

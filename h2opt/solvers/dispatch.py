@@ -8,11 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from h2opt.core.system import Grid
 from h2opt.core.units import Array
 from h2opt.solvers.attempt import Deadline
 from h2opt.solvers.eithers import eithers
-from h2opt.solvers.elements import OFFTAKE_BUS
 from h2opt.solvers.engines import load_highs, run_simplex
 from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.outcome import settled
@@ -29,7 +27,7 @@ def _tolls(layout: Layout, index: Index, count: int) -> Array:
     for element in layout.elements:
         if element.kind == "Generator" and element.owner is None:
             tolls[index.values[element.name]] = 30 * TOLL  # dearer than any route by which it could be served
-        elif isinstance(element.owner, Grid) or (element.kind == "Link" and element.name != OFFTAKE_BUS):
+        elif element.owner and (element.kind == "Link" or not element.size):
             tolls[index.values[element.name]] = TOLL
     return tolls
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from h2opt.core.system import HYDROGEN, Component, Converter, Electrolyser, FuelCell, Grid, Store, Tank
+from h2opt.core.carriers import CARRIERS
+from h2opt.core.component import Component, Element
+from h2opt.core.kinds import Store
 from h2opt.core.units import Array
-from h2opt.solvers.elements import Element, export_name, import_name
 from h2opt.solvers.layout import Layout, Solution
 
 NEGLIGIBLE = 1e-6  # of the mean demand: what solvers' tolerances may leave of a flow that is 0
@@ -48,33 +49,30 @@ class Either:
 
 def eithers(layout: Layout) -> Iterator[Either]:
     """Directions come first, as the points on a curve depend on them."""
-    system, named = layout.system, {element.name: element for element in layout.elements}
+    system, stores = layout.system, layout.system.parts(Store)
 
-    def links(part: Component) -> list[Element]:
-        return [element for element in layout.elements if element.owner is part and element.kind == "Link"]
+    def on_bus(bus: str, part: Component, flow: str) -> Side:
+        return Side({element: abs(dict(element.buses)[bus]) for element in layout.carrying(part, flow)})
 
-    def on_bus(bus: str, *elements: Element) -> Side:
-        return Side({element: abs(dict(element.buses)[bus]) for element in elements})
-
-    for store in system.parts(Store):
-        charge, discharge = links(store)
-        bus = discharge.buses[0][0]
-        yield Either(f"{store.name} charges and discharges at once", (on_bus(bus, charge), on_bus(bus, discharge)))
-    for grid in system.parts(Grid):
-        if None in grid.exporters:  # a generator's tariff has a meter of its own
-            sides = Side({named[import_name(grid)]: 1.0}), Side({named[export_name(grid, None)]: 1.0})
-            yield Either(f"{grid.name} imports and exports at once", sides)
-    for maker, user in product(system.parts(Electrolyser), system.parts(FuelCell)):
-        sides = on_bus(HYDROGEN, *links(maker)), on_bus(HYDROGEN, *links(user))
-        yield Either(f"{maker.name} and {user.name} run at once", sides)
-    if system.limits.renewable_matching not in (None, "hour"):
-        # Own power that a compressor burns is cover for imports at other times, so it would pay to pump in a circle.
-        for filled, emptied in permutations(system.parts(Tank), 2):
-            if filled.auxiliary_kwh_per_kwh:
-                sides = on_bus(HYDROGEN, links(filled)[0]), on_bus(HYDROGEN, links(emptied)[1])
-                yield Either(f"hydrogen is pumped from {emptied.name} into {filled.name}", sides)
-    for part in system.parts(Converter):
-        outputs = [(piece, piece.flows["output_kw"]) for piece in links(part)]
+    for store in stores:
+        sides = on_bus(store.bus, store, "charge_kw"), on_bus(store.bus, store, "discharge_kw")
+        yield Either(f"{store.name} charges and discharges at once", sides)
+    for part in system.components:
+        for flow in (flow for flow, source in part.sales.items() if not source):  # a generator has a meter of its own
+            sides = on_bus(part.output.carrier, part, part.output.name), on_bus(part.output.carrier, part, flow)
+            yield Either(f"{part.name} imports and exports at once", sides)
+    for feed, carrier in combinations(CARRIERS, 2):
+        for maker, user in product(system.makers(carrier), system.makers(feed)):
+            if maker.intake and user.intake and (maker.intake.carrier, user.intake.carrier) == (feed, carrier):
+                sides = on_bus(carrier, maker, maker.output.name), on_bus(carrier, user, user.intake.name)
+                yield Either(f"{maker.name} and {user.name} run at once", sides)
+    # Own power that a compressor burns is cover for imports at other times, so it would pay to pump in a circle.
+    for filled, emptied in permutations(stores, 2) if system.limits.renewable_matching not in (None, "hour") else ():
+        if filled.auxiliary_kwh_per_kwh and (carrier := filled.CARRIER) == emptied.CARRIER:
+            sides = on_bus(carrier, filled, "charge_kw"), on_bus(carrier, emptied, "discharge_kw")
+            yield Either(f"{carrier} is pumped from {emptied.name} into {filled.name}", sides)
+    for part in system.components:
+        outputs = [(piece, piece.flows[part.output.name]) for piece in layout.carrying(part, part.output.name)]
         for count in range(1, len(outputs)):
             sides = Side(dict(outputs[:count]), FULL), Side(dict(outputs[count:]))
             yield Either(f"{part.name} runs off its efficiency curve", sides)

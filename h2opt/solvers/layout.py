@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from h2opt.core.carriers import ELECTRICITY
+from h2opt.core.component import Component, Element, FlowConstraint, SizeConstraint, SizeKey
 from h2opt.core.operation import Choices
-from h2opt.core.system import ELECTRICITY, SizeKey, System
+from h2opt.core.system import System
 from h2opt.core.units import Array
-from h2opt.solvers.constraints import FlowRule, SizeRule, flow_rules, size_rules
-from h2opt.solvers.elements import OFFTAKE_BUS, Element, component_elements, demand_elements
+from h2opt.solvers.constraints import flow_rules, size_rules
+from h2opt.solvers.elements import demand_elements, offtake_bus
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,7 @@ class Layout:
     @cached_property
     def elements(self) -> list[Element]:
         system = self.system
-        elements = [element for part in system.components for element in component_elements(part)]
+        elements = [element for part in system.components for element in part.elements()]
         for carrier, demand in system.demands.items():
             capped = carrier == ELECTRICITY and system.limits.max_unserved_share is not None
             may_go_unserved = capped or demand.unserved_price_per_kwh is not None
@@ -34,7 +36,10 @@ class Layout:
     @cached_property
     def loads(self) -> dict[str, str]:
         """By carrier, the bus on which its demand draws."""
-        return {carrier: OFFTAKE_BUS if demand.offtake else carrier for carrier, demand in self.system.demands.items()}
+        return {
+            carrier: offtake_bus(carrier) if demand.offtake else carrier
+            for carrier, demand in self.system.demands.items()
+        }
 
     @cached_property
     def buses(self) -> list[str]:
@@ -51,16 +56,20 @@ class Layout:
                 sized.setdefault((element.owner.name, element.size), []).append(element)
         return sized
 
+    def carrying(self, part: Component, flow: str) -> list[Element]:
+        """The elements that add to one of a component's flows."""
+        return [element for element in self.elements if element.owner is part and flow in element.flows]
+
     @cached_property
-    def size_rules(self) -> list[SizeRule]:
+    def size_rules(self) -> list[SizeConstraint]:
         return list(size_rules(self.system))
 
     @cached_property
-    def flow_rules(self) -> list[FlowRule]:
+    def flow_rules(self) -> list[FlowConstraint]:
         return list(flow_rules(self.system, self.elements, self.choices.loss_weight))
 
     @property
-    def rules(self) -> list[SizeRule | FlowRule]:
+    def rules(self) -> list[SizeConstraint | FlowConstraint]:
         return [*self.size_rules, *self.flow_rules]
 
     @cached_property

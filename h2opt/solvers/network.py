@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Battery
-from h2opt.solvers.elements import Element
+from h2opt.core.component import Element
+from h2opt.core.kinds import Store
 from h2opt.solvers.layout import Layout
 
 if TYPE_CHECKING:
@@ -102,10 +102,10 @@ def make_network(layout: Layout, unit_kw: float = 1.0) -> "pypsa.Network":
         network.set_snapshots(axis.starts.tz_convert("UTC").tz_localize(None))
         weights = {"objective": axis.weight_h, "stores": axis.step_h, "generators": axis.weight_h}
         network.snapshot_weightings = pd.DataFrame(weights, index=network.snapshots, dtype=float)
-        carriers = list(dict.fromkeys([ELECTRICITY, HYDROGEN, *map(carrier_of, layout.elements)]))
+        carriers = list(dict.fromkeys([*(each.name for each in system.carriers), *map(carrier_of, layout.elements)]))
         network.add("Carrier", carriers, nice_name=carriers)
-        electric = {ELECTRICITY, *(e.buses[0][0] for e in layout.elements if isinstance(e.owner, Battery))}
-        network.add("Bus", layout.buses, carrier=[ELECTRICITY if bus in electric else HYDROGEN for bus in layout.buses])
+        held = {store.bus: store.CARRIER for store in system.parts(Store)} | {b: c for c, b in layout.loads.items()}
+        network.add("Bus", layout.buses, carrier=[held.get(bus, bus) for bus in layout.buses])
         loads = {
             f"{carrier} demand": {"bus": bus, "carrier": carrier, "p_set": system.demands[carrier].kw / unit_kw}
             for carrier, bus in layout.loads.items()

@@ -1,17 +1,18 @@
 """From a solution of the network to an operation of the system."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from h2opt.core.notes import said_once
+from h2opt.core.component import SizeKey
+from h2opt.core.kinds import Store
+from h2opt.core.notes import about, said_once
 from h2opt.core.operation import Operation, Prices
-from h2opt.core.system import Converter, Diesel, Grid, SizeKey, Store, System
 from h2opt.core.units import Array
 from h2opt.solvers.constraints import limit_of
-from h2opt.solvers.elements import OFFTAKE_BUS, concave_envelope, unserved_name
+from h2opt.solvers.elements import offtake_bus, unserved_name
 from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.worth import Market
 
@@ -53,8 +54,9 @@ def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict
         for flow, share in element.flows.items():
             own = flows[element.owner.name if element.owner else ""]
             own[flow] = own.get(flow, 0.0) + share * values[element.name]
-    for grid in layout.system.parts(Grid):
-        flows[grid.name].setdefault("export_kw", np.zeros(len(layout.system.axis)))
+    for part in layout.system.components:
+        for sold in (flow for flow in part.flows if flow.role == "sold"):  # without a tariff, it has no element
+            flows[part.name].setdefault(sold.name, np.zeros(len(layout.system.axis)))
     return flows
 
 
@@ -62,27 +64,6 @@ def settled(layout: Layout, solution: Solution) -> Solution:
     """With no flow below 0, and each size that costs nothing at the least that will do."""
     values = {name: np.maximum(value, 0.0) for name, value in solution.values.items()}
     return replace(solution, sizes=_trim_free_sizes(layout, solution.sizes, values), values=values)
-
-
-def _is_below_envelope(part: Converter) -> bool:
-    widths, slopes = np.array([(0.0, 0.0), *concave_envelope(part)]).T
-    envelope = np.interp(part.curve_input, np.cumsum(widths), np.cumsum(widths * slopes))
-    return bool((envelope > np.multiply(part.curve_output, 1 + 1e-9)).any())
-
-
-def _left_out(system: System, built: set[str]) -> Iterator[str]:
-    for part in system.components:
-        if part.name not in built:
-            continue
-        if isinstance(part, Converter | Diesel) and part.min_load:
-            yield f"{part.name}: the optimum leaves out its minimum load of {part.min_load:.0%}. The rules apply it."
-        if isinstance(part, Diesel) and part.fuel_curve != (0.0, 1.0):
-            yield f"{part.name}: the optimum leaves out its fuel curve, and burns as at full load. The rules apply it."
-        if isinstance(part, Converter) and _is_below_envelope(part):
-            yield (
-                f"{part.name}: at loads where its efficiency curve sags, the optimum runs it at better loads for a "
-                "part of the step. If it cannot be switched so fast, it needs more input. The rules apply the curve."
-            )
 
 
 def _prices(market: Market) -> Prices:
@@ -93,7 +74,7 @@ def _prices(market: Market) -> Prices:
     for carrier, bus in layout.loads.items():
         # More demand also moves the limits that are stated in terms of it.
         price = market.bus_prices[bus]
-        if unserved_name(carrier) in margins and bus != OFFTAKE_BUS:
+        if unserved_name(carrier) in margins and bus == carrier:
             price = price - np.maximum(margins[unserved_name(carrier)], 0)
         for rule in rules:
             price = price - market.rule_prices[rule.name] * rule.most_per_kwh.get(carrier, 0.0)
@@ -116,7 +97,7 @@ def to_operation(layout: Layout, solution: Solution) -> Operation:
     zeros = np.zeros(len(system.axis))
     unserved = {carrier: values.get(unserved_name(carrier), zeros) for carrier in system.demands}
     delivered = {
-        carrier: np.maximum((values[OFFTAKE_BUS] if demand.offtake else demand.kw) - unserved[carrier], 0.0)
+        carrier: np.maximum((values[offtake_bus(carrier)] if demand.offtake else demand.kw) - unserved[carrier], 0.0)
         for carrier, demand in system.demands.items()
     }
     market = Market(layout, solution.bus_prices, solution.rule_prices)
@@ -126,6 +107,9 @@ def to_operation(layout: Layout, solution: Solution) -> Operation:
         for part in system.components
         if part.sizes and part.name not in built and part.may_be_built
     }
+    left_out = (
+        about(part.name, words) for part in system.components if part.name in built for words in part.left_out()
+    )
     return Operation(
         sizes=sizes,
         flows=flows,
@@ -136,5 +120,5 @@ def to_operation(layout: Layout, solution: Solution) -> Operation:
         lower_bound=solution.lower_bound,
         prices=_prices(market),
         cost_ratios={name: ratio for name, ratio in ratios.items() if math.isfinite(ratio)},
-        warnings=said_once(_left_out(system, built), built),
+        warnings=said_once(left_out, built),
     )

@@ -10,10 +10,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.errors import SolveError
 from h2opt.core.notes import Note
 from h2opt.core.operation import GAP_LIMIT, Choices, Operation
-from h2opt.core.system import ELECTRICITY, HYDROGEN, System
+from h2opt.core.system import System
 from h2opt.core.tracing import Tracing
 from h2opt.core.units import Array
 from h2opt.solvers.eithers import NEGLIGIBLE, OFF, Either, Side, eithers
@@ -25,7 +26,7 @@ from h2opt.solvers.worth import Market
 log = logging.getLogger("h2opt")
 _CAUTIOUS_ROUNDS = 2  # in which only the steps that break a choice are held; then all of its steps are
 _MOST_TURNS = 6
-_SHARE_WORDS = "hydrogen for the fuel cells counts towards the renewable share"
+_SHARE_WORDS = "hydrogen that is turned back into power counts towards the renewable share"
 
 
 def waste_may_pay(system: System) -> bool:

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from h2opt.core.system import SizeKey
+from h2opt.core.component import Element, SizeKey
 from h2opt.core.units import Array
-from h2opt.solvers.elements import Element
 from h2opt.solvers.layout import Layout, Solution
 
 Positions = NDArray[np.int64]

@@ -5,15 +5,18 @@ The full diagnosis names the hours too, but takes seconds, which a sweep cannot 
 
 import math
 
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.errors import SolveError
-from h2opt.core.system import ELECTRICITY, Electrolyser, FuelCell, Generator, Store, System
+from h2opt.core.kinds import Converter, Generator, Store
+from h2opt.core.system import System
 
 
 def _least_mean_kw(system: System) -> float:
     """The electricity for the demands that must be served, at the best point of the best electrolyser."""
     ratios = [
         taken / made + part.auxiliary_kwh_per_kwh
-        for part in system.parts(Electrolyser)
+        for part in system.makers(HYDROGEN)
+        if isinstance(part, Converter)
         for taken, made in zip(part.curve_input, part.curve_output, strict=True)
         if made > 0
     ]
@@ -27,7 +30,7 @@ def _least_mean_kw(system: System) -> float:
 
 def check_energy_suffices(system: System) -> None:
     generators, land_km2 = system.parts(Generator), system.limits.land_km2
-    if not all(isinstance(part, Generator | Electrolyser | FuelCell | Store) for part in system.components):
+    if len(system.carriers) > 2 or not all(isinstance(p, Generator | Converter | Store) for p in system.components):
         return
     if land_km2 is None and any(p.sizes["size_kw"].high == math.inf and p.capacity_factors.any() for p in generators):
         return

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from h2opt.core.component import Element
 from h2opt.core.operation import Operation
-from h2opt.core.system import HYDROGEN, System
+from h2opt.core.system import System
 from h2opt.core.units import Array
-from h2opt.solvers.elements import OFFTAKE_BUS, Element, unserved_name
+from h2opt.solvers.elements import offtake_bus, unserved_name
 from h2opt.solvers.layout import Layout
 from h2opt.solvers.network import make_network, quietly
 from h2opt.solvers.stacks import priced
@@ -25,11 +26,12 @@ def element_values(layout: Layout, operation: Operation) -> dict[str, Array]:
         if element.owner:
             flow, share = next(iter(element.flows.items()))
             values[element.name] = operation.flows[element.owner.name][flow] / share
-    if HYDROGEN in system.demands and (offtake := system.demands[HYDROGEN].offtake):
-        values[OFFTAKE_BUS] = operation.delivered_kw[HYDROGEN] + operation.unserved_kw[HYDROGEN]
-        ahead_kwh = np.cumsum(values[OFFTAKE_BUS] - system.demands[HYDROGEN].kw) * system.axis.step_h
-        first_end = np.flatnonzero(offtake.periods != np.roll(offtake.periods, -1))[:1]
-        values[f"{OFFTAKE_BUS} store"] = ahead_kwh - ahead_kwh[first_end].sum()
+    for carrier, demand in system.demands.items():
+        if offtake := demand.offtake:
+            values[bus := offtake_bus(carrier)] = operation.delivered_kw[carrier] + operation.unserved_kw[carrier]
+            ahead_kwh = np.cumsum(values[bus] - demand.kw) * system.axis.step_h
+            first_end = np.flatnonzero(offtake.periods != np.roll(offtake.periods, -1))[:1]
+            values[f"{bus} store"] = ahead_kwh - ahead_kwh[first_end].sum()
     return values
 
 

@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from h2opt.core.component import Component, Cost, Running
 from h2opt.core.operation import GAP_LIMIT, Choices, gap_scale
-from h2opt.core.system import Component, Cost, Running, System
+from h2opt.core.system import System
 from h2opt.core.units import Array
 from h2opt.core.wear import by_calendar, wearing_line, with_line
 from h2opt.solvers.attempt import new_highs

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from h2opt.core.system import Battery, Component, Store
+from h2opt.core.component import Component, Element
+from h2opt.core.kinds import Store
 from h2opt.core.units import Array
 from h2opt.solvers.arbitrage import constant_value, stored_values
 from h2opt.solvers.attempt import new_highs
-from h2opt.solvers.elements import Element, store_bus
 from h2opt.solvers.layout import Layout
 
 
@@ -53,7 +53,7 @@ class Market:
     def value_store(self, part: Store) -> tuple[float, Array]:
         """A store's cost ratio at its best shape, and the prices of its own bus that prove it."""
         charge, discharge = (e for e in self.layout.elements if e.owner is part and e.kind == "Link")
-        bus, axis = store_bus(part), self.layout.system.axis
+        bus, axis = part.bus, self.layout.system.axis
         trade = _Trade(
             part,
             buy=-self.margin(charge, bus) / part.charge_efficiency,
@@ -114,7 +114,7 @@ def _best_shape(trade: _Trade) -> tuple[float, Array]:
     """The highest cost ratio over all proportions of a store's sizes, by cutting planes on their shares of the cost."""
     part = trade.part
     costs = {name: size.annual_cost for name, size in part.sizes.items()}
-    if isinstance(part, Battery) and part.duration_h:
+    if part.duration_h:
         shape = {"size_kw": 1.0, "size_kwh": part.duration_h}
         values = trade.values(shape)
         earned = trade.earnings(values)

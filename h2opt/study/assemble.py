@@ -5,22 +5,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from h2opt.core.errors import Faults, InputError
+from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
+from h2opt.core.component import Component
+from h2opt.core.errors import Faults, InputError, suggest
+from h2opt.core.kinds import Generator
 from h2opt.core.notes import Note, said_once
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Component, Cooking, Demand, Generator, Limits, Offtake, System
+from h2opt.core.system import Cooking, Demand, Limits, Offtake, Rules, System
 from h2opt.core.time_axis import TimeAxis
-from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core.units import Array
 from h2opt.inputs.keys.finance import Capital
-from h2opt.study.built import Builder, build_component
 from h2opt.study.cooking import build_cooking
+from h2opt.study.demand import products_of
 from h2opt.study.inputs import Inputs
 from h2opt.study.offtake import Offtake as OfftakeKeys
-from h2opt.study.orders import build_rules
 from h2opt.study.study import Study, origin_of
-from h2opt.technologies.costing import cost_of_capital
+from h2opt.technologies import TECHNOLOGIES
+from h2opt.technologies.shared.building import Builder, cost_of_capital
+from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
 
 
-def _offtake(keys: OfftakeKeys, kg_per_h: Array, axis: TimeAxis) -> Offtake | None:
+def _offtake(keys: OfftakeKeys, kg_per_h: Array, kwh_per_kg: float, axis: TimeAxis) -> Offtake | None:
     labels = axis.periods(keys.period)
     # Each unbroken run of steps is a period, and the last may join the first, as storage is cyclic too.
     turns = labels != np.roll(labels, 1)
@@ -39,19 +43,19 @@ def _offtake(keys: OfftakeKeys, kg_per_h: Array, axis: TimeAxis) -> Offtake | No
         )
     if turns.all():
         return None  # no period is longer than a step, so nothing can shift
-    return Offtake(keys.period, periods, keys.min_kg_per_h * HYDROGEN_KWH_PER_KG, most * HYDROGEN_KWH_PER_KG)
+    return Offtake(keys.period, periods, keys.min_kg_per_h * kwh_per_kg, most * kwh_per_kg)
 
 
 def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str, Demand]:
     demands = {}
     if electricity := study.demand.electricity:
         demands[ELECTRICITY] = Demand(inputs.series["demand", "electricity", "kw"], electricity.unserved_price_per_kwh)
-    if hydrogen := study.demand.hydrogen:
-        kg_per_h, price_per_kg = inputs.series["demand", "hydrogen", "kg_per_h"], hydrogen.unserved_price_per_kg
-        demands[HYDROGEN] = Demand(
-            kg_per_h * HYDROGEN_KWH_PER_KG,
-            None if price_per_kg is None else price_per_kg / HYDROGEN_KWH_PER_KG,
-            _offtake(hydrogen.offtake, kg_per_h, inputs.axis) if hydrogen.offtake else None,
+    for carrier, keys in products_of(study.demand).items():
+        kg_per_h, kwh_per_kg = inputs.series["demand", carrier, "kg_per_h"], CARRIERS[carrier].kwh_per_unit
+        demands[carrier] = Demand(
+            kg_per_h * kwh_per_kg,
+            None if keys.unserved_price_per_kg is None else keys.unserved_price_per_kg / kwh_per_kg,
+            _offtake(keys.offtake, kg_per_h, kwh_per_kg, inputs.axis) if keys.offtake else None,
         )
     if cooking and not cooking.from_surplus:
         demands[HYDROGEN] = Demand(cooking.hydrogen_kw)
@@ -61,37 +65,33 @@ def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str,
 
 
 def _overruled(study: Study) -> Iterator[str]:
-    for carrier, rate, total in (("electricity", "kw", "kwh_per_year"), ("hydrogen", "kg_per_h", "kg_per_year")):
-        keys = getattr(study.demand, carrier)
+    for carrier, each in CARRIERS.items():
+        keys, rate, total = getattr(study.demand, carrier, None), each.rate_key, f"{each.unit_key}_per_year"
         if keys and isinstance(getattr(keys, rate), float) and getattr(keys, total):
             yield f"demand.{carrier}.{rate} has no effect: {total} sets the level of a constant demand."
 
 
-def _limits(builder: Builder, components: list[Component]) -> Limits:
-    keys = builder.study.limits
+def _limits(study: Study, axis: TimeAxis, components: list[Component], warnings: list[str]) -> Limits:
+    keys = study.limits
     days = keys.battery_autonomy_days
     if days == "estimate":
         pv = sum(part.capacity_factors for part in components if isinstance(part, Generator) and part.type == "pv")
-        dark_h = float(np.count_nonzero(pv == 0)) * builder.inputs.axis.weight_h
+        dark_h = float(np.count_nonzero(pv == 0)) * axis.weight_h
         days = dark_h / 24 / 52 * 0.5
-        builder.warnings.append(
-            Note(f"Days of autonomy are estimated as {days:.2f}, from {dark_h:,.0f} hours without PV.")
-        )
-    if keys.max_co2_kg_per_kg is not None and builder.study.demand.electricity and not keys.matched_power_is_clean:
-        builder.warnings.append(
+        warnings.append(Note(f"Days of autonomy are estimated as {days:.2f}, from {dark_h:,.0f} hours without PV."))
+    if keys.max_co2_kg_per_kg is not None and study.demand.electricity and not keys.matched_power_is_clean:
+        warnings.append(
             Note(
                 "limits.max_co2_kg_per_kg counts all CO2 against the hydrogen, that of the load too, which errs on "
                 "the safe side."
             )
         )
-    if keys.renewable_matching == "hour" and (step_h := builder.inputs.axis.step_h) > 1:
-        builder.warnings.append(f"Matching is by the step of {step_h:g} hours, which asks less than by the hour.")
+    if keys.renewable_matching == "hour" and (step_h := axis.step_h) > 1:
+        warnings.append(f"Matching is by the step of {step_h:g} hours, which asks less than by the hour.")
     if keys.renewable_matching or keys.max_co2_kg_per_kg is not None:
-        builder.warnings.append(
-            Note("Matching and the cap on CO2 per kg are a model of such rules, not a certification.")
-        )
+        warnings.append(Note("Matching and the cap on CO2 per kg are a model of such rules, not a certification."))
     if keys.cheap_hour_price_per_kwh is not None:
-        builder.warnings.append(
+        warnings.append(
             Note("Cheap hours are found by the import price. The EU goes by the day-ahead price, without fees.")
         )
     return Limits(
@@ -121,17 +121,36 @@ def _untaxed(study: Study, premium: float) -> Iterator[str]:
             )
 
 
+def _rules(study: Study, components: list[Component]) -> Rules:
+    orders, faults = {}, []
+    for order in ("surplus", "deficit", "hydrogen"):
+        words, kinds = getattr(study.rules, order), (each.component for each in TECHNOLOGIES.values())
+        known = dict.fromkeys(kind.ORDERS[order] for kind in kinds if order in kind.ORDERS)
+        known |= dict.fromkeys(word for part in components if order in part.ORDERS for word in (part.name, part.type))
+        faults += [
+            f'{origin_of(study).label}, rules.{order}: "{word}" cannot stand in this order. {suggest(word, known)}'
+            for word in words or ()
+            if word not in known
+        ]
+        orders[order] = None if words is None else tuple(words)
+    if faults:
+        raise InputError(*faults)
+    return Rules(**orders, cyclic_start=study.rules.cyclic_start)
+
+
 def assemble(study: Study, inputs: Inputs) -> System:
     origin, faults = origin_of(study), Faults()
-    builder = Builder(study, inputs)
+    builder = Builder(study.finance, study.components, inputs.premium, inputs.series, inputs.details, inputs.barred)
     components = []
     for name, part in study.components.items():
         with faults.gather(f"{origin.label}, components.{name}"):
-            components.append(build_component(builder, name, part))
+            if isinstance(part, BuiltKeys) and not has_a_cost(part):
+                builder.warnings.append(f"{name}: no cost is given, so it counts as free.")
+            components.append(TECHNOLOGIES[part.type].build(builder, name, part))
     cooking = build_cooking(study, inputs.axis, builder.warnings)
     with faults.gather(f"{origin.label}, demand"):
         demands = _demands(study, inputs, cooking)
-    if (hydrogen := study.demand.hydrogen) and hydrogen.offtake and hydrogen.offtake.period == "week":
+    if any(keys.offtake and keys.offtake.period == "week" for keys in products_of(study.demand).values()):
         builder.warnings.append(Note("Offtake by the week is also settled at the end of each month."))
     faults.raise_any()
     axis = inputs.axis
@@ -139,7 +158,7 @@ def assemble(study: Study, inputs: Inputs) -> System:
         builder.warnings.append(
             f"The period of {axis.hours:,g} hours is not a whole year: it is scaled to 8,760 hours."
         )
-    limits = _limits(builder, components)
+    limits = _limits(study, axis, components, builder.warnings)
     builder.warnings += [*_overruled(study), *_untaxed(study, inputs.premium)]
     return System(
         name=study.name,
@@ -147,7 +166,7 @@ def assemble(study: Study, inputs: Inputs) -> System:
         components=tuple(components),
         demands=demands,
         limits=limits,
-        rules=build_rules(study, components),
+        rules=_rules(study, components),
         cooking=cooking,
         rate=cost_of_capital(study.finance.wacc, inputs.premium),
         project_years=study.finance.project_years,

@@ -3,18 +3,21 @@
 import re
 from collections.abc import Iterator
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.errors import suggest
 from h2opt.core.section import Section
 from h2opt.study.overrides import PHYSICAL_KEYS
 from h2opt.study.study import Study
-from h2opt.technologies.keys import Battery, Built, Grid, Renewable
+from h2opt.technologies.grid import GridKeys
+from h2opt.technologies.shared.generator import GeneratorKeys
+from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
 
 # Results and the network name things "<component> <part>", and use some names of their own.
 _PARTS = re.compile(
     r"available|curtailed|charge|discharge|level|import|export(.+)?|input|output|hydrogen|fuel|auxiliary|dumped"
     r"|store|segment.\d+|fill|empty"
 )
-_RESERVED = re.compile(r"(electricity|hydrogen).(demand|unserved|delivered|offtake)(.store)?")
+_RESERVED = re.compile(r"(.+?).(demand|unserved|delivered|offtake)(.store)?")
 
 
 # These limits are no part of the schema, so that a stored study still opens if it is past them.
@@ -46,7 +49,7 @@ def _names(study: Study) -> Iterator[str]:
     for name in study.components:
         if not name.strip() or not name.isprintable() or len(name) > 100:
             yield f"components: {name[:40]!r} cannot be a name. Use 1 to 100 printable characters."
-        if _RESERVED.fullmatch(name):
+        if (found := _RESERVED.fullmatch(name)) and found[1] in CARRIERS:
             yield f"components.{name}: results use this name themselves. Rename the component."
         for other in study.components:
             if name.startswith((f"{other}_", f"{other} ")) and _PARTS.fullmatch(name[len(other) + 1 :]):
@@ -55,11 +58,11 @@ def _names(study: Study) -> Iterator[str]:
 
 def _costs(study: Study) -> Iterator[str]:
     for name, part in study.components.items():
-        if not isinstance(part, Built):
+        if not isinstance(part, BuiltKeys):
             continue
         given = part.model_fields_set
         fixed = any(isinstance(getattr(part, key), float) for key in given if key.startswith("size_"))
-        if not fixed and not any(key.startswith(("capex_per", "opex_per")) for key in given):
+        if not fixed and not has_a_cost(part):
             cause, other = (", as no catalog of the study gives one", "") if study.catalog else ("", ", or a catalog")
             yield f"components.{name}: it has no cost{cause}. Give its capex (0 if free) and lifetime_years{other}."
         elif part.lifetime_years is None and any(getattr(part, key) for key in given if key.startswith("capex_per")):
@@ -73,10 +76,12 @@ def _profiles(study: Study) -> Iterator[str]:
 
 
 def _feed_in(study: Study) -> Iterator[str]:
-    generators = {name: part.type for name, part in study.components.items() if isinstance(part, Renewable)}
+    generators = {
+        name: study.components[name].type for name, part in study.components.items() if isinstance(part, GeneratorKeys)
+    }
     known = dict.fromkeys([*generators, "pv", "wind"])
     for name, part in study.components.items():
-        for key in part.feed_in_per_kwh if isinstance(part, Grid) else ():
+        for key in part.feed_in_per_kwh if isinstance(part, GridKeys) else ():
             if key not in known:
                 yield f"components.{name}.feed_in_per_kwh.{key}: no generator has this name. {suggest(key, known)}"
 
@@ -91,7 +96,7 @@ def _limits(study: Study) -> Iterator[str]:
         yield "limits.max_co2_kg_per_kg: it applies to a hydrogen demand, and there is none. Remove it."
     if limits.renewable_matching and "electrolyser" not in types:
         yield "limits.renewable_matching: it applies to electrolysers, and there is none. Remove it."
-    if limits.battery_autonomy_days and not any(isinstance(part, Battery) for part in parts.values()):
+    if limits.battery_autonomy_days and "battery" not in types:
         yield "limits.battery_autonomy_days: the study has no battery. Add one, or remove the limit."
     if limits.battery_autonomy_days == "estimate" and "pv" not in types:
         yield "limits.battery_autonomy_days: the estimate rests on PV, and there is none. Give a number of days."
@@ -99,12 +104,14 @@ def _limits(study: Study) -> Iterator[str]:
     for name, part in parts.items():
         if (
             caps_co2
-            and isinstance(part, Grid)
+            and isinstance(part, GridKeys)
             and part.import_price_per_kwh is not None
             and part.co2_kg_per_kwh is None
         ):
             yield f"components.{name}.co2_kg_per_kwh: a cap on CO2 needs the CO2 of imports. Add it (0 if none)."
-        lacks_density = isinstance(part, Renewable) and part.stands_on_land and part.power_density_mw_per_km2 is None
+        lacks_density = (
+            isinstance(part, GeneratorKeys) and part.stands_on_land and part.power_density_mw_per_km2 is None
+        )
         if limits.land_km2 is not None and lacks_density:
             yield f"components.{name}.power_density_mw_per_km2: limits.land_km2 needs it of every generator. Add it."
 

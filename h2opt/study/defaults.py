@@ -17,7 +17,7 @@ from h2opt.study.catalog import catalog_files
 from h2opt.study.overrides import rivals_of
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import read_yaml
-from h2opt.technologies.keys import TYPES
+from h2opt.technologies import TECHNOLOGIES
 
 RATE_KEY = "finance.currency"
 """Where a missing exchange rate is reported."""
@@ -130,7 +130,9 @@ def _entry_for(name: str, own: Tree, catalogs: list[Catalog]) -> tuple[Catalog, 
     for key in (name, kind):
         for catalog in catalogs:
             if key is not None and key in catalog.components:
-                entry = {"type": key if key in TYPES or kind not in TYPES else kind} | catalog.components[key]
+                entry = {"type": key if key in TECHNOLOGIES or kind not in TECHNOLOGIES else kind} | catalog.components[
+                    key
+                ]
                 if kind in (None, key, entry["type"]):  # a namesake of another type is no starting point
                     return catalog, entry
     return None
@@ -172,14 +174,14 @@ def _merge_component(
         return own
     found = _entry_for(name, own, catalogs)
     if found is None:
-        if own.get("type") is None and name not in TYPES:
-            known = [*(entry for catalog in catalogs for entry in catalog.components), *TYPES]
+        if own.get("type") is None and name not in TECHNOLOGIES:
+            known = [*(entry for catalog in catalogs for entry in catalog.components), *TECHNOLOGIES]
             raise InputError(
                 f"no type, and no catalog entry of this name. Add type, or rename it. {suggest(name, known)}"
             )
         return own | {"type": own.get("type") or name}
     catalog, entry = found
-    if "type" not in catalog.components.get(name, entry) and entry["type"] not in TYPES:
+    if "type" not in catalog.components.get(name, entry) and entry["type"] not in TECHNOLOGIES:
         raise InputError(f"{Path(catalog.name).name} does not say what {name} is. Add type, there or here.")
     merged = _lay_over(_in_currency(entry, catalog, finance, lacking), own) | {"type": entry["type"]}
     warnings += _upkeep_notes(name, own, merged)

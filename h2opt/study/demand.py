@@ -1,9 +1,11 @@
 """What the system must deliver."""
 
+from collections.abc import Collection
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.section import Amount, Positive, Section
 from h2opt.inputs.keys.cooking import Cooking
 from h2opt.inputs.keys.loads import Appliance, StandardLoad
@@ -11,8 +13,8 @@ from h2opt.inputs.keys.series import Series
 from h2opt.study.offtake import Offtake
 
 
-class HydrogenDemand(Section):
-    """Hydrogen to deliver."""
+class ProductDemand(Section):
+    """Hydrogen, or another product, to deliver."""
 
     kg_per_h: Series | None = None
     """The demand."""
@@ -59,12 +61,19 @@ class ElectricityDemand(Section):
 class Demand(Section):
     """Hydrogen, electricity or both."""
 
-    hydrogen: HydrogenDemand | None = None
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, ProductDemand]  # any further carrier, under its name
+
+    hydrogen: ProductDemand | None = None
     """Hydrogen to deliver."""
     electricity: ElectricityDemand | None = None
     """Electricity to deliver."""
     cooking: Cooking | None = None
     """Cooking with hydrogen, in place of `hydrogen`."""
+
+    @classmethod
+    def _known_keys(cls) -> Collection[str]:
+        return dict.fromkeys([*cls.model_fields, *(name for name, each in CARRIERS.items() if each.unit == "kg")])
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
@@ -75,3 +84,8 @@ class Demand(Section):
         if self.cooking and self.cooking.stage == "surplus" and not self.electricity:
             raise ValueError("the stage surplus sizes for an electricity demand, and there is none. Use stage: full.")
         return self
+
+
+def products_of(demand: Demand) -> dict[str, ProductDemand]:
+    """By carrier, each demand that is in kg."""
+    return {name: keys for name, keys in demand if isinstance(keys, ProductDemand)}

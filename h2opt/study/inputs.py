@@ -28,6 +28,10 @@ from h2opt.inputs.series.period import choose_axis
 from h2opt.inputs.series.quantities import Measure, check_constant, doubt_constant, read_series
 from h2opt.inputs.tables.series import UnknownZoneError
 from h2opt.inputs.trace import Trace
+from h2opt.study.demand import products_of
+from h2opt.technologies import TECHNOLOGIES
+from h2opt.technologies.pv import PvKeys
+from h2opt.technologies.wind import WindKeys
 
 if TYPE_CHECKING:
     from h2opt.inputs.generation.site import SiteData
@@ -35,19 +39,8 @@ if TYPE_CHECKING:
 
 Key = tuple[str, ...]
 
-HYDROGEN: Key = ("demand", "hydrogen", "kg_per_h")
-ELECTRICITY: Key = ("demand", "electricity", "kw")
-_MEASURES = {
-    "kg_per_h": quantities.HYDROGEN,
-    "kw": quantities.POWER,
-    "profile": quantities.PROFILE,
-    "import_price_per_kwh": quantities.PRICE,
-    "export_price_per_kwh": quantities.PRICE,
-    "feed_in_per_kwh": quantities.PRICE,
-    "available": quantities.AVAILABILITY,
-    "co2_kg_per_kwh": quantities.CO2,
-}
-_GRID_KEYS = ("import_price_per_kwh", "export_price_per_kwh", "available", "co2_kg_per_kwh")
+_LOAD: Key = ("demand", "electricity", "kw")
+_DEMAND_MEASURES = {"kg_per_h": quantities.HYDROGEN, "kw": quantities.POWER}
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +120,7 @@ def read_inputs(study: "Study") -> Inputs:
     needs = list(_needs(study))
     details, barred, faults_before = {}, set(), len(faults.found)
     for name, component in study.components.items():
-        if component.type in ("pv", "wind") and component.profile is None and not lost_site:
+        if isinstance(component, PvKeys | WindKeys) and component.profile is None and not lost_site:
             with faults.gather(f"components.{name}"):
                 if site is None:
                     raise InputError("its output is unknown. Add a profile, or site: {weather: ...}.")
@@ -205,11 +198,6 @@ def _rates(
     return rates
 
 
-def _has_own_clock(study: "Study") -> bool:
-    """Whether something that is no series follows the run's calendar and local clock."""
-    return any(getattr(component, "tariff", None) for component in study.components.values())
-
-
 def _noon(
     pv: SeriesFile, needs: list[_Need], study: "Study", trace: Trace, axis: TimeAxis, site: "SiteData | None"
 ) -> tuple[str, ...]:
@@ -225,7 +213,7 @@ def _noon(
         for need in needs
         if need.varies
     )
-    if doubts and (any(apart) or study.demand.cooking or _has_own_clock(study)):
+    if doubts and (any(apart) or study.demand.cooking):
         raise InputError(*doubts)
     return doubts
 
@@ -244,7 +232,7 @@ def _calendars(study: "Study", needs: list[_Need], traces: Mapping[Key, Trace], 
     supply = tuple(trace for key, trace in traces.items() if key[-1] == "profile")
     prices = [trace for key, trace in traces.items() if _measure(key) is quantities.PRICE]
     demands = [trace for key, trace in traces.items() if key[0] == "demand"]
-    has_calendar = _has_own_clock(study) or any(isinstance(need.source, str) for need in needs)
+    has_calendar = any(isinstance(need.source, str) for need in needs)
     remarks = list(check_weekdays((*demands, *prices), axis, by_weekday, has_calendar))
     return remarks + [remark for trace in prices for remark in check_price_year(trace, supply, axis, by_weekday)]
 
@@ -253,7 +241,7 @@ def series_files_in(tree: Any, path: Key = ()) -> Iterator[tuple[Key, Any]]:
     """The keys of each series that is a file, in a study that need not be valid."""
     for name, value in tree.items() if isinstance(tree, dict) else ():
         key = (*path, name)
-        is_series = len(key) == 3 + (key[2:3] == ("feed_in_per_kwh",)) and key[2] in _MEASURES
+        is_series = len(key) in (3, 4) and key[2] in _measures()
         if is_series and isinstance(value, dict) and "file" in value:
             yield key, value
         elif key[0] in ("demand", "components"):
@@ -280,29 +268,33 @@ def _needs_zone(need: _Need, zone: tzinfo | None) -> bool:
     return False
 
 
+def _measures() -> dict[str, Measure]:
+    """What a key that may be a series holds."""
+    return _DEMAND_MEASURES | {key: held for each in TECHNOLOGIES.values() for key, held in each.series.items()}
+
+
 def _measure(key: Key) -> Measure:
-    return _MEASURES[key[2]]
+    return _measures()[key[2]]
 
 
 def _needs(study: "Study") -> Iterator[_Need]:
-    """Every series that the study gives, save those computed from weather. A new kind of series is added here."""
+    """Every series that the study gives, save those computed from weather."""
     if electricity := study.demand.electricity:
         load = electricity.standard_load or electricity.kw
         if electricity.appliances:
-            yield _Need(ELECTRICITY, appliance_load(tuple(electricity.appliances.items())), electricity.kwh_per_year)
+            yield _Need(_LOAD, appliance_load(tuple(electricity.appliances.items())), electricity.kwh_per_year)
         else:
-            yield _Need(ELECTRICITY, 1.0 if load is None else load, electricity.kwh_per_year)
-    if hydrogen := study.demand.hydrogen:
-        yield _Need(HYDROGEN, 1.0 if hydrogen.kg_per_h is None else hydrogen.kg_per_h, hydrogen.kg_per_year)
+            yield _Need(_LOAD, 1.0 if load is None else load, electricity.kwh_per_year)
+    for carrier, product in products_of(study.demand).items():
+        yield _Need(
+            ("demand", carrier, "kg_per_h"), 1.0 if product.kg_per_h is None else product.kg_per_h, product.kg_per_year
+        )
     for name, component in study.components.items():
-        if component.type in ("pv", "wind") and component.profile is not None:
-            yield _Need(("components", name, "profile"), component.profile)
-        if component.type == "grid":
-            for key in _GRID_KEYS:
-                if (source := getattr(component, key)) is not None:
-                    yield _Need(("components", name, key), source)
-            for generator, source in component.feed_in_per_kwh.items():
-                yield _Need(("components", name, "feed_in_per_kwh", generator), source)
+        for key in TECHNOLOGIES[component.type].series:
+            if isinstance(given := getattr(component, key), dict):
+                yield from (_Need(("components", name, key, each), source) for each, source in given.items())
+            elif given is not None:
+                yield _Need(("components", name, key), given)
 
 
 def _premium(study: "Study", site: "SiteData | None", warnings: list[str]) -> tuple[float, str]:

@@ -13,7 +13,7 @@ class Limits(Section):
     max_unserved_share: Share | None = None
     """The share of the electricity demand that may go unserved."""
     min_renewable_share: Share | None = None
-    """The least share of the demand that is not met by diesel or by imports. For hydrogen, it is that of the
+    """The least share of the demand that is not met by fuel or by imports. For hydrogen, it is that of the
     electricity that makes it."""
     max_co2_t_per_year: Amount | None = None
     """A cap on the CO2 of fuel and imports."""

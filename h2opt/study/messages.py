@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 
 from h2opt.core.errors import suggest
 from h2opt.core.section import UnknownKey
-from h2opt.technologies.keys import TYPES
+from h2opt.technologies import TECHNOLOGIES
 
 _BOUNDS = {
     "greater_than": ("gt", "above"),
@@ -57,8 +57,8 @@ def _describe(error: ErrorDetails, key: str) -> str:
         if not isinstance(value, dict):
             return f"{_shown(value)} is not a set of keys. Write {{}} for the catalog's values, or {{size_kw: ...}}."
         if "type" in value:
-            return f"{_shown(value['type'])} is no type of component. {suggest(str(value['type']), TYPES)}"
-        return f"its type is not known. Add type. {suggest(key, TYPES)}"
+            return f"{_shown(value['type'])} is no type of component. {suggest(str(value['type']), TECHNOLOGIES)}"
+        return f"its type is not known. Add type. {suggest(key, TECHNOLOGIES)}"
     if kind in _BOUNDS:
         name, words = _BOUNDS[kind]
         return f"{_shown(value)} is out of range. Write a number that is {words} {context[name]:g}."

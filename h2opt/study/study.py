@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr, SerializeAsAny, ValidationInfo
+from pydantic_core import PydanticCustomError
 
 from h2opt.core.section import Files, Section
 from h2opt.inputs.keys.finance import Finance
@@ -15,7 +16,7 @@ from h2opt.study.limits import Limits
 from h2opt.study.rules import Rules
 from h2opt.study.sensitivity import Uncertain, Uncertainty
 from h2opt.study.sites import Sites
-from h2opt.technologies.keys import Component
+from h2opt.technologies import TECHNOLOGIES
 
 Tree = dict[str, Any]
 
@@ -29,6 +30,19 @@ class Origin:
     files: Files
     warnings: tuple[str, ...] = ()
     merged: Tree | None = None  # the tree laid over its catalogs
+
+
+def _keys_of_its_type(value: Any, info: ValidationInfo) -> Section:
+    kind = value.get("type") if isinstance(value, dict) else getattr(value, "type", None)
+    if not isinstance(kind, str) or kind not in TECHNOLOGIES:
+        raise PydanticCustomError("component_type", "unknown type")
+    return TECHNOLOGIES[kind].keys.model_validate(value, context=info.context)
+
+
+if TYPE_CHECKING:
+    ComponentKeys = Any
+else:
+    ComponentKeys = Annotated[Section, BeforeValidator(_keys_of_its_type), SerializeAsAny()]
 
 
 class Study(Section):
@@ -47,7 +61,7 @@ class Study(Section):
     """Rates and currency."""
     demand: Demand
     """What must be delivered."""
-    components: dict[str, Component] = Field(min_length=1)
+    components: dict[str, ComponentKeys] = Field(min_length=1)
     """What may be built, by name. Each starts from the catalog's entry of its name, else of its `type`."""
     limits: Limits = Field(default_factory=Limits)
     """Limits on the whole system."""

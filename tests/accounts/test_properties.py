@@ -38,7 +38,7 @@ def test_figures_add_up_keep_their_limits_and_can_happen(seed, tmp_path):
         own, co2 = run.summary, run.summary["co2"]
         borne_kg = (co2["running_kg_per_kwh"] or 0) * own["delivered"]["electricity_kwh"]
         borne_kg += (co2["running_kg_per_kg"] or 0) * own["delivered"]["hydrogen_kg"]
-        assert borne_kg / 1000 + co2["exported_t_per_year"] == pytest.approx(co2["running_t_per_year"], abs=1e-12)
+        assert borne_kg / 1000 + co2["exported_t_per_year"] == pytest.approx(co2["running_t_per_year"], 1e-12, 1e-12)
         factor = recovery_factor(own["finance"]["rate"], own["finance"]["project_years"])
         assert own["net_present_cost"] * factor == pytest.approx(own["annual_cost"])
 

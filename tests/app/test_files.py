@@ -2,6 +2,7 @@ import io
 import zipfile
 
 import pytest
+from h2opt.technologies.keys import TYPES
 
 import h2opt
 from h2opt.app.downloads import result_zip, study_zip
@@ -12,7 +13,6 @@ from h2opt.app.scratch import Scratch
 from h2opt.app.uploads import open_upload
 from h2opt.study.study import Study
 from h2opt.study.yaml_text import parse_yaml
-from h2opt.technologies.keys import TYPES
 
 STUDY = b"""
 catalog: costs/own.yaml

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 import streamlit as st
+from h2opt.technologies.keys import TYPES
 
 import h2opt
 from h2opt.app import reading
@@ -13,7 +14,6 @@ from h2opt.app.schema import shapes_of
 from h2opt.app.uploads import list_examples
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.runs.examples import example_files
-from h2opt.technologies.keys import TYPES
 
 PLANT = example_files()["hydrogen-plant"]
 # A kW of diesel costs 100 a year, and a kWh 0.25, so 2 kW throughout cost 200 + 4,380.

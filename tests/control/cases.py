@@ -2,8 +2,13 @@
 
 import numpy as np
 
-from h2opt.core.system import Battery, Converter, Diesel, Electrolyser, Generator, Grid, Store, Tank, export_flow
+from h2opt.core.kinds import Converter, Generator, Store
 from h2opt.results.result import parts_of
+from h2opt.technologies.battery import Battery
+from h2opt.technologies.diesel import Diesel
+from h2opt.technologies.electrolyser import Electrolyser
+from h2opt.technologies.grid import Grid, export_flow
+from h2opt.technologies.tank import Tank
 from tests.studies import built, made_up_weather, study, write_series
 
 ELECTROLYSER_CURVE = [[0.1, 0.738], [0.3, 0.75], [0.5, 0.738], [0.7, 0.701], [1, 0.6]]

@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 
 import h2opt
-from h2opt.core.system import Converter, Electrolyser, FuelCell, Grid, Store
+from h2opt.core.kinds import Converter, Store
 from h2opt.results.result import parts_of
+from h2opt.technologies.electrolyser import Electrolyser
+from h2opt.technologies.fuel_cell import FuelCell
+from h2opt.technologies.grid import Grid
 
 
 def size_or_none(system, method):

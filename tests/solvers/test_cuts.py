@@ -3,7 +3,7 @@ from dataclasses import dataclass, replace
 import pytest
 
 import h2opt
-from h2opt.core.system import Generator
+from h2opt.core.kinds import Generator
 from h2opt.results.result import Result
 from h2opt.runs.sizing import size_once
 from h2opt.solvers.attempt import Deadline, Declined

@@ -4,6 +4,7 @@ import re
 
 import pytest
 import yaml
+from h2opt.technologies.keys import Battery, Grid, Pv
 
 import h2opt
 from h2opt import InputError
@@ -11,7 +12,6 @@ from h2opt.core.spelling import suggest_key
 from h2opt.inputs.keys.finance import Finance
 from h2opt.inputs.keys.site import Site
 from h2opt.study.demand import Demand
-from h2opt.technologies.keys import Battery, Grid, Pv
 
 LIGHTS = """finance: {wacc: 0.05}
 demand: {electricity: {appliances: {lights: {power_w: 15, between: %s}}}}

@@ -15,7 +15,7 @@ from h2opt.core.digits import size_text
 from h2opt.outputs.reports.assumptions import note_points, warning_points
 from h2opt.outputs.reports.document import Highlights, Points
 from h2opt.results.comparison import RUN_TITLES, Comparison
-from h2opt.results.plots.overview import LEVELISED, Summary, money_of, run_title, series_table, side_by_side
+from h2opt.results.plots.overview import Summary, levelised, money_of, run_title, series_table, side_by_side
 from h2opt.results.plots.tables import Cell, Table
 
 _ACTIONS = {
@@ -61,7 +61,7 @@ def why_none(form: Form, outcome: Outcome | None) -> None:
 
 def _headline(summary: Summary) -> Highlights:
     money = money_of(summary)
-    items = [(name, summary[key], f"{money}/{unit}") for key, (name, unit) in LEVELISED.items()]
+    items = [(name, summary[key], f"{money}/{unit}") for key, (name, unit) in levelised(summary).items()]
     return Highlights(
         [item for item in (*items, ("Annual cost", summary["annual_cost"], money)) if item[1] is not None]
     )
@@ -79,7 +79,7 @@ def _fix_sizes(form: Form, summary: Summary) -> None:
 
 def _parts(summary: Summary) -> Table:
     """Each component's size, and what it adds to the levelised cost or, with two demands, to the annual cost."""
-    units = {key: f"/{unit}" for key, (_, unit) in LEVELISED.items() if summary[key] is not None}
+    units = {key: f"/{unit}" for key, (_, unit) in levelised(summary).items() if summary[key] is not None}
     key, unit = next(iter(units.items())) if len(units) == 1 else ("annual_cost", " a year")
     rows: list[list[Cell]] = [[name, size_text(own), own[key]] for name, own in summary["components"].items()]
     if unserved := summary["unserved_cost"][key]:

@@ -8,24 +8,8 @@ import streamlit as st
 from h2opt.app import show
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
-from h2opt.app.schema import shapes_of
 from h2opt.core.errors import InputError
-from h2opt.technologies.keys import TYPES
-
-_LIFE = ("lifetime_years", "opex_share")
-_STORE = ("charge_efficiency", "discharge_efficiency")
-# The keys that show without being asked for, in their order.
-_MAIN = {
-    "pv": ("capex_per_kw", *_LIFE, "tilt_deg", "size_kw"),
-    "wind": ("capex_per_kw", *_LIFE, "hub_height_m", "turbine", "size_kw"),
-    "electrolyser": ("capex_per_kw", *_LIFE, "efficiency", "size_kw"),
-    "fuel_cell": ("capex_per_kw", *_LIFE, "efficiency", "size_kw"),
-    "diesel": ("capex_per_kw", *_LIFE, "fuel_price_per_l", "fuel_l_per_kwh", "min_load", "size_kw"),
-    "battery": ("capex_per_kwh", "capex_per_kw", *_LIFE, *_STORE, "duration_h", "soc_min", "size_kwh", "size_kw"),
-    "tank": ("capex_per_kg", "capex_per_kwh", *_LIFE, *_STORE, "size_kg"),
-    "cavern": ("capex_per_kg", "soc_min", *_LIFE, "size_kg"),
-    "grid": ("max_import_kw", "max_export_kw", "import_price_per_kwh", "export_price_per_kwh", "available"),
-}
+from h2opt.technologies import TECHNOLOGIES
 
 
 def component_types(form: Form) -> dict[str, str | None]:
@@ -34,7 +18,7 @@ def component_types(form: Form) -> dict[str, str | None]:
     types: dict[str, Any] = {}
     for name in own if isinstance(own, dict) else ():
         kinds = (form.merged(("components", name, "type")), form.own(("components", name, "type")))
-        types[name] = next((kind for kind in kinds if isinstance(kind, str) and kind in TYPES), None)
+        types[name] = next((kind for kind in kinds if isinstance(kind, str) and kind in TECHNOLOGIES), None)
     return types
 
 
@@ -50,7 +34,7 @@ def _add(form: Form, entry: str, name: str) -> None:
 
 def _adder(form: Form) -> None:
     entries = {name: f"{name} (catalog)" for name in form.reading.entries}
-    entries |= {kind: f"{kind} (give its costs)" for kind in TYPES if kind not in entries}
+    entries |= {kind: f"{kind} (give its costs)" for kind in TECHNOLOGIES if kind not in entries}
     key, entry, name = ("new component",), form.name("new type"), form.name("new name")
     with st.form(form.name(*key), clear_on_submit=True):
         left, middle, right = st.columns([3, 3, 1.3], vertical_alignment="bottom")
@@ -78,7 +62,7 @@ def components_page(form: Form) -> None:
         st.button("Remove", on_click=form.put, args=(key, ABSENT), key=form.name("remove component"))
     form.faults(key, within=kind is None)
     if kind:
-        money = form.merged(("finance", "currency"))
-        words = f"{TYPES[kind].__doc__} {f'Money is in {money}. ' * isinstance(money, str)}".replace("`", "")
+        technology, money = TECHNOLOGIES[kind], form.merged(("finance", "currency"))
+        words = f"{technology.keys.__doc__} {f'Money is in {money}. ' * isinstance(money, str)}".replace("`", "")
         show.text(words + 'Grey values apply until you type over them, and "none" clears one.', "aside")
-        form.section(key, TYPES[kind], _MAIN.get(kind, list(shapes_of(TYPES[kind]))), skip=["type"])
+        form.section(key, technology.keys, technology.main_keys, skip=["type"])

@@ -9,12 +9,13 @@ from h2opt.app import show
 from h2opt.app.draft import ABSENT, Key
 from h2opt.app.form import Form, as_text, from_text
 from h2opt.app.schema import shapes_of
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.errors import InputError
 from h2opt.inputs.keys.cooking import Cooking, Diary
 from h2opt.inputs.keys.loads import STANDARD_LOADS, Appliance
 from h2opt.inputs.keys.series import SeriesFile
 from h2opt.results.plots.tables import Cell, Table
-from h2opt.study.demand import ElectricityDemand, HydrogenDemand
+from h2opt.study.demand import ElectricityDemand, ProductDemand
 
 _HYDROGEN, _ELECTRICITY, _COOKING = (("demand", name) for name in ("hydrogen", "electricity", "cooking"))
 _LOADS = {
@@ -119,16 +120,18 @@ def _cooking(form: Form) -> None:
 
 
 def _as_read(demand: dict[str, dict[str, float]]) -> Table:
-    units = {"electricity": "kWh and kW", "hydrogen": "kg and kg/h"}
+    units = {name: f"{each.unit} and {each.rate_unit}" for name, each in CARRIERS.items()}
     rows: list[list[Cell]] = [[name.capitalize(), *own.values(), units[name]] for name, own in demand.items()]
     return Table("As it was read", ["Demand", "A year", "Mean", "Peak", "Units"], rows)
 
 
 def demand_page(form: Form) -> None:
     form.faults(("demand",), within=False)
-    with st.container(border=True):
-        if form.switch(_HYDROGEN, "**Hydrogen**", {"kg_per_h": 1}, rival=_COOKING):
-            form.section(_HYDROGEN, HydrogenDemand)
+    for key in (("demand", name) for name, each in CARRIERS.items() if each.unit == "kg"):
+        with st.container(border=True):
+            rival = _COOKING if key == _HYDROGEN else None
+            if form.switch(key, f"**{key[1].capitalize()}**", {"kg_per_h": 1}, rival=rival):
+                form.section(key, ProductDemand)
     with st.container(border=True):
         if form.switch(_ELECTRICITY, "**Electricity**", {}):
             _electricity(form)

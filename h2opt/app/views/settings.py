@@ -36,5 +36,5 @@ def limits_page(form: Form) -> None:
     st.caption("A limit that is left empty does not apply. Each is reported with its shadow price.")
     form.section(("limits",), Limits)
     st.subheader("Dispatch rules")
-    st.caption("For Simulate and Compare. An order is written as words between commas: battery, fuel_cell, grid.")
+    st.caption("For Simulate and Compare. An order is written as words between commas: battery, grid.")
     form.section(("rules",), Rules)

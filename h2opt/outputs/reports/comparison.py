@@ -10,7 +10,7 @@ from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.outputs.reports.run import SIGNS, condition_sections, telling_weeks
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.plots import comparison, dispatch
-from h2opt.results.plots.overview import LEVELISED, Summary, cost_lines, money_of, side_by_side, size_rows
+from h2opt.results.plots.overview import Summary, cost_lines, levelised, money_of, side_by_side, size_rows
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.results.result import plotted
 
@@ -22,9 +22,9 @@ _RUNS = (
 
 def _highlights(summaries: Mapping[str, Summary]) -> Highlights:
     first = next(iter(summaries.values()))
-    demands = [key for key in LEVELISED if first[key] is not None]
+    demands = [key for key in levelised(first) if first[key] is not None]
     key = demands[0] if len(demands) == 1 else "annual_cost"
-    unit = money_of(first) + (f"/{LEVELISED[key][1]}" if key in LEVELISED else " a year")
+    unit = money_of(first) + (f"/{levelised(first)[key][1]}" if key in levelised(first) else " a year")
     return Highlights([(title, own[key], unit + comparison.shortfall(own)) for title, own in summaries.items()])
 
 

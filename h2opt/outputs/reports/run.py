@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from h2opt.accounts.findings import run_findings
+from h2opt.core.kinds import Generator
 from h2opt.core.standing import SIZED, excess_words
-from h2opt.core.system import Generator, Grid
 from h2opt.core.units import Array
 from h2opt.outputs.reports import tables
 from h2opt.outputs.reports.assumptions import OPTIMUM, RULES, assumptions_section, warning_points
@@ -16,11 +16,11 @@ from h2opt.outputs.reports.document import Block, Document, Highlights, Picture,
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import conditions, dispatch, money, prices, sankey
 from h2opt.results.plots.overview import (
-    LEVELISED,
     Summary,
     cost_lines,
     cost_table,
     figure_table,
+    levelised,
     money_of,
     run_title,
     size_table,
@@ -38,7 +38,7 @@ SIGNS = "Supply is above 0, and every use but the demand is below it."
 def _highlights(summary: Summary) -> Highlights:
     currency = money_of(summary)
     items: list[tuple[str, Cell, str]] = [
-        (name, summary[key], f"{currency}/{unit}") for key, (name, unit) in LEVELISED.items()
+        (name, summary[key], f"{currency}/{unit}") for key, (name, unit) in levelised(summary).items()
     ]
     items += [("Annual cost", summary["annual_cost"], f"{currency} a year"), ("Investment", summary["capex"], currency)]
     return Highlights([item for item in items if item[1] is not None])
@@ -96,7 +96,7 @@ def telling_weeks(run: Run) -> dict[str, pd.Timestamp]:
     # The first that applies marks the hardest week.
     hardships = {
         "the most unserved demand": sum((values / values.sum() for values in unserved), zeros),
-        "the most hours of blackout": sum((1 - grid.available for grid in system.parts(Grid)), zeros),
+        "the most hours of blackout": sum((zeros + part.blackouts for part in system.components), zeros),
         "the least sun and wind for its demand": (need - supply) * supply.any(),
     }
     words = next((words for words, values in hardships.items() if np.ptp(values) > 0), "the most demand")
@@ -128,9 +128,7 @@ def _dispatch(run: Run) -> Iterator[Block]:
 
 def _system(run: Run) -> Iterator[Block]:
     if sankey.energy_nodes(run):
-        caption = (
-            "Where the energy comes from and goes. What a store or a fuel cell gives back enters again from the left."
-        )
+        caption = "Where the energy comes from and goes. What is stored, or turned back, enters again from the left."
         yield Picture(partial(sankey.sankey, run), caption)
     yield from tables.operation_tables(alone := {"": run.summary})
     yield from (tables.unbuilt_table(run.summary), tables.limit_table(alone), tables.cooking_table(alone))

@@ -6,7 +6,7 @@ from h2opt.outputs.reports.assumptions import OPTIMUM, assumptions_section, warn
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import uncertainty_tables as tables
-from h2opt.results.plots.overview import LEVELISED
+from h2opt.results.plots.overview import levelised
 from h2opt.results.plots.tables import Cell
 from h2opt.results.run_table import Sensitivity
 
@@ -24,7 +24,9 @@ def document(result: Sensitivity) -> Document:
     summary, plot = result.summary, result.plot
     measure, runs = summary["measure"], summary["monte_carlo"]
     name, unit = tables.name_and_unit(summary, measure)
-    costs = {key: words for key, (words, _) in LEVELISED.items() if summary["base"][key] is not None} or {measure: name}
+    costs = {
+        key: words for key, (words, _) in levelised(summary["base"]).items() if summary["base"][key] is not None
+    } or {measure: name}
     highlights: list[tuple[str, Cell, str]] = [(f"{name} as the study stands", summary["base"][measure], unit)]
     for which in ("p10", "p50", "p90") if runs else ():
         value = runs["percentiles"][measure][which]

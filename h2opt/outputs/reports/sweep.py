@@ -13,7 +13,7 @@ from h2opt.outputs.reports.words import in_words
 from h2opt.results.maps import tables as statistics
 from h2opt.results.maps.data import UnavailableError
 from h2opt.results.maps.files import all_figures
-from h2opt.results.plots.overview import LEVELISED, Summary, money_of, scenario_table, sized_count
+from h2opt.results.plots.overview import Summary, levelised, money_of, scenario_table, sized_count
 from h2opt.results.plots.tables import Cell, Table, share
 from h2opt.results.sweep import OF_FIGURES, Sweep, atlas_of
 
@@ -68,8 +68,8 @@ def _is_share(column: str) -> bool:
 
 
 def _base_tables(sweep: Sweep) -> Iterator[Table]:
-    key = atlas_of(sweep).cost.column
-    cost = f"{LEVELISED[key][0]} ({money_of(sweep.summary)}/{LEVELISED[key][1]})"
+    measure = atlas_of(sweep).cost
+    key, cost = measure.column, f"{measure.name} ({measure.unit})"
     scenario, own = next(iter(sweep.summary["scenarios"].items()))
     solved = sweep.table[(sweep.table["scenario"] == scenario) & sweep.table["status"].isin(SIZED)]
     best = solved.sort_values(key, kind="stable")
@@ -114,8 +114,8 @@ def document(sweep: Sweep) -> Document:
     summary: Summary = sweep.summary | {"warnings": remarks}
     base, own = next(iter(summary["scenarios"].items()))
     highlights: list[tuple[str, Cell, str]] = [("Sites", summary["sites"], f"{sized_count(own):,} sized")]
-    if key := next((key for key in LEVELISED if own[key]), None):
-        name, unit = LEVELISED[key][0], f"{money_of(summary)}/{LEVELISED[key][1]}"
+    if key := next((key for key in levelised(own) if own[key]), None):
+        name, unit = levelised(own)[key][0], f"{money_of(summary)}/{levelised(own)[key][1]}"
         spread = {"min": "Lowest", "median": "Median", "max": "Highest"}
         highlights += [(f"{word} {name}", own[key][which], unit) for which, word in spread.items()]
     is_alone = len(summary["scenarios"]) == 1

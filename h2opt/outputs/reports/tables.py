@@ -5,69 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.outputs.reports.words import flatten, in_words, name_and_unit
 from h2opt.results.plots.money import CASH_FLOWS
 from h2opt.results.plots.overview import Summary, money_of
-from h2opt.results.plots.run import UNITS, Run
+from h2opt.results.plots.run import Run
 from h2opt.results.plots.tables import Cell, Number, Table, number_in, share
+from h2opt.technologies import TECHNOLOGIES
 
 Summaries = Mapping[str, Summary]
 """By the title of each run; an empty title where there is one run."""
 
-# By table: the types of its components, and each column's key and heading. {} stands for the currency.
-_OPERATION = {
-    "Sources of electricity": (
-        ("pv", "wind", "diesel", "fuel_cell", "grid"),
-        {
-            "output_kwh": "Supplied (kWh)",
-            "curtailed_share": "Curtailed",
-            "full_load_hours": "Full-load hours",
-            "source_lcoe_per_kwh": "Cost of supply ({}/kWh)",
-            "export_kwh": "Exported (kWh)",
-            "fuel_l": "Fuel (l)",
-            "input_kg": "Hydrogen (kg)",
-            "land_km2": "Land (km²)",
-        },
-    ),
-    "Electrolysers": (
-        ("electrolyser",),
-        {
-            "input_kwh": "Electricity (kWh)",
-            "auxiliary_kwh": "Auxiliaries (kWh)",
-            "output_kg": "Hydrogen (kg)",
-            "full_load_hours": "Full-load hours",
-            "water_m3": "Water (m³)",
-            "oxygen_kg": "Oxygen (kg)",
-        },
-    ),
-    "Batteries": (
-        ("battery",),
-        {
-            "input_kwh": "In (kWh)",
-            "output_kwh": "Out (kWh)",
-            "cycles": "Full cycles",
-            "stored_change_kwh": "Change in level (kWh)",
-        },
-    ),
-    "Hydrogen stores": (
-        ("tank", "cavern"),
-        {
-            "input_kg": "In (kg)",
-            "output_kg": "Out (kg)",
-            "cycles": "Full cycles",
-            "auxiliary_kwh": "Auxiliaries (kWh)",
-            "volume_m3": "Volume (m³)",
-            "stored_change_kg": "Change in level (kg)",
-        },
-    ),
-    "Running": (
-        ("electrolyser", "diesel", "fuel_cell"),
-        {"running_hours": "Running hours", "starts": "Starts", "dumped_kwh": "Dumped (kWh)"},
-    ),
-}
-_SUPPLY_NOTE = (
-    "The cost of supply is a source's own annual cost over its output: a fuel cell's is without its hydrogen."
-)
+_RUNNING = {"running_hours": "Running hours", "starts": "Starts", "dumped_kwh": "Dumped (kWh)"}
+_SUPPLY_NOTE = "The cost of supply is a source's own annual cost over its output, without any hydrogen that it uses."
 _COUNTS = ("starts", "running_hours", "hours", "days", "longest_hours", "days_short")
 _CO2 = {
     "running_t_per_year": ("Fuel and imports", "t a year"),
@@ -78,8 +28,10 @@ _CO2 = {
     "lifetime_kg_per_kwh": ("Electricity: with equipment", "kg/kWh"),
     "running_kg_per_kg": ("Hydrogen: fuel and imports", "kg/kg"),
     "lifetime_kg_per_kg": ("Hydrogen: with equipment", "kg/kg"),
-    "avoided_against_grid_t_per_year": ("Avoided, against electricity from the grid alone", "t a year"),
-    "avoided_against_diesel_t_per_year": ("Avoided, against electricity from diesel alone", "t a year"),
+} | {
+    f"avoided_against_{each.type}_t_per_year": (f"Avoided, against {each.label.lower()} power alone", "t a year")
+    for each in reversed(TECHNOLOGIES.values())
+    if each.is_baseline
 }
 
 
@@ -90,12 +42,16 @@ def _cell(key: str, value: Any) -> Cell:
 
 
 def _is_built(part: Summary) -> bool:
-    return part["type"] == "grid" or any(part.get(key) for key in ("size_kw", "size_kwh"))
+    return not (sizes := TECHNOLOGIES[part["type"]].sizes) or any(part.get(key) for key in sizes)
 
 
 def operation_tables(summaries: Summaries) -> Iterator[Table]:
     first = next(iter(summaries.values()))
-    for title, (types, columns) in _OPERATION.items():
+    tables: dict[str, dict[str, str]] = {}
+    for technology in TECHNOLOGIES.values():
+        tables.setdefault(technology.table, {}).update(technology.headings)
+    for title, columns in (tables | {"Running": _RUNNING}).items():
+        types = [kind for kind, each in TECHNOLOGIES.items() if title in (each.table, "Running")]
         rows: list[list[Cell]] = [
             [name, run, *(_cell(key, part.get(key)) for key in columns)]
             for name in first["components"]
@@ -135,8 +91,8 @@ def chosen_table(run: Run) -> Table:
 
 def demand_table(run: Run) -> Table:
     rows: list[list[Cell]] = []
-    for carrier in (carrier for carrier in UNITS if carrier in run.system.demands):
-        values, (rate, amount) = run.demand(carrier), UNITS[carrier]
+    for carrier in (carrier for carrier in CARRIERS if carrier in run.system.demands):
+        values, rate, amount = run.demand(carrier), CARRIERS[carrier].rate_unit, CARRIERS[carrier].unit
         rows.append(
             [carrier.capitalize(), run.system.yearly(values), amount, values.mean(), values.min(), values.max(), rate]
         )

@@ -14,17 +14,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from h2opt.core import operation, system
 from h2opt.core.errors import InputError
 from h2opt.core.time_axis import TimeAxis
-
-FORMAT_VERSION = 1
-_CLASSES: dict[str, Any] = {
-    name: value
-    for module in (system, operation)
-    for name, value in vars(module).items()
-    if isinstance(value, type) and dataclasses.is_dataclass(value)
-}
+from h2opt.results.folders.run_format import FORMAT_VERSION, from_record, from_version_1, to_record
 
 
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:
@@ -36,8 +28,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
         zone = getattr(first.tzinfo, "key", None) or first.utcoffset().total_seconds()
         return {"axis": [first.tz_convert("UTC").isoformat(), len(value), value.step_h, zone]}
     if dataclasses.is_dataclass(value):
-        fields = {field.name: _encode(getattr(value, field.name), arrays) for field in dataclasses.fields(value)}
-        return {"class": type(value).__name__, "fields": fields}
+        record, fields = to_record(value)
+        return {"record": record, "fields": {key: _encode(item, arrays) for key, item in fields.items()}}
     if isinstance(value, Mapping):
         return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, tuple | list):
@@ -53,8 +45,9 @@ def _decode(value: Any, arrays: Mapping[str, Any]) -> Any:
             tz: tzinfo = ZoneInfo(zone) if isinstance(zone, str) else timezone(timedelta(seconds=zone)) if zone else UTC
             starts = pd.date_range(first, periods=steps, freq=pd.Timedelta(seconds=round(step_h * 3600)))
             return TimeAxis(starts.tz_convert(tz), step_h)
-        case {"class": name, "fields": fields}:
-            return _CLASSES[name](**{key: _decode(item, arrays) for key, item in fields.items()})
+        case {"record": name, "fields": fields} | {"class": name, "fields": fields}:
+            read = from_record if "record" in value else from_version_1
+            return read(name, {key: _decode(item, arrays) for key, item in fields.items()})
         case {"mapping": items}:
             return {key: _decode(item, arrays) for key, item in items.items()}
         case {"tuple": items}:

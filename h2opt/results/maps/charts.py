@@ -10,15 +10,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from h2opt.core.colours import BLUE, GREEN, ORANGE, SKY, VERMILION
 from h2opt.results.maps import tables
 from h2opt.results.maps.data import CLUSTERS, Atlas, UnavailableError, numbers
 from h2opt.results.maps.drawing import colour_bar, count, finish, heading, short, usual_range
 from h2opt.results.plots import palette
 from h2opt.results.plots.chart import Chart
-from h2opt.results.plots.palette import BLUE, COLOURS, GREY, INK, PALE
+from h2opt.results.plots.palette import GREY, INK, PALE, UNSERVED
 from h2opt.results.plots.style import TEXT_PT, legend, new_figure, plain_ticks
 
-_CLUSTER_COLOURS = {"wind": COLOURS["wind"], "transition": "#bbbbbb", "hybrid": palette.GREEN, "pv": COLOURS["pv"]}
+_CLUSTER_COLOURS = {"wind": BLUE, "transition": "#bbbbbb", "hybrid": GREEN, "pv": ORANGE}
 _DENSITY_FROM, _NAMED_SITES, _GROUPS, _RANKED, _CURVES, _SCENARIOS = 1000, 60, 100, 50, 8, 30
 _Range = tuple[float, float] | None
 _TICK_STEPS = (1, 2, 5, 10)
@@ -75,9 +76,9 @@ def scenario_costs(atlas: Atlas, _scenario: str | None = None) -> Chart:
     low, lower, median, upper, high = costs[names].quantile([0.05, 0.25, 0.5, 0.75, 0.95]).to_numpy()
     places = np.arange(len(names))
     handles = [
-        axes.plot(costs[names].min(), places, "o", color=palette.VERMILION, markersize=3.5, zorder=4)[0],
+        axes.plot(costs[names].min(), places, "o", color=VERMILION, markersize=3.5, zorder=4)[0],
         axes.plot(median, places, "|", color=INK, markersize=11, markeredgewidth=1.5, zorder=3)[0],
-        axes.barh(places, upper - lower, 0.5, lower, color=palette.SKY, zorder=2)[0],
+        axes.barh(places, upper - lower, 0.5, lower, color=SKY, zorder=2)[0],
         axes.hlines(places, low, high, color=GREY, linewidth=1, zorder=1),
     ]
     axes.use_sticky_edges = False
@@ -112,7 +113,7 @@ def cost_by_component(atlas: Atlas, scenario: str | None = None) -> Chart:
         axes.set_xticks(range(sites), [short(name, 16) for name in parts.index], rotation=90 * upright)
         axes.tick_params(axis="x", labelsize=TEXT_PT if sites <= 35 else 5.5, length=0)
         axes.set(xlim=(-0.7 - (sites < 3), sites - 0.3 + (sites < 3)), xlabel="Sites, from the cheapest")
-    colours = palette.colours_for(atlas.types) | {"": COLOURS["unserved"]}
+    colours = palette.colours_for(atlas.types) | {"": UNSERVED}
     above, below = np.zeros(len(parts)), np.zeros(len(parts))
     for name, column in parts.items():
         values = column.to_numpy()
@@ -160,10 +161,10 @@ def hybrid_gain(atlas: Atlas, _scenario: str | None = None) -> Chart:
     chart, (left, right) = new_figure(1, 2, height_in=3.2)
     edges = np.linspace(min(gain.min(), 0), max(gain.max(), 1), 16 if len(gain) < _DENSITY_FROM else 41)
     by_source = [gain[table["better_source"] == source] for source in ("pv", "wind")]
-    left.hist(by_source, edges.tolist(), stacked=True, color=[COLOURS["pv"], COLOURS["wind"]], rwidth=0.9)
+    left.hist(by_source, edges.tolist(), stacked=True, color=[ORANGE, BLUE], rwidth=0.9)
     left.set(xlabel=saved, ylabel="Sites", ylim=(0, 1.3 * left.get_ylim()[1]))
     left.yaxis.set(major_locator=MaxNLocator(7, integer=True, steps=_TICK_STEPS), major_formatter=plain_ticks())
-    handles = [Patch(color=COLOURS[source]) for source in ("pv", "wind")]
+    handles = [Patch(color=colour) for colour in (ORANGE, BLUE)]
     left.legend(handles, ["over PV alone", "over wind alone"], loc="upper right", frameon=False, fontsize=TEXT_PT)
     note = _cloud(chart, right, 100 * table["pv_share"], gain, (0, 100), (edges[0], edges[-1]))
     right.set(xlabel=_PV_SHARE, ylabel=saved)
@@ -219,9 +220,9 @@ def ranking(atlas: Atlas, scenario: str | None = None) -> Chart:
     axes.grid(axis="y", color="#f0f0f0", linewidth=0.5)
     handles: list[Line2D] = axes.plot(best, places, "o", color=BLUE, markersize=4, zorder=3)
     if (several := worst > best).any():
-        axes.hlines(places, best, worst, color=palette.SKY, linewidth=2)
+        axes.hlines(places, best, worst, color=SKY, linewidth=2)
         handles += axes.plot(median[several], places[several], "|", color=INK, markersize=7, zorder=4)
-        legend(axes, [*handles, Line2D([], [], color=palette.SKY, linewidth=2)], ["Best site", "Median", "All sites"])
+        legend(axes, [*handles, Line2D([], [], color=SKY, linewidth=2)], ["Best site", "Median", "All sites"])
         edge = max(usual_range(numbers(atlas.solved(scenario), cost).to_numpy())[1], 1.05 * median.max())
         if worst.max() > edge > best.min():
             axes.set_xlim(best.min() - 0.03 * (edge - best.min()), edge)

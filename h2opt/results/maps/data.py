@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from h2opt.core.carriers import CARRIERS, HYDROGEN, levelised_in
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.core.units import HOURS_PER_YEAR, HYDROGEN_KWH_PER_KG
 from h2opt.study.potential import Potential
+from h2opt.technologies import TECHNOLOGIES
 
 # By PV's share of the rated power, as in Martínez Pérez (2022).
 CLUSTERS = {"wind": "under 5% PV", "transition": "between the others", "hybrid": "40 to 70% PV", "pv": "over 95% PV"}
@@ -62,11 +64,14 @@ class Atlas:
 
     @cached_property
     def cost(self) -> Cost:
-        """LCOH, or LCOE where no hydrogen is delivered."""
-        money = self.currency or "currency"
-        if numbers(self.table, "lcoh_per_kg").isna().all() and numbers(self.table, "lcoe_per_kwh").notna().any():
-            return Cost("lcoe_per_kwh", "LCOE", f"{money}/kWh", "delivered_electricity_kwh", "twh_per_year", 1e9)
-        return Cost("lcoh_per_kg", "LCOH", f"{money}/kg", "delivered_hydrogen_kg", "mt_per_year", 1e9)
+        """That of the most refined carrier that is delivered."""
+        delivered = (each for key, each in levelised_in(self.table).items() if numbers(self.table, key).notna().any())
+        each = next(delivered, CARRIERS[HYDROGEN])
+        unit, potential = (
+            f"{self.currency or 'currency'}/{each.unit}",
+            "mt_per_year" if each.unit == "kg" else "twh_per_year",
+        )
+        return Cost(each.levelised_key, each.levelised_name, unit, f"delivered_{each.amount_key}", potential, 1e9)
 
     def named(self, *types: str) -> list[str]:
         """A cavern counts as a tank."""
@@ -124,7 +129,8 @@ class Atlas:
         size = numbers(rows, f"{name}_size_kwh" if name in self.named("battery", "tank") else f"{name}_size_kw")
         if name in self.named("tank"):
             size = size.fillna(numbers(rows, f"{name}_size_kg") * HYDROGEN_KWH_PER_KG)
-        return size > BUILT * self.total(rows, "size_kw", "pv", "wind", "diesel", "electrolyser")
+        rated = (kind for kind, each in TECHNOLOGIES.items() if each.sizes == ("size_kw",))
+        return size > BUILT * self.total(rows, "size_kw", *rated)
 
 
 def numbers(rows: pd.DataFrame, column: str) -> pd.Series:

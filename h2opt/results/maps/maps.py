@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
+from h2opt.core.colours import PINK
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.units import Array
 from h2opt.results.maps import tables
@@ -16,7 +17,7 @@ from h2opt.results.maps.basemap import Frame, frame_for, new_map, unwrapped
 from h2opt.results.maps.data import Atlas, UnavailableError, numbers
 from h2opt.results.maps.drawing import colour_bar, count, finish, heading, short, usual_range
 from h2opt.results.plots.chart import Chart
-from h2opt.results.plots.palette import DIVERGING, INK, PINK, SEQUENTIAL
+from h2opt.results.plots.palette import DIVERGING, INK, SEQUENTIAL
 from h2opt.results.plots.style import TEXT_PT
 
 PV_SHARE_COLOURS = "cividis"  # from wind's blue to the sun's yellow

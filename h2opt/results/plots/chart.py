@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
+from h2opt.core.colours import VERMILION
 from h2opt.results.plots.fonts import FAMILY, families_for, missing_note
-from h2opt.results.plots.palette import VERMILION
 
 _SAVING = threading.RLock()  # matplotlib is not thread-safe, and the app draws from several threads
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")  # XML cannot hold them

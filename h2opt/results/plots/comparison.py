@@ -10,8 +10,8 @@ from h2opt.core.digits import figure
 from h2opt.core.errors import InputError
 from h2opt.results.plots.chart import Chart
 from h2opt.results.plots.money import labelled_bars
-from h2opt.results.plots.overview import LEVELISED, Summary, size_rows
-from h2opt.results.plots.palette import COLOURS, INK, nth_colour
+from h2opt.results.plots.overview import Summary, levelised, size_rows
+from h2opt.results.plots.palette import INK, UNSERVED, nth_colour
 from h2opt.results.plots.run import Run, scaled
 from h2opt.results.plots.style import TEXT_PT, legend, lines_in, new_figure, plain_ticks, title, value_axis, wrapped
 from h2opt.results.plots.times import Timeline
@@ -32,10 +32,14 @@ def shortfall(summary: Summary) -> str:
 def costs(runs: Runs) -> Chart:
     first, summaries = next(iter(runs.values())), [run.summary for run in runs.values()]
     columns = {"annual_cost": ("Annual cost", " a year")}
-    columns |= {key: (name, f"/{unit}") for key, (name, unit) in LEVELISED.items() if any(s[key] for s in summaries)}
+    columns |= {
+        key: (name, f"/{unit}")
+        for key, (name, unit) in levelised(first.summary).items()
+        if any(s[key] for s in summaries)
+    }
     parts = {name: [summary["components"][name] for summary in summaries] for name in first.colours}
     layers = [(name, first.colours[name], own) for name, own in parts.items()]
-    layers.append(("unserved energy", COLOURS["unserved"], [summary["unserved_cost"] for summary in summaries]))
+    layers.append(("unserved energy", UNSERVED, [summary["unserved_cost"] for summary in summaries]))
     layers = [layer for layer in layers if any(figures["annual_cost"] for figures in layer[2])]
     height_in = max(0.6 + 0.42 * len(runs), (0.5 + lines_in(name for name, *_ in layers)) / len(columns))
     chart, panels = new_figure(len(columns), height_in=height_in * len(columns))

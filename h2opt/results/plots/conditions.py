@@ -7,20 +7,21 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from h2opt.core.carriers import CARRIERS
+from h2opt.core.colours import BLUE, DARK, ORANGE, VERMILION
 from h2opt.core.errors import InputError
-from h2opt.core.system import Generator, Grid
+from h2opt.core.kinds import Generator
 from h2opt.core.units import Array
-from h2opt.results.plots import palette, style
+from h2opt.results.plots import style
 from h2opt.results.plots.chart import Chart
-from h2opt.results.plots.palette import COLOURS
-from h2opt.results.plots.run import UNITS, Run, scaled
+from h2opt.results.plots.run import Run, scaled
 from h2opt.results.plots.style import legend, lines_in, new_figure, style_axes, title, value_axis
 from h2opt.results.plots.times import Timeline, by_day_and_hour, periods
 
 _WEATHER = {
-    "ghi_w_per_m2": ("Sun, on the ground", "W/m²", palette.ORANGE),
-    "wind_speed_m_per_s": ("Wind, as measured", "m/s", palette.BLUE),
-    "temperature_c": ("Air temperature", "°C", palette.VERMILION),
+    "ghi_w_per_m2": ("Sun, on the ground", "W/m²", ORANGE),
+    "wind_speed_m_per_s": ("Wind, as measured", "m/s", BLUE),
+    "temperature_c": ("Air temperature", "°C", VERMILION),
 }
 
 
@@ -100,13 +101,13 @@ def _course(panels: list[Axes], run: Run, name: str, values: Array, unit: str, c
 
 def demand(run: Run) -> Chart:
     series = []
-    for carrier in (carrier for carrier in UNITS if carrier in run.system.demands):
-        divisor, unit = scaled(run.demand(carrier).max(), UNITS[carrier][0])
-        series.append((f"{carrier.capitalize()} demand", run.demand(carrier) / divisor, unit, COLOURS[carrier]))
-    for grid in run.system.parts(Grid):
-        price = sum(line.price for line in grid.running if line.item == "import")
+    for carrier in (carrier for carrier in CARRIERS if carrier in run.system.demands):
+        divisor, unit = scaled(run.demand(carrier).max(), CARRIERS[carrier].rate_unit)
+        series.append((f"{carrier.capitalize()} demand", run.demand(carrier) / divisor, unit, CARRIERS[carrier].colour))
+    for part in run.system.components:
+        price = sum(line.price for line in part.running if line.item == "import")
         if isinstance(price, np.ndarray) and np.ptp(price) > 0:
-            series.append((f"Import price of {grid.name}", price, f"{run.money}/kWh", COLOURS["diesel"]))
+            series.append((f"Import price of {part.name}", price, f"{run.money}/kWh", DARK))
     chart, panels = new_figure(len(series), 2, height_in=0.1 + 1.6 * len(series), sharey="row", width_ratios=[2.5, 1])
     for row, own in enumerate(series):
         _course(panels[2 * row : 2 * row + 2], run, *own)

@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.errors import InputError
-from h2opt.core.system import ELECTRICITY, Grid
 from h2opt.core.units import Array
 from h2opt.results.plots.chart import Chart
 from h2opt.results.plots.palette import GREY, INK, shade
-from h2opt.results.plots.run import UNITS, Flow, Run, scaled
+from h2opt.results.plots.run import Run, Stream, scaled
 from h2opt.results.plots.style import legend, lines_in, new_figure, title, value_axis, wrapped
 from h2opt.results.plots.times import Moment, Timeline, periods, span
 
@@ -29,21 +29,21 @@ def stacked_panels(labels: Sequence[Sequence[str]], least_in: Sequence[float]) -
     return chart, panels
 
 
-def _need_flows(run: Run) -> dict[str, list[Flow]]:
+def _need_flows(run: Run) -> dict[str, list[Stream]]:
     if not run.balances:
         raise InputError("No energy flows in this run, so there is nothing to draw.")
     return run.balances
 
 
-def _key(flow: Flow) -> str:
+def _key(flow: Stream) -> str:
     """What goes into a component and what comes out share a colour, and so a line of the legend."""
-    return flow.part.name if flow.part and flow.ending not in ("auxiliary_kw", "dumped_kw") else flow.label
+    return flow.part.name if flow.part and not flow.is_side_flow else flow.label
 
 
 def _flow_panel(axes: Axes, run: Run, carrier: str, line: Timeline, heading: str) -> None:
     means = {flow: line.mean(flow.values) for flow in run.balances[carrier]}
     peak = np.max(sum(values for flow, values in means.items() if flow.role in _ABOVE))
-    divisor, unit = scaled(float(peak), UNITS[carrier][0])
+    divisor, unit = scaled(float(peak), CARRIERS[carrier].rate_unit)
     top, bottom = np.zeros(len(line.edges) - 1), np.zeros(len(line.edges) - 1)
     keys: list[tuple[str, Artist]] = []
     named = set()
@@ -64,7 +64,8 @@ def _flow_panel(axes: Axes, run: Run, carrier: str, line: Timeline, heading: str
             curve = axes.stairs(values / divisor, line.edges, baseline=None, color=INK, linewidth=0.9, linestyle=style)
             keys.append((label, curve))
     if carrier == ELECTRICITY and not line.words:
-        down = np.any([line.mean(grid.available) < 1 for grid in run.system.parts(Grid)], axis=0)
+        ones = np.ones(len(run.system.axis))
+        down = np.any([line.mean(part.blackouts * ones) > 0 for part in run.system.components], axis=0)
         if down.any():
             band = axes.fill_between(
                 np.repeat(line.edges, 2)[1:-1], 0, 1, where=np.repeat(down, 2), transform=axes.get_xaxis_transform(),
@@ -135,7 +136,7 @@ def balance_table(run: Run) -> pd.DataFrame:
     """By month, or by day or hour in a short run, the amount of every flow."""
     groups = periods(run.system.axis)
     columns = [
-        pd.Series(groups.total(flow.values), name=f"{carrier.capitalize()}: {flow.label} ({UNITS[carrier][1]})")
+        pd.Series(groups.total(flow.values), name=f"{carrier.capitalize()}: {flow.label} ({CARRIERS[carrier].unit})")
         for carrier, flows in run.balances.items()
         for flow in flows
     ]
@@ -150,7 +151,7 @@ def monthly(run: Run) -> Chart:
     for axes, (carrier, flows) in zip(panels, balances.items(), strict=True):
         totals = {flow: groups.total(flow.values) for flow in flows if flow.role != "delivered"}
         peak = np.max(sum(values for flow, values in totals.items() if flow.role in _ABOVE))
-        divisor, unit = scaled(float(peak), UNITS[carrier][1])
+        divisor, unit = scaled(float(peak), CARRIERS[carrier].unit)
         top, bottom = np.zeros(len(places)), np.zeros(len(places))
         keys: dict[tuple[str, str], Artist] = {}
         for flow, values in totals.items():

@@ -5,26 +5,27 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from h2opt.core.colours import BLUE, DARK, GREEN, ORANGE, PINK, SILVER, SKY, YELLOW
 from h2opt.core.digits import figure
 from h2opt.results.plots import palette
 from h2opt.results.plots.chart import Chart
-from h2opt.results.plots.overview import LEVELISED, cost_lines
-from h2opt.results.plots.palette import COLOURS, GREY, INK
+from h2opt.results.plots.overview import cost_lines, levelised
+from h2opt.results.plots.palette import GREY, INK, UNSERVED
 from h2opt.results.plots.run import Run, scaled
 from h2opt.results.plots.style import TEXT_PT, legend, lines_in, new_figure, title, value_axis, wrapped
 
 CASH_FLOWS = {
-    "investment": ("investment", palette.BLUE),
-    "replacement": ("replacement", palette.SKY),
-    "upkeep": ("upkeep", palette.ORANGE),
-    "fuel": ("fuel", COLOURS["diesel"]),
-    "imports": ("imports", COLOURS["grid"]),
-    "co2": ("CO2 price", palette.YELLOW),
-    "other": ("other running costs", palette.PINK),
-    "unserved": ("unserved energy", COLOURS["unserved"]),
-    "financing": ("capital at its own rate", palette.shade(palette.BLUE, 0.55)),
-    "revenue": ("revenue", palette.GREEN),
-    "salvage": ("salvage", palette.shade(palette.GREEN, 0.55)),
+    "investment": ("investment", BLUE),
+    "replacement": ("replacement", SKY),
+    "upkeep": ("upkeep", ORANGE),
+    "fuel": ("fuel", DARK),
+    "imports": ("imports", SILVER),
+    "co2": ("CO2 price", YELLOW),
+    "other": ("other running costs", PINK),
+    "unserved": ("unserved energy", UNSERVED),
+    "financing": ("capital at its own rate", palette.shade(BLUE, 0.55)),
+    "revenue": ("revenue", GREEN),
+    "salvage": ("salvage", palette.shade(GREEN, 0.55)),
 }
 """By column of the cash flow, its label and its colour."""
 
@@ -52,11 +53,13 @@ def costs(run: Run) -> Chart:
     summary, lines = run.summary, cost_lines(run.summary)
     columns = {"annual_cost": ("Annual cost", f"{run.money} a year", 4)}
     columns |= {
-        key: (name, f"{run.money}/{unit}", 3) for key, (name, unit) in LEVELISED.items() if summary[key] is not None
+        key: (name, f"{run.money}/{unit}", 3)
+        for key, (name, unit) in levelised(summary).items()
+        if summary[key] is not None
     }
     height_in = 0.6 + len(lines) * (0.03 + max((lines_in([line.label]) for line in lines), default=0))
     chart, panels = new_figure(1, len(columns), height_in=height_in, sharey=True)
-    colours = [COLOURS["unserved"] if line.component is None else run.colours[line.component] for line in lines]
+    colours = [UNSERVED if line.component is None else run.colours[line.component] for line in lines]
     for axes, (key, (name, unit, digits)) in zip(panels, columns.items(), strict=True):
         labelled_bars(axes, [line.figures[key] for line in lines], colours, digits)
         title(axes, f"{name}\n{figure(summary[key])} {unit}")

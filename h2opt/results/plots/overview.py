@@ -3,23 +3,29 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from h2opt.core.carriers import levelised_in
 from h2opt.core.standing import SIZED, excess_words
 from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
+from h2opt.technologies import TECHNOLOGIES
 
 Summary = Mapping[str, Any]
-LEVELISED = {"lcoh_per_kg": ("LCOH", "kg"), "lcoe_per_kwh": ("LCOE", "kWh")}
 _ITEMS = {"co2": "CO2 price", "import": "imports", "export": "exports", "oxygen": "oxygen sold", "heat": "heat sold"}
 
 
 class CostLine(NamedTuple):
     label: str
     component: str | None  # None for unserved energy
-    figures: Summary  # annual_cost, lcoh_per_kg and lcoe_per_kwh
+    figures: Summary  # annual_cost, and each levelised cost
 
 
 def money_of(summary: Summary) -> str:
     """The currency, or the sign for any currency where a study names none."""
     return summary["currency"] or "¤"
+
+
+def levelised(figures: Summary) -> dict[str, tuple[str, str]]:
+    """By key, the name and the unit of each levelised cost that these figures hold, even as None."""
+    return {key: (each.levelised_name, each.unit) for key, each in levelised_in(figures).items()}
 
 
 def cost_lines(summary: Summary) -> list[CostLine]:
@@ -45,23 +51,25 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
         has_tank = any("size_kg" in part for part in summary["components"].values())
         without_tank = without_tank if every and has_tank else None
     rows: list[tuple[str, Cell, str]] = [
-        ("Levelised cost of hydrogen (LCOH)", summary["lcoh_per_kg"], f"{money}/kg"),
-        (
-            "LCOH without the tank",
-            without_tank,
-            f"{money}/kg",
+        *(
+            (f"Levelised cost of {each.name}", summary[key], f"{money}/{each.unit}")
+            for key, each in levelised_in(summary).items()
+            if not each.acronym
         ),
+        ("Levelised cost of hydrogen (LCOH)", summary["lcoh_per_kg"], f"{money}/kg"),
+        ("LCOH without the tank", without_tank, f"{money}/kg"),
         ("Levelised cost of electricity (LCOE)", summary["lcoe_per_kwh"], f"{money}/kWh"),
         *(
             (f"{name} before sales", gross if gross != summary[key] else None, f"{money}/{unit}")
-            for key, (name, unit) in LEVELISED.items()
+            for key, (name, unit) in levelised(summary).items()
             for gross in [summary.get("before_sales", {}).get(key)]
         ),
         ("Annual cost", summary["annual_cost"], f"{money} a year"),
         ("Investment", summary["capex"], money),
         (f"Net present cost over {summary['finance']['project_years']} years", summary["net_present_cost"], money),
     ]
-    for key, name, unit in (("hydrogen_kg", "Hydrogen", "kg a year"), ("electricity_kwh", "Electricity", "kWh a year")):
+    for each in levelised_in(summary).values():
+        key, name, unit = each.amount_key, each.name.capitalize(), f"{each.unit} a year"
         demanded = delivered[key] + unserved[key]
         short = unserved[key] if unserved[key] > 1e-9 * demanded else 0.0 if every and demanded else None
         rows += [(f"{name} delivered", delivered[key] if demanded else None, unit), (f"{name} unserved", short, unit)]
@@ -100,9 +108,14 @@ def size_table(summary: Summary) -> Table:
 def cost_table(summary: Summary) -> Table:
     money, lines = money_of(summary), [*cost_lines(summary), CostLine("Total", None, summary)]
     rows: list[list[Cell]] = [
-        [line.label, line.figures["annual_cost"], *(Number(line.figures[key]) for key in LEVELISED)] for line in lines
+        [line.label, line.figures["annual_cost"], *(Number(line.figures[key]) for key in levelised(summary))]
+        for line in lines
     ]
-    headings = ["Item", f"Annual cost ({money})", *(f"{name} ({money}/{unit})" for name, unit in LEVELISED.values())]
+    headings = [
+        "Item",
+        f"Annual cost ({money})",
+        *(f"{name} ({money}/{unit})" for name, unit in levelised(summary).values()),
+    ]
     return Table("Costs by component", headings, rows, has_total=True).trimmed()
 
 
@@ -141,8 +154,7 @@ def size_rows(summaries: Sequence[Summary]) -> list[SizeRow]:
     return [
         SizeRow(name, unit, [summary["components"][name][key] for summary in summaries])
         for name, part in summaries[0]["components"].items()
-        for key, unit in ({"size_kg": "kg"} if "size_kg" in part else {"size_kw": "kW", "size_kwh": "kWh"}).items()
-        if key in part
+        for key, unit in TECHNOLOGIES[part["type"]].size_units.items()
     ]
 
 
@@ -174,17 +186,18 @@ def sized_count(scenario: Summary) -> int:
 def scenario_table(summary: Summary) -> Table:
     """From the summary of a sweep."""
     money, spread = money_of(summary), {"min": "Lowest", "median": "Median", "max": "Highest"}
+    costs = levelised(next(iter(summary["scenarios"].values())))
     rows: list[list[Cell]] = [
         [
             name,
             sized_count(own),
             own["failed"],
             own["best_site"],
-            *((own[key] or {}).get(which) for key in LEVELISED for which in spread),
+            *((own[key] or {}).get(which) for key in costs for which in spread),
         ]
         for name, own in summary["scenarios"].items()
     ]
-    headings = [f"{word} {name} ({money}/{unit})" for name, unit in LEVELISED.values() for word in spread.values()]
+    headings = [f"{word} {name} ({money}/{unit})" for name, unit in costs.values() for word in spread.values()]
     return Table("Scenarios", ["Scenario", "Sized", "Failed", "Best site", *headings], rows).trimmed()
 
 

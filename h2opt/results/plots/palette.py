@@ -5,29 +5,14 @@ from collections.abc import Mapping
 
 from matplotlib.colors import to_hex, to_rgb
 
-# The colour-blind-safe palette of Okabe and Ito, as matplotlib lists it under "okabe_ito".
-ORANGE, SKY, GREEN, YELLOW, BLUE, VERMILION, PINK = (
-    "#e69f00", "#56b4e9", "#009e73", "#f0e442", "#0072b2", "#d55e00", "#cc79a7",
-)  # fmt: skip
+from h2opt.core.colours import BLUE, GREEN, ORANGE, PINK, SKY, VERMILION, YELLOW
+from h2opt.technologies import TECHNOLOGIES
+
 INK, GREY, PALE = "#222222", "#777777", "#dddddd"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILION, YELLOW, GREY)
 """For things that are not components, such as scenarios."""
 SEQUENTIAL, DIVERGING = "viridis", "RdBu_r"
-COLOURS = {
-    "pv": ORANGE,
-    "wind": BLUE,
-    "electrolyser": GREEN,
-    "fuel_cell": YELLOW,
-    "battery": PINK,
-    "tank": SKY,
-    "cavern": SKY,
-    "diesel": "#4d4d4d",
-    "grid": "#a0a0a0",
-    "unserved": VERMILION,
-    "demand": INK,
-    "electricity": BLUE,
-    "hydrogen": GREEN,
-}
+UNSERVED = VERMILION
 
 
 def shade(colour: str, amount: float) -> str:
@@ -47,7 +32,7 @@ def colours_for(types: Mapping[str, str]) -> dict[str, str]:
     seen: Counter[str] = Counter()
     colours = {}
     for name, kind in types.items():
-        colour = COLOURS.get(kind, GREY)
+        colour = TECHNOLOGIES[kind].colour if kind in TECHNOLOGIES else GREY
         colours[name] = _nth(colour, seen[colour])
         seen[colour] += 1
     return colours

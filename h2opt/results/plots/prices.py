@@ -7,12 +7,13 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.digits import figure
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
 from h2opt.results.plots.chart import Chart
-from h2opt.results.plots.palette import COLOURS, GREY, INK, SEQUENTIAL
-from h2opt.results.plots.run import UNITS, Run
+from h2opt.results.plots.palette import GREY, INK, SEQUENTIAL
+from h2opt.results.plots.run import Run
 from h2opt.results.plots.style import TEXT_PT, legend, new_figure, plain_ticks, title, value_axis
 from h2opt.results.plots.times import by_day_and_hour, date_ticks
 
@@ -54,7 +55,7 @@ def price_duration(run: Run) -> Chart:
                 np.r_[0:500, np.linspace(0, count - 1, 1500).astype(int), count - 100 : count].clip(0, count - 1)
             )
             edges = np.append(steps, count) * axis.step_h
-            curve = axes.stairs(falling[steps], edges, baseline=None, color=COLOURS[carrier], linewidth=1.3)
+            curve = axes.stairs(falling[steps], edges, baseline=None, color=CARRIERS[carrier].colour, linewidth=1.3)
             mean = axes.axhline(price.mean(), color=GREY, linewidth=0.8, linestyle="--")
             axes.xaxis.set_major_formatter(plain_ticks())
             axes.xaxis.set_major_locator(MaxNLocator(5 if axes is whole else 3))
@@ -62,7 +63,7 @@ def price_duration(run: Run) -> Chart:
         is_spiky = _price_scale(whole, price)
         title(whole, f"Shadow price of {carrier}")
         title(peak, "The dearest hours")
-        value_axis(whole, f"{run.money}/{UNITS[carrier][1]}" + ", log scale" * is_spiky)
+        value_axis(whole, f"{run.money}/{CARRIERS[carrier].unit}" + ", log scale" * is_spiky)
         legend(peak, [curve, mean], [f"highest\n{figure(price.max(), 3)}", f"mean\n{figure(price.mean(), 3)}"])
     chart.align_ylabels()
     return chart
@@ -89,7 +90,7 @@ def price_map(run: Run) -> Chart:
             extent=(left, left + cells.shape[1], 0, 24), interpolation="nearest" if cells.shape[1] < 800 else "auto",
         )  # fmt: skip
         bar = chart.colorbar(image, ax=axes, extend=extend, pad=0.015, aspect=12, format=plain_ticks())
-        bar.set_label(f"{run.money}/{UNITS[carrier][1]}", size=TEXT_PT, color=INK)
+        bar.set_label(f"{run.money}/{CARRIERS[carrier].unit}", size=TEXT_PT, color=INK)
         bar.ax.tick_params(labelsize=TEXT_PT, color=GREY, labelcolor=INK)
         axes.set(yticks=range(0, 25, 6), ylabel="hour of the day")
         axes.grid(False)

@@ -8,62 +8,37 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from h2opt.core.system import (
-    ELECTRICITY,
-    HYDROGEN,
-    Battery,
-    Component,
-    Diesel,
-    Electrolyser,
-    FuelCell,
-    Generator,
-    Grid,
-    System,
-    Tank,
-)
+from h2opt.core.carriers import CARRIERS, ELECTRICITY
+from h2opt.core.component import Component
+from h2opt.core.kinds import Generator, Store
+from h2opt.core.system import System
 from h2opt.core.units import Array
 from h2opt.results.plots.overview import money_of
-from h2opt.results.plots.palette import COLOURS, GREY, PALE, colours_for, shade
+from h2opt.results.plots.palette import GREY, PALE, UNSERVED, colours_for, shade
 
-UNITS = {ELECTRICITY: ("kW", "kWh"), HYDROGEN: ("kg/h", "kg")}
-"""By carrier, the units of a flow and of an amount."""
-_ENDINGS = {ELECTRICITY: "kw", HYDROGEN: "kg_per_h"}
 _NOISE = 1e-7  # of a carrier's whole supply: what a solver leaves of a flow that is 0
 
 Role = Literal["supply", "use", "delivered", "unserved", "curtailed"]
-# By carrier and kind of component: a column's ending, its role, and its label.
-_FLOWS: dict[str, list[tuple[type[Component], str, Role, str]]] = {
-    ELECTRICITY: [
-        (Generator, "kw", "supply", "{}"),
-        (Battery, "discharge_kw", "supply", "from {}"),
-        (FuelCell, "kw", "supply", "from {}"),
-        (Diesel, "kw", "supply", "{}"),
-        (Grid, "import_kw", "supply", "from {}"),
-        (Electrolyser, "kw", "use", "to {}"),
-        (Battery, "charge_kw", "use", "to {}"),
-        (Grid, "export_kw", "use", "to {}"),
-        (Component, "auxiliary_kw", "use", "auxiliaries of {}"),
-        (Diesel, "dumped_kw", "use", "dumped by {}"),
-    ],
-    HYDROGEN: [
-        (Electrolyser, "output_kg_per_h", "supply", "from {}"),
-        (Tank, "discharge_kg_per_h", "supply", "from {}"),
-        (Tank, "charge_kg_per_h", "use", "to {}"),
-        (FuelCell, "input_kg_per_h", "use", "to {}"),
-    ],
+# By a flow's role, in the order of the stacks: its label.
+_LABELS = {
+    "gives": "from {}",
+    "takes": "to {}",
+    "sold": "to {}",
+    "auxiliary": "auxiliaries of {}",
+    "dumped": "dumped by {}",
 }
 
 
 @dataclass(frozen=True, eq=False)
-class Flow:
-    """In kW or kg/h. In every step, the supplies add up to the uses and what is delivered."""
+class Stream:
+    """A flow as it is drawn, in kW or kg/h. In every step, the supplies add up to the uses and what is delivered."""
 
     label: str
     role: Role
     colour: str
     values: Array
     part: Component | None = None
-    ending: str = ""
+    is_side_flow: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +57,10 @@ class Run:
         return money_of(self.summary)
 
     @cached_property
-    def balances(self) -> dict[str, list[Flow]]:
+    def balances(self) -> dict[str, list[Stream]]:
         """By carrier that flows at all, its flows that are not 0 throughout."""
         balances = {}
-        for carrier in UNITS:
+        for carrier in (each.name for each in self.system.carriers):
             flows = list(self._flows(carrier))
             floor = _NOISE * sum(flow.values.sum() for flow in flows if flow.role in ("supply", "unserved"))
             if kept := [flow for flow in flows if flow.values.sum() > floor]:
@@ -96,11 +71,11 @@ class Run:
         return self.timeseries[name].to_numpy(dtype=float)
 
     def demand(self, carrier: str) -> Array:
-        return self.column(f"{carrier}_demand_{_ENDINGS[carrier]}")
+        return self.column(f"{carrier}_demand_{CARRIERS[carrier].rate_key}")
 
     def prices(self) -> dict[str, Array]:
         """By carrier that flows, its shadow price. A simulation has none."""
-        found = {key: self.column(f"{key}_price_per_{UNITS[key][1].lower()}") for key in self.balances}
+        found = {key: self.column(f"{key}_price_per_{CARRIERS[key].unit_key}") for key in self.balances}
         return {carrier: price for carrier, price in found.items() if np.isfinite(price).all()}
 
     def levels(self) -> dict[str, tuple[Array, float, str]]:
@@ -112,20 +87,37 @@ class Run:
                 levels[name] = (self.column(f"{name}_level_{unit.lower()}"), size, unit)
         return levels
 
-    def _flows(self, carrier: str) -> Iterator[Flow]:
-        for kind, ending, role, label in _FLOWS[carrier]:
-            for part in self.system.parts(kind):
-                if (name := f"{part.name}_{ending}") in self.timeseries:
-                    is_side_flow = ending in ("auxiliary_kw", "dumped_kw")
-                    colour = shade(self.colours[part.name], 0.65) if is_side_flow else self.colours[part.name]
-                    yield Flow(label.format(part.name), role, colour, self.column(name), part, ending)
+    def _flows(self, carrier: str) -> Iterator[Stream]:
+        for role, label in _LABELS.items():
+            is_supply, is_side_flow = role == "gives", role in ("auxiliary", "dumped")
+            for part in sorted(self.system.components, key=lambda part: _place(part, is_supply)):
+                for flow in (flow for flow in part.flows if (flow.role, flow.carrier) == (role, carrier)):
+                    if (name := f"{part.name}_{flow.column_key}") in self.timeseries:
+                        colour = shade(self.colours[part.name], 0.65) if is_side_flow else self.colours[part.name]
+                        words = part.name if is_supply and not (part.intake or flow.column) else label.format(part.name)
+                        yield Stream(
+                            words, "supply" if is_supply else "use", colour, self.column(name), part, is_side_flow
+                        )
         if carrier in self.system.demands:
-            rate = _ENDINGS[carrier]
-            yield Flow("delivered", "delivered", shade(GREY, -0.6), self.column(f"{carrier}_delivered_{rate}"))
-            yield Flow("unserved", "unserved", COLOURS["unserved"], self.column(f"{carrier}_unserved_{rate}"))
+            rate = CARRIERS[carrier].rate_key
+            yield Stream("delivered", "delivered", shade(GREY, -0.6), self.column(f"{carrier}_delivered_{rate}"))
+            yield Stream("unserved", "unserved", UNSERVED, self.column(f"{carrier}_unserved_{rate}"))
         if carrier == ELECTRICITY and (generators := self.system.parts(Generator)):
             curtailed = np.sum([self.column(f"{part.name}_curtailed_kw") for part in generators], axis=0)
-            yield Flow("curtailed", "curtailed", PALE, curtailed)
+            yield Stream("curtailed", "curtailed", PALE, curtailed)
+
+
+def _place(part: Component, is_supply: bool) -> int:
+    """Nearest the axis is what the weather gives or what is made from it, then stores, then what is called on last."""
+    if isinstance(part, Store):
+        return 1
+    return 0 if not is_supply or isinstance(part, Generator) or is_maker(part) else 2 if part.intake else 3
+
+
+def is_maker(part: Component | None) -> bool:
+    """Whether it makes a more refined carrier from another."""
+    rank = list(CARRIERS).index
+    return bool(part and part.intake and rank(part.intake.carrier) < rank(part.output.carrier))
 
 
 def scaled(greatest: float, unit: str) -> tuple[float, str]:

@@ -1,6 +1,6 @@
 """A year's energy as a Sankey diagram.
 
-What a store or a fuel cell gives back enters again on the left, so that no band runs backwards.
+What is stored, or turned back into an earlier carrier, enters again on the left, so that no band runs backwards.
 """
 
 from dataclasses import dataclass, field
@@ -9,13 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
+from h2opt.core.carriers import CARRIERS, ELECTRICITY
+from h2opt.core.component import Component
 from h2opt.core.digits import figure
 from h2opt.core.errors import InputError
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Electrolyser, FuelCell, Generator, Store
-from h2opt.core.units import HYDROGEN_KWH_PER_KG
+from h2opt.core.kinds import Generator
 from h2opt.results.plots.chart import Chart
 from h2opt.results.plots.palette import INK, PALE, shade
-from h2opt.results.plots.run import Flow, Run, scaled
+from h2opt.results.plots.run import Run, Stream, is_maker, scaled
 from h2opt.results.plots.style import TEXT_PT, WIDTH_IN, new_figure, title, wrapped
 
 _BAR_IN, _GAP_IN, _LINE_IN, _FULL_IN = 0.08, 0.07, 0.125, 1.8
@@ -25,7 +26,7 @@ _SPENT = shade(PALE, -0.15)
 @dataclass(eq=False)
 class Node:
     label: str
-    column: int  # 0 supplies, 1 electricity, 2 its uses, 3 hydrogen, 4 its uses
+    column: int  # 0 for supplies; then for each carrier, one for it and one for its uses
     colour: str
     note: str = ""
     inflows: dict["Node", float] = field(default_factory=dict)  # kWh a year
@@ -37,59 +38,57 @@ class Node:
 
 
 def _is_maker(node: Node) -> bool:
-    """An electrolyser. It has bands on both sides, so its label goes above it."""
-    return node.column == 2 and bool(node.inflows) and bool(node.outflows)
+    """It has bands on both sides, so its label goes above it."""
+    return node.column % 2 == 0 and bool(node.inflows) and bool(node.outflows)
 
 
 def _link(source: Node, target: Node, kwh: float) -> None:
-    source.outflows[target] = target.inflows[source] = kwh
+    source.outflows[target] = target.inflows[source] = kwh + source.outflows.get(target, 0.0)
 
 
 def energy_nodes(run: Run) -> list[Node]:
     """In each column from the top down. Every link is a flow of the run; only losses are a remainder."""
     kwh = {
-        flow: run.system.yearly(flow.values) * (HYDROGEN_KWH_PER_KG if carrier == HYDROGEN else 1)
+        flow: run.system.yearly(flow.values) * CARRIERS[carrier].kwh_per_unit
         for carrier, flows in run.balances.items()
         for flow in flows
     }
     given = {flow.part: amount for flow, amount in kwh.items() if flow.role == "supply"}
 
-    def use(flow: Flow, column: int) -> Node:
+    def use(flow: Stream, column: int) -> Node:
         node = Node(flow.label, column, _SPENT if flow.role == "curtailed" else flow.colour)
-        if isinstance(flow.part, Store | FuelCell) and flow.ending != "auxiliary_kw":
+        if flow.part and flow.part.intake and not flow.is_side_flow:
             lost = 1 - given.get(flow.part, 0.0) / kwh[flow]
             figures = run.summary["components"][flow.part.name]
             change = figures.get("stored_change_kwh") or figures.get("stored_change_kg")
             node.note = f"\n{lost:.0%} {'less comes back' if change else 'is lost'}" if lost >= 0.005 else ""
         return node
 
-    power, gas, losses = Node("Electricity", 1, INK), Node("Hydrogen", 3, INK), Node("electrolysis losses", 3, _SPENT)
-    nodes, makers = [power, losses, gas], {}
-    for flow in sorted(run.balances.get(ELECTRICITY, []), key=lambda flow: flow.role != "delivered"):
-        if flow.role == "supply" and not isinstance(flow.part, Generator):
-            nodes.append(Node(flow.label, 0, flow.colour))
-            _link(nodes[-1], power, kwh[flow])
-        elif isinstance(flow.part, Electrolyser) and flow.ending == "kw":
-            makers[flow.part] = maker = Node(flow.part.name, 2, flow.colour)
-            _link(power, maker, kwh[flow])
-            _link(maker, losses, max(kwh[flow] - given.get(flow.part, 0.0), 0.0))
-            _link(maker, gas, given.get(flow.part, 0.0))
-        elif flow.role in ("use", "delivered", "curtailed"):
-            nodes.append(use(flow, 2))
-            _link(power, nodes[-1], kwh[flow])
-    for part in reversed(run.system.parts(Generator)):
-        if available := run.summary["components"][part.name]["available_kwh"]:
-            nodes.insert(0, Node(part.name, 0, run.colours[part.name], " available"))
-            _link(nodes[0], power, available)
-    nodes += makers.values()
-    for flow in sorted(run.balances.get(HYDROGEN, []), key=lambda flow: flow.role != "delivered"):
-        if flow.role == "supply" and flow.part not in makers:
-            nodes.append(Node(flow.label, 2, flow.colour))
-            _link(nodes[-1], gas, kwh[flow])
-        elif flow.role in ("use", "delivered"):
-            nodes.append(use(flow, 4))
-            _link(gas, nodes[-1], kwh[flow])
-    return [node for node in nodes if node.kwh > 0]
+    nodes = [Node(part.name, 0, run.colours[part.name], " available") for part in run.system.parts(Generator)]
+    buses = {name: Node(name.capitalize(), 2 * number + 1, INK) for number, name in enumerate(run.balances)}
+    for node in nodes:
+        if available := run.summary["components"][node.label]["available_kwh"]:
+            _link(node, buses[ELECTRICITY], available)
+    makers: dict[Component | None, Node] = {}
+    for carrier, bus in buses.items():
+        for flow in sorted(run.balances[carrier], key=lambda flow: flow.role != "delivered"):
+            if flow.role == "supply" and flow.part in makers:
+                _link(makers[flow.part], bus, kwh[flow])
+            elif flow.role == "supply" and not isinstance(flow.part, Generator):
+                nodes.append(Node(flow.label, bus.column - 1, flow.colour))
+                _link(nodes[-1], bus, kwh[flow])
+            elif flow.part and is_maker(flow.part) and not flow.is_side_flow and flow.part in given:
+                column = buses[flow.part.output.carrier].column - 1
+                _link(bus, makers.setdefault(flow.part, Node(flow.part.name, column, flow.colour)), kwh[flow])
+            elif flow.role in ("use", "delivered", "curtailed"):
+                nodes.append(use(flow, bus.column + 1))
+                _link(bus, nodes[-1], kwh[flow])
+    losses = {bus.column: Node("conversion losses", bus.column, _SPENT) for bus in buses.values()}
+    for maker in makers.values():
+        _link(maker, losses[maker.column + 1], maker.kwh - sum(maker.outflows.values()))
+    # In a column of uses, what makes the next carrier and what supplies it come last.
+    nodes = sorted([*makers.values(), *nodes], key=lambda node: bool(node.outflows))
+    return [node for node in (*nodes, *losses.values(), *buses.values()) if node.kwh > 0]
 
 
 def _band(axes: Axes, left: tuple[float, float], right: tuple[float, float], width: float, colour: str) -> None:
@@ -104,19 +103,24 @@ def _tops(nodes: list[Node], heights: dict[Node, float], texts: dict[Node, str])
     lines = {node: _LINE_IN * (texts[node].count("\n") + 1) for node in nodes}
     heads = {node: lines[node] + _GAP_IN if _is_maker(node) else 0.0 for node in nodes}
     slots = {node: heads[node] + max(heights[node], lines[node]) + _GAP_IN for node in nodes}
-    columns = [[node for node in nodes if node.column == column] for column in range(5)]
+    columns = [
+        [node for node in nodes if node.column == column] for column in range(max(node.column for node in nodes) + 1)
+    ]
     needs = [sum(slots[node] for node in column) for column in columns]
-    # Hydrogen's part starts below the uses of electricity, whose labels reach into its columns.
-    uses = sum(slots[node] for node in columns[2] if not node.outflows)
-    if makers := [node for node in nodes if heads[node]]:
-        uses += sum(slots[node] for node in makers[:-1]) + heads[makers[-1]]
-    starts = [0.0, 0.0, 0.0, uses, uses + sum(slots[node] for node in columns[3][:-1])]
+    # A further carrier's part starts below the uses of the one before, whose labels reach into its columns.
+    starts = [0.0, 0.0, 0.0]
+    for before in range(2, len(columns) - 1, 2):
+        top = starts[before] + sum(slots[node] for node in columns[before] if not node.outflows)
+        if makers := [node for node in columns[before] if heads[node]]:
+            top += sum(slots[node] for node in makers[:-1]) + heads[makers[-1]]
+        starts += [top, top + sum(slots[node] for node in columns[before + 1][:-1])]
+    starts = starts[: len(columns)]
     tops = {}
     for top, column in zip(starts, columns, strict=True):
         for node in column:
             tops[node] = top + (0 if heads[node] else (slots[node] - heights[node]) / 2) + heads[node]
             top += slots[node]
-    # No band may pass above the bar of electricity or below that of hydrogen, where their labels are.
+    # No band may pass above the first carrier's bar or below another's, where their labels are.
     for bus in (node for node in nodes if node.colour == INK):
         near = [bus, *(node for node in (*bus.inflows, *bus.outflows) if node in tops)]
         lowest = max(tops[node] + heights[node] for node in near)
@@ -132,7 +136,8 @@ def sankey(run: Run) -> Chart:
     heights = {node: max(node.kwh * inches, 0.01) for node in nodes}
     texts = {node: f"{wrapped(node.label, 20)}\n{figure(node.kwh / divisor, 3)}{node.note}" for node in nodes}
     tops, height_in = _tops(nodes, heights, texts)
-    lefts = (1.2, 2.2, 3.25, 4.65, 5.55) if any(node.column > 2 for node in nodes) else (1.4, 3.35, 5.3)
+    count = max(3, *(node.column + 1 for node in nodes))
+    lefts = {3: [1.4, 3.35, 5.3], 5: [1.2, 2.2, 3.25, 4.65, 5.55]}.get(count) or np.linspace(1.0, 5.65, count).tolist()
     chart, (axes,) = new_figure(height_in=height_in + 0.95)
     axes.set(xlim=(0, WIDTH_IN - 0.1), ylim=(height_in + 0.3, -0.3))
     axes.set_axis_off()
@@ -158,5 +163,5 @@ def sankey(run: Run) -> Chart:
         else:
             x, y, across, upright = left + _BAR_IN + 0.05, top + height / 2, "left", "center"
         axes.text(x, y, texts[node], ha=across, va=upright, size=TEXT_PT - 0.5, color=INK)
-    title(axes, f"Energy in {unit} a year" + (", hydrogen at its lower heating value" if len(lefts) > 3 else ""))
+    title(axes, f"Energy in {unit} a year" + (", fuels at their lower heating value" if len(lefts) > 3 else ""))
     return chart

@@ -8,12 +8,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from h2opt.core.colours import BLUE, ORANGE, SKY
 from h2opt.core.digits import figure
 from h2opt.core.errors import InputError
 from h2opt.results.plots.gallery import Gallery
 from h2opt.results.plots.heat_map import heat_map
 from h2opt.results.plots.overview import Summary
-from h2opt.results.plots.palette import BLUE, GREY, INK, ORANGE, SKY
+from h2opt.results.plots.palette import GREY, INK
 from h2opt.results.plots.style import TEXT_PT, legend, new_figure, plain_ticks, title, value_axis, wrapped
 from h2opt.results.plots.uncertainty_tables import NO_DESIGN, heading, short_key, value_text
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
-from h2opt.results.plots.overview import LEVELISED, Summary, money_of
+from h2opt.results.plots.overview import Summary, levelised, money_of
 from h2opt.results.plots.tables import Cell, Number, Table, cell_text, notebook_html, share
 
 _TOTALS = {
@@ -17,7 +18,9 @@ NO_DESIGN = "no design"
 
 def name_and_unit(summary: Summary, column: str) -> tuple[str, str]:
     """Of a cost or a size."""
-    costs = {key: (name, f"/{unit}") for key, (name, unit) in LEVELISED.items()} | _TOTALS
+    costs = {
+        each.levelised_key: (each.levelised_name, f"/{each.unit}") for each in reversed(CARRIERS.values())
+    } | _TOTALS
     known = {key: (name, money_of(summary) + per) for key, (name, per) in costs.items()}
     known |= {key: (size["component"], size["unit"]) for key, size in summary["sizes"].items()}
     if column not in known:
@@ -126,7 +129,9 @@ def sensitivity_html(summary: Summary) -> str:
 def design_table(summary: Summary) -> Table:
     designs = summary["designs"]
     columns = [
-        key for key in (*LEVELISED, "annual_cost", *summary["sizes"]) if any(own[key] for own in designs.values())
+        key
+        for key in (*levelised(next(iter(designs.values()))), "annual_cost", *summary["sizes"])
+        if any(own[key] for own in designs.values())
     ]
     rows: list[list[Cell]] = [
         [year_name(name), *(own[key] if own["status"] in SIZED else NO_DESIGN for key in columns)]

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
+from h2opt.core.colours import BLUE, ORANGE
 from h2opt.core.digits import figure
 from h2opt.core.errors import InputError
 from h2opt.results.plots.gallery import Gallery
 from h2opt.results.plots.heat_map import heat_map
 from h2opt.results.plots.money import labelled_bars
-from h2opt.results.plots.overview import LEVELISED, Summary
-from h2opt.results.plots.palette import BLUE, ORANGE
+from h2opt.results.plots.overview import Summary, levelised
 from h2opt.results.plots.style import new_figure, title, wrapped
 from h2opt.results.plots.uncertainty_tables import NO_DESIGN, heading, year_name
 
@@ -42,7 +42,7 @@ class YearsPlots(Gallery):
 
     def costs(self) -> Figure:
         """The costs of each year's own optimum, and of the design for all years."""
-        return self._by_design([*LEVELISED, "annual_cost"])
+        return self._by_design([*levelised(next(iter(self._summary["designs"].values()))), "annual_cost"])
 
     def sizes(self) -> Figure:
         """The sizes of each year's own optimum, and of the design for all years."""

@@ -24,7 +24,8 @@ from h2opt.inputs.weather.record import ALBEDO, HOUR_S, Record
 from h2opt.inputs.weather.tidy import tidy
 from h2opt.study.load import read_study
 from h2opt.study.study import Study, origin_of
-from h2opt.technologies.keys import Pv, Wind
+from h2opt.technologies.pv import PvKeys
+from h2opt.technologies.wind import WindKeys
 
 # What netCDF and file systems all take: in Zarr each variable is a folder, and Windows keeps some names for devices.
 _NAME = re.compile(r'\w[^/\\<>:"|?*\x00-\x1f]*(?<![\s.])')
@@ -39,11 +40,11 @@ class Generator:
 
     variable: str
     name: str
-    component: Pv | Wind
+    component: PvKeys | WindKeys
     physics: str
 
     def output(self, weather: Weather) -> Output:
-        if isinstance(self.component, Pv):
+        if isinstance(self.component, PvKeys):
             return pv_output(weather, self.component)
         return wind_output(weather, self.component, self.component.offshore is not None)
 
@@ -73,7 +74,11 @@ def generators_of(study: Study) -> list[Generator]:
             studies.append(read_study(study, changes))
     faults.raise_any()
     for name, part in (item for each in studies for item in each.components.items()):
-        if isinstance(part, Pv | Wind) and part.profile is None and (name, physics := physics_of(part)) not in found:
+        if (
+            isinstance(part, PvKeys | WindKeys)
+            and part.profile is None
+            and (name, physics := physics_of(part)) not in found
+        ):
             taken = {"time", "zarr.json", *SITE_COORDINATES, *(each.variable.casefold() for each in found.values())}
             stem = name if _NAME.fullmatch(name) and not name.startswith("__") else "generator"
             stem = f"generator_{stem}" if _DEVICE.fullmatch(stem) else stem
@@ -162,7 +167,7 @@ def compute_block(
         block.notes += [("", note, site) for note in weather.warnings]
         for row, (generator, output) in enumerate(zip(generators, outputs, strict=True)):
             factors[row, len(block.cells)] = output.values
-            barred = {"barred": output.barred} if isinstance(generator.component, Wind) else {}
+            barred = {"barred": output.barred} if isinstance(generator.component, WindKeys) else {}
             block.details[generator.variable].append(output.details | barred)
             block.notes += [(generator.variable, note, site) for note in output.warnings]
         block.cells.append(cell)

@@ -34,7 +34,6 @@ from h2opt.runs.prepare.unfinished import Work, open_work, tidy_up
 from h2opt.runs.prepare.writer import is_zarr, stored_attributes, write_store
 from h2opt.study.load import StudySource, read_study
 from h2opt.study.study import origin_of
-from h2opt.technologies.keys import Pv, Wind
 
 Name = str | os.PathLike[str]
 _log = logging.getLogger(__name__)
@@ -135,9 +134,9 @@ def _survey(paths: Sequence[Path], generators: Sequence[Generator], work: Work) 
     if len(faults.found) > _LISTED_FAULTS:
         faults.found[_LISTED_FAULTS:] = [f"{len(faults.found) - _LISTED_FAULTS:,} more files are at fault."]
     faults.raise_any()
-    fields = [each.component for each in generators if isinstance(each.component, Pv)]
+    fields = [each.component for each in generators if each.component.type == "pv"]
     heat = any(pv.chosen_model != "performance_ratio" for pv in fields)
-    wind = any(isinstance(each.component, Wind) for each in generators)
+    wind = any(each.component.type == "wind" for each in generators)
     found = survey(files, sun=bool(fields), wind=wind, heat=heat)
     if not spare:
         return found

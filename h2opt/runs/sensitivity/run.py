@@ -8,7 +8,7 @@ from h2opt.core.errors import InputError, SolveError
 from h2opt.results.run_table import Sensitivity
 from h2opt.runs.engine.batches import Failure
 from h2opt.runs.engine.jobs import check_workers, run_in_order
-from h2opt.runs.rows import COSTS, Row, Solver, commonest_remarks, design_table, failed_row, result_row
+from h2opt.runs.rows import Row, Solver, commonest_remarks, costs_in, design_table, failed_row, result_row
 from h2opt.runs.sensitivity.ranges import NOT_OF_A_RUN, Varied, check_ranges
 from h2opt.runs.sensitivity.sampling import draws, spaced
 from h2opt.runs.sensitivity.summary import summarise
@@ -98,5 +98,5 @@ def sensitivity(
         key, value = next(iter(values.items())) if len(values) == 1 else (None, None)
         figures = failed_row(result) if isinstance(result, Failure) else result
         rows.append({"kind": kind, "key": key, "value": value, **unchanged, **values, **figures})
-    table = design_table(rows, ("kind", "key", "value", "status", *COSTS, *unchanged), base)
+    table = design_table(rows, ("kind", "key", "value", "status", *costs_in(base), *unchanged), base)
     return Sensitivity(study, table, summarise(table, base, varied, study.uncertainty, commonest_remarks(rows)))

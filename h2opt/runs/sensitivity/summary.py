@@ -10,7 +10,7 @@ from h2opt.core.notes import Note
 from h2opt.core.standing import SIZED, remark_keys, remarks_in
 from h2opt.results.monte_carlo import drivers, percentile_intervals, percentiles
 from h2opt.results.run_table import FORMAT_VERSION, is_exchange_rate
-from h2opt.runs.rows import COSTS, Summary, measure_of, size_columns
+from h2opt.runs.rows import Summary, costs_in, measure_of, size_columns
 from h2opt.runs.sensitivity.ranges import Varied
 from h2opt.study.sensitivity import Uncertainty
 
@@ -109,7 +109,7 @@ def summarise(
 ) -> dict[str, Any]:
     """`base` is the summary of the unchanged study, whose row is the table's first. `of_runs` are the runs' remarks."""
     measure, sizes = measure_of(base), size_columns(base)
-    columns = [*(key for key in COSTS if base[key] is not None), *sizes]
+    columns = [*(key for key in costs_in(base) if base[key] is not None), *sizes]
     return {
         "format_version": FORMAT_VERSION,
         "name": base["name"],
@@ -119,7 +119,7 @@ def summarise(
         "failed": int((~table["status"].isin(SIZED)).sum()),
         "measure": measure,
         "sizes": sizes,
-        "base": {column: _number(table[column].iloc[0]) for column in (*COSTS, *sizes)},
+        "base": {column: _number(table[column].iloc[0]) for column in (*costs_in(base), *sizes)},
         "tornado": _tornado(table, varied, measure),
         "grid": _grid(table, settings.grid, measure) if settings.grid else None,
         "monte_carlo": _monte_carlo(table, varied, columns, measure, settings.seed) if settings.samples else None,

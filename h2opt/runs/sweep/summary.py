@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from h2opt.core.carriers import levelised_in
 from h2opt.core.notes import Note
 from h2opt.core.standing import SIZED, remark_keys, unproven_runs
 from h2opt.runs.rows import remarks_of
@@ -104,7 +105,7 @@ def _scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:
     solved = rows[rows["status"].isin(SIZED)]
     figures: dict[str, Any] = {status: int((solved["status"] == status).sum()) for status in SIZED}
     figures |= {"failed": len(rows) - len(solved), "best_site": None}
-    for key in ("lcoe_per_kwh", "lcoh_per_kg"):
+    for key in reversed(levelised_in(rows)):
         costs = solved[key].dropna()
         figures[key] = {name: float(costs.agg(name)) for name in ("min", "median", "max")} if len(costs) else None
         if len(costs):

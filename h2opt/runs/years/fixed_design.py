@@ -6,11 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from h2opt.core.system import ELECTRICITY, Battery, Component, System, Tank
+from h2opt.core.carriers import ELECTRICITY
+from h2opt.core.component import Component
+from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
 from h2opt.runs.sizing import size_once
 from h2opt.runs.years.scan import scan
 from h2opt.solvers.layout import Layout
+from h2opt.technologies.battery import Battery
+from h2opt.technologies.tank import Tank
 
 Sizes = Mapping[str, Mapping[str, float]]
 _PENALTY = 1000  # times the dearest kWh of the system: more than any chain of conversions makes of it

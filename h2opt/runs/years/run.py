@@ -16,11 +16,11 @@ from h2opt.results.run_table import WeatherYears
 from h2opt.runs.engine.batches import Failure
 from h2opt.runs.engine.jobs import check_workers, run_in_order
 from h2opt.runs.rows import (
-    COSTS,
     Row,
     Solver,
     Summary,
     commonest_remarks,
+    costs_in,
     design_table,
     failed_row,
     result_row,
@@ -143,5 +143,5 @@ def weather_years(
         optimum = result[1] or optimum
     if optimum is None:
         raise SolveError(f"No year has an optimum. In {rows[0]['design']}: {rows[0]['message']}")
-    table = design_table(rows, ("design", "weather", "status", "unserved_share", *COSTS), optimum)
+    table = design_table(rows, ("design", "weather", "status", "unserved_share", *costs_in(optimum)), optimum)
     return WeatherYears(study, table, summarise(table, systems, optimum, commonest_remarks(rows)))

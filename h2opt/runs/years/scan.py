@@ -7,9 +7,11 @@ no dispatch that serves as much runs at less cost.
 
 import numpy as np
 
+from h2opt.core.carriers import HYDROGEN
 from h2opt.core.compiled import compiled
+from h2opt.core.kinds import Generator
 from h2opt.core.operation import Operation
-from h2opt.core.system import HYDROGEN, Demand, Generator, System
+from h2opt.core.system import Demand, System
 from h2opt.core.units import Array
 from h2opt.solvers.attempt import Declined
 from h2opt.solvers.cuts.scope import choices, must_be_built

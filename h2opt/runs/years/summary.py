@@ -6,14 +6,15 @@ from typing import Any
 import pandas as pd
 
 from h2opt.accounts.inputs import describe_period
+from h2opt.core.carriers import levelised_in
 from h2opt.core.digits import figure
+from h2opt.core.kinds import Generator
 from h2opt.core.standing import SIZED, remark_keys
-from h2opt.core.system import Generator, System
+from h2opt.core.system import System
 from h2opt.results.run_table import FORMAT_VERSION
-from h2opt.runs.rows import COSTS, Summary, measure_of, size_columns
+from h2opt.runs.rows import Summary, costs_in, measure_of, size_columns
 
 ALL = "all"
-_NAMES = {"lcoh_per_kg": "LCOH", "lcoe_per_kwh": "LCOE", "annual_cost": "annual cost"}
 
 
 def _plain(row: "pd.Series[Any]") -> dict[str, Any]:
@@ -26,7 +27,8 @@ def _whose(design: str) -> str:
 
 def _findings(table: pd.DataFrame, measure: str, allowed_share: float) -> Iterator[str]:
     own = table[table["design"] == table["weather"]].set_index("design").dropna(subset=measure)
-    years, name = own.drop(ALL, errors="ignore"), _NAMES[measure]
+    years, carrier = own.drop(ALL, errors="ignore"), levelised_in(table).get(measure)
+    name = (carrier.acronym or carrier.levelised_name.lower()) if carrier else "annual cost"
     if len(years) > 1:
         costs = years[measure]
         yield (
@@ -34,7 +36,8 @@ def _findings(table: pd.DataFrame, measure: str, allowed_share: float) -> Iterat
             f"{figure(costs.max())} ({costs.idxmax()})."
         )
     if ALL in own.index and len(years):
-        yield f"One design for all years in sequence has an {name} of {figure(own[measure][ALL])}."
+        article = "a" if name.startswith("cost") else "an"
+        yield f"One design for all years in sequence has {article} {name} of {figure(own[measure][ALL])}."
         cheapest = years["annual_cost"].min()
         if own["annual_cost"][ALL] < cheapest - 1e-6 * abs(cheapest):
             yield (
@@ -77,7 +80,7 @@ def summarise(
 ) -> dict[str, Any]:
     """`optimum` is the summary of any of the designs, for what they share. `of_runs` are the runs' remarks."""
     whole, measure, sizes = systems[ALL], measure_of(optimum), size_columns(optimum)
-    own = table[table["design"] == table["weather"]].set_index("design")[["status", *COSTS, *sizes]]
+    own = table[table["design"] == table["weather"]].set_index("design")[["status", *costs_in(optimum), *sizes]]
     shares = table.set_index(["design", "weather"])["unserved_share"]
     costs = table.set_index(["design", "weather"])[measure]
 

@@ -4,12 +4,16 @@ import math
 
 import numpy as np
 
-from h2opt.core.system import HYDROGEN, Electrolyser, Generator, SizeKey, Tank
+from h2opt.core.carriers import HYDROGEN
+from h2opt.core.component import SizeKey
+from h2opt.core.kinds import Generator
 from h2opt.core.units import Array
 from h2opt.solvers.cuts.kernels import supply_surplus
 from h2opt.solvers.cuts.scope import making_cost_per_kwh, release_cost_per_kwh
 from h2opt.solvers.cuts.separation import CONTENT, DRAWN, NO_CEILING, POWER, Conditions
 from h2opt.solvers.layout import Layout
+from h2opt.technologies.electrolyser import Electrolyser
+from h2opt.technologies.tank import Tank
 
 
 class Plant:

@@ -5,19 +5,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from h2opt.core.system import (
-    HYDROGEN,
-    Battery,
-    Component,
-    Demand,
-    Electrolyser,
-    Generator,
-    Limits,
-    Offtake,
-    System,
-    Tank,
-)
+from h2opt.core.carriers import HYDROGEN
+from h2opt.core.component import Component
+from h2opt.core.kinds import Generator
+from h2opt.core.system import Demand, Limits, Offtake, System
 from h2opt.solvers.attempt import Declined
+from h2opt.technologies.battery import Battery
+from h2opt.technologies.electrolyser import Electrolyser
+from h2opt.technologies.tank import Tank
 
 _COMPONENT = {"name", "type", "sizes", "rate", "details"}
 _STORE = _COMPONENT | {"running", "charge_efficiency", "discharge_efficiency", "soc_min", "soc_max", "initial_soc"}

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from h2opt.core.system import ELECTRICITY, HYDROGEN, Generator, Store
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.kinds import Generator, Store
 from h2opt.core.units import Array
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts import kernels, periods
@@ -11,7 +12,7 @@ from h2opt.solvers.cuts.master import Optimum, solve_master
 from h2opt.solvers.cuts.plant import Plant
 from h2opt.solvers.cuts.scope import choices
 from h2opt.solvers.cuts.separation import CONTENT, LEVEL, OFFTAKE, net_shape
-from h2opt.solvers.elements import OFFTAKE_BUS, store_bus
+from h2opt.solvers.elements import OFFTAKE_BUS
 from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.worth import Market
 
@@ -72,7 +73,7 @@ def _prices(plant: Plant, optimum: Optimum) -> dict[str, Array]:
         prices[OFFTAKE_BUS][period.steps] += period.delivery_price * dual * per_kwh
         stored[period.steps] += duals[:, periods.STORED]
     if plant.tank:
-        prices[store_bus(plant.tank)] = stored
+        prices[plant.tank.bus] = stored
     return {bus: price for bus, price in prices.items() if bus in plant.layout.buses}
 
 
@@ -84,7 +85,7 @@ def _solve(plant: Plant, deadline: Deadline) -> Solution:
         if isinstance(part, Generator) or part is plant.electrolyser or part is plant.tank:
             continue
         if isinstance(part, Store):
-            ratios[part.name], prices[store_bus(part)] = market.value_store(part)
+            ratios[part.name], prices[part.bus] = market.value_store(part)
         else:
             ratios[part.name] = market.cost_ratio(part)
         if part.may_be_built and not ratios[part.name] <= 1 + 1e-9:

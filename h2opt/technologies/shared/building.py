@@ -1,13 +1,23 @@
-"""A study's cost keys as cost lines."""
+"""From a component's keys to its sizes and cost lines."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+from h2opt.core.component import (
+    Cost,
+    Running,
+)
+from h2opt.core.errors import InputError
 from h2opt.core.money import annuity, discounted_age_years
-from h2opt.core.system import Cost
+from h2opt.core.units import (
+    Array,
+)
 from h2opt.inputs.keys.finance import Capital, Finance
-from h2opt.technologies.equipment import Equipment
-from h2opt.technologies.keys import Built
+from h2opt.technologies.shared.keys import BuiltKeys, Equipment
+
+Span = tuple[float, float]
 
 
 def cost_of_capital(wacc: float | Capital, premium: float) -> float:
@@ -23,7 +33,7 @@ def cost_of_capital(wacc: float | Capital, premium: float) -> float:
 class Costing:
     """Makes the cost lines of one component."""
 
-    part: Built
+    part: BuiltKeys
     finance: Finance
     premium: float
 
@@ -73,3 +83,52 @@ class Costing:
             "end_of_life_degradation_share": end_loss,
             "falls_short_from_year": math.floor(age_years + 1e-9) + 1,
         }
+
+
+@dataclass
+class Builder:
+    """What a technology may need to know of its study, and the remarks that it adds."""
+
+    finance: Finance
+    components: Mapping[str, Any]  # their keys, by name
+    premium: float
+    all_series: Mapping[tuple[str, ...], Array]
+    details: Mapping[str, Mapping[str, Any]]  # by generator: what was chosen for it
+    barred: frozenset[str]  # the generators that their wind class forbids here
+    warnings: list[str] = field(default_factory=list)
+
+    def costing(self, part: BuiltKeys) -> Costing:
+        return Costing(part, self.finance, self.premium)
+
+    def series(self, name: str, *key: str) -> Array:
+        return self.all_series["components", name, *key]
+
+    def emitting(self, item: str, flow: str, price: float | Array, co2_kg: float | Array) -> list[Running]:
+        lines = [Running(item, flow, price, co2_kg)]
+        if price_per_t := self.finance.co2_price_per_t:
+            lines.append(Running("co2", flow, co2_kg * price_per_t / 1000))
+        return lines
+
+
+def common_fields(name: str, part: Any, costing: Costing, flow: str, running: Iterable[Running] = ()) -> dict[str, Any]:
+    own = [Running("running", flow, part.opex_per_kwh)] if part.opex_per_kwh else []
+    return {"name": name, "type": part.type, "rate": costing.rate, "running": (*own, *running)}
+
+
+def overlap(first: Span, second: Span, fault: str) -> Span:
+    """The sizes that both spans allow. Two fixed sizes that differ by rounding alone count as the first."""
+    low, high = max(first[0], second[0]), min(first[1], second[1])
+    if low <= high:
+        return low, high
+    if low > high * (1 + 1e-6):
+        raise InputError(fault)
+    size = min(max(low, first[0]), first[1])
+    return size, size
+
+
+def scaled(span: Span, factor: float) -> Span:
+    return span[0] * factor, span[1] * factor
+
+
+def worn(costs: list[Cost], share: float) -> list[Cost]:
+    return [replace(cost, worn_share=share) for cost in costs] if share else costs

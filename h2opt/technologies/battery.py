@@ -1,0 +1,73 @@
+"""Batteries."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from h2opt.core import colours
+from h2opt.core.carriers import ELECTRICITY
+from h2opt.core.component import Size
+from h2opt.core.kinds import Store
+from h2opt.core.section import Positive, size_limits
+from h2opt.technologies.registry import Technology, register
+from h2opt.technologies.shared.building import Builder, overlap, scaled
+from h2opt.technologies.shared.keys import LIFE_KEYS
+from h2opt.technologies.shared.store import LOSS_KEYS, StoreKeys, store_fields
+
+
+class BatteryKeys(StoreKeys):
+    """A battery. `size_kw` limits charging and discharging, both at the electricity side."""
+
+    type: Literal["battery"]
+    duration_h: Positive | None = None
+    """`size_kwh` / `size_kw`; if absent, they are sized apart."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Battery(Store):
+    CARRIER = ELECTRICITY
+    ORDERS: ClassVar = dict.fromkeys(("surplus", "deficit", "hydrogen"), "battery")
+
+
+def _build(builder: Builder, name: str, part: BatteryKeys) -> Battery:
+    costing = builder.costing(part)
+    power, content = size_limits(part.size_kw), size_limits(part.size_kwh)
+    if part.duration_h:
+        fault = f"size_kwh is not {part.duration_h:g} hours of size_kw. Give one of them, or set duration_h: null."
+        content = overlap(content, scaled(power, part.duration_h), fault)
+        power = scaled(content, 1 / part.duration_h)
+    content_cost = costing.main(part.capex_per_kwh, part.opex_per_kwh_year, part.embodied_co2_kg_per_kwh)
+    return Battery(
+        **store_fields(builder, name, part),
+        sizes={"size_kw": Size(*power, (costing.per_kw(),)), "size_kwh": Size(*content, (content_cost,))},
+        duration_h=part.duration_h,
+    )
+
+
+register(
+    Technology(
+        type="battery",
+        label="Battery",
+        colour=colours.PINK,
+        keys=BatteryKeys,
+        main_keys=(
+            "capex_per_kwh",
+            "capex_per_kw",
+            *LIFE_KEYS,
+            *LOSS_KEYS,
+            "duration_h",
+            "soc_min",
+            "size_kwh",
+            "size_kw",
+        ),
+        build=_build,
+        component=Battery,
+        sizes=("size_kw", "size_kwh"),
+        table="Batteries",
+        headings={
+            "input_kwh": "In (kWh)",
+            "output_kwh": "Out (kWh)",
+            "cycles": "Full cycles",
+            "stored_change_kwh": "Change in level (kWh)",
+        },
+    )
+)

@@ -1,0 +1,1 @@
+"""The keys and the costing that several technologies share."""
