@@ -126,7 +126,7 @@ class SizeConstraint:
 
 @dataclass(frozen=True, eq=False)
 class FlowConstraint:
-    """Σ factor × an element's power ≤ `most`: in each step, or summed over each group of steps."""
+    """Σ factor × an element's power or level ≤ `most`: in each step, or summed over each group of steps."""
 
     name: str
     terms: Terms
@@ -134,6 +134,8 @@ class FlowConstraint:
     groups: NDArray[np.int64] | None = None
     most_per_kwh: Mapping[str, float] = field(default_factory=dict)  # for one over the whole period
     steps: NDArray[np.bool_] | None = None  # those in which it applies, if not all
+    before: Terms = field(default_factory=dict)  # further terms, on the step before; the last comes before the first
+    sizes: Mapping[SizeKey, float | Array] = field(default_factory=dict)  # further terms, on sizes, in every step
 
 
 def limited(limit_kw: Array) -> tuple[float, Array]:

@@ -30,12 +30,17 @@ def _add_flow_rules(network: pypsa.Network, layout: Layout, unit_kw: float) -> N
     def over_time(values: Any) -> Any:
         return xr.DataArray(values, {"snapshot": network.snapshots}, "snapshot") if np.ndim(values) else values
 
-    kinds = {element.name: element.kind for element in layout.elements}
+    def variable(element: Element, ending: str = "") -> Any:
+        return network.model[f"{element.kind}-{element.letter}{ending}"].sel(name=element.name, drop=True)
+
+    elements = {element.name: element for element in layout.elements}
     for rule in layout.flow_rules:
-        total: Any = sum(
-            network.model[f"{kinds[name]}-p"].sel(name=name, drop=True) * over_time(factor)
-            for name, factor in rule.terms.items()
-        )
+        terms = [(variable(elements[name]), factor) for name, factor in rule.terms.items()]
+        terms += [(variable(elements[name]).roll(snapshot=1), factor) for name, factor in rule.before.items()]
+        for key, factor in rule.sizes.items():
+            first = layout.sized[key][0]
+            terms.append((variable(first, "_nom"), factor * np.ones(len(network.snapshots)) / first.nominal))
+        total: Any = sum(each * over_time(factor) for each, factor in terms)
         if rule.groups is not None:
             total = total.groupby(over_time(rule.groups).rename("group")).sum()
         mask = None if rule.steps is None else over_time(rule.steps)

@@ -17,6 +17,12 @@ from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.worth import Market
 
 
+def _is_bound_in_steps(layout: Layout, key: SizeKey) -> bool:
+    """Whether a constraint on flows names the size or its store's level, which must then stay as they were found."""
+    levels = {element.name for element in layout.sized[key] if element.kind == "Store"}
+    return any(key in rule.sizes or levels & rule.terms.keys() for rule in layout.flow_rules)
+
+
 def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dict[str, Array]) -> dict[SizeKey, float]:
     """A size that costs nothing is optimal at any value that suffices. Report the least."""
     sizes, free = dict(found), []
@@ -24,7 +30,7 @@ def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dic
         part = layout.system.component(key[0])
         size = part.sizes[key[1]]
         sizes[key] = min(max(sizes[key], size.low), size.high) + 0.0
-        if size.annual_cost == 0 and size.low < size.high:
+        if size.annual_cost == 0 and size.low < size.high and not _is_bound_in_steps(layout, key):
             free.append(key)
             if isinstance(part, Store) and key[1] == "size_kwh" and not part.standing_loss_per_h:
                 needed = np.ptp(values[part.name]) / (part.soc_max - part.soc_min)

@@ -121,8 +121,14 @@ def make_programme(layout: Layout) -> tuple[Programme, Index]:
         applies = np.ones(count, dtype=bool) if rule.steps is None else rule.steps
         rules[rule.name] = rows = np.full(count, -1)
         rows[applies] = writer.add_rows(applies.sum(), -np.inf, np.broadcast_to(rule.most, count)[applies] / unit_kw)
+        by_step = rows if rule.groups is None else rows[rule.groups]
         for name, factor in rule.terms.items():
-            writer.put(rows if rule.groups is None else rows[rule.groups], values[name], factor)
+            writer.put(by_step, values[name], factor)
+        for name, factor in rule.before.items():
+            writer.put(by_step, np.roll(values[name], 1), factor)
+        for key, factor in rule.sizes.items():
+            first = layout.sized[key][0]
+            writer.put(by_step, nominals[first.name], factor / first.nominal)
     ties = [int(rules[rule.name][0]) for rule in layout.size_rules if rule.equal]
     return writer.programme(), Index(values, nominals, buses, rules, ties)
 

@@ -35,17 +35,20 @@ class Market:
         for rule in self.layout.flow_rules:
             if element.name in rule.terms:
                 margin -= rule.terms[element.name] * self.rule_prices[rule.name]
+            if element.name in rule.before:
+                margin -= np.roll(rule.before[element.name] * self.rule_prices[rule.name], -1)
         return margin
 
     def cost_ratio(self, part: Component) -> float:
         """The most that a unit of the component could earn in a year, as a share of its annual cost."""
         if isinstance(part, Store):
             return self.value_store(part)[0]
-        key, system = (part.name, "size_kw"), self.layout.system
-        earnings = sum(
-            element.nominal * system.yearly(element.max_pu * np.maximum(self.margin(element), 0))
-            for element in self.layout.sized[key]
-        )
+        key, system, earnings = (part.name, "size_kw"), self.layout.system, 0.0
+        for element in self.layout.sized[key]:
+            margin = self.margin(element)
+            earnings += element.nominal * system.yearly(margin * np.where(margin > 0, element.max_pu, element.min_pu))
+        for each in (each for each in self.layout.flow_rules if key in each.sizes):
+            earnings -= system.yearly(each.sizes[key] * self.rule_prices[each.name])
         for rule in self.layout.size_rules:
             earnings -= rule.terms.get(key, 0.0) * float(self.rule_prices.get(rule.name, 0.0))
         return _ratio(max(earnings, 0.0), part.sizes["size_kw"].annual_cost)

@@ -2,7 +2,6 @@ import io
 import zipfile
 
 import pytest
-from h2opt.technologies.keys import TYPES
 
 import h2opt
 from h2opt.app.downloads import result_zip, study_zip
@@ -13,6 +12,7 @@ from h2opt.app.scratch import Scratch
 from h2opt.app.uploads import open_upload
 from h2opt.study.study import Study
 from h2opt.study.yaml_text import parse_yaml
+from h2opt.technologies import TECHNOLOGIES
 
 STUDY = b"""
 catalog: costs/own.yaml
@@ -152,7 +152,8 @@ OUTSIDE = [
 
 def test_the_app_knows_every_key_that_names_a_file():
     seen = set()
-    names = {key.partition(".")[2] for section in (Study, *TYPES.values()) for key in file_keys(section, seen)}
+    sections = (Study, *(each.keys for each in TECHNOLOGIES.values()))
+    names = {key.partition(".")[2] for section in sections for key in file_keys(section, seen)}
     assert sorted(named_files({name: name for name in names})) == sorted(names)
     assert all(any(f"{name}: X" in case for case in OUTSIDE) for name in names)
 

@@ -4,7 +4,6 @@ from datetime import date
 
 import pytest
 import streamlit as st
-from h2opt.technologies.keys import TYPES
 
 import h2opt
 from h2opt.app import reading
@@ -14,6 +13,8 @@ from h2opt.app.schema import shapes_of
 from h2opt.app.uploads import list_examples
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.runs.examples import example_files
+from h2opt.technologies import TECHNOLOGIES
+from tests.made_up_technology import registered
 
 PLANT = example_files()["hydrogen-plant"]
 # A kW of diesel costs 100 a year, and a kWh 0.25, so 2 kW throughout cost 200 + 4,380.
@@ -76,12 +77,12 @@ def test_every_example_opens_without_a_fault_and_is_not_changed_by_showing_it(ap
 
 
 def test_every_key_of_every_type_has_an_input(app):
-    app.open("components: {" + ", ".join(f"{kind}: {{}}" for kind in TYPES) + "}")
+    app.open("components: {" + ", ".join(f"{kind}: {{}}" for kind in TECHNOLOGIES) + "}")
     app.go("Components")
-    for kind, section in TYPES.items():
+    for kind, technology in TECHNOLOGIES.items():
         app.set("component", kind)
         app.set(f"components.{kind}.all keys", True)
-        for key in shapes_of(section).keys() - {"type"}:
+        for key in shapes_of(technology.keys).keys() - {"type"}:
             assert app.widget(f"components.{kind}.{key}").help
 
 
@@ -293,3 +294,16 @@ def test_a_study_and_its_files_outlast_a_lost_connection(app):
     app.go("Finance")
     app.set("finance.wacc", "0.05")
     assert app.summary["delivered"]["hydrogen_kg"] == pytest.approx(2 * 8760)
+
+
+def test_a_new_technology_and_its_carrier_have_forms(app):
+    with registered():
+        app.open(DIESEL + "  still: {capex_per_kw: 40, lifetime_years: 1, kwh_per_kg: 1}\n")
+        app.go("Demand")
+        app.set("demand.distillate", True)
+        app.go("Components")
+        app.set("component", "still")
+        app.set("components.still.kwh_per_kg", "0.5")
+        assert app.tree["components"]["still"]["kwh_per_kg"] == 0.5
+        # Half a kW more: 20 for the still, 50 for the diesel, and 1,095 for fuel.
+        assert h2opt.size(app.tree).summary["annual_cost"] == pytest.approx(4580 + 1165)

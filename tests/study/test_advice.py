@@ -4,7 +4,6 @@ import re
 
 import pytest
 import yaml
-from h2opt.technologies.keys import Battery, Grid, Pv
 
 import h2opt
 from h2opt import InputError
@@ -12,6 +11,9 @@ from h2opt.core.spelling import suggest_key
 from h2opt.inputs.keys.finance import Finance
 from h2opt.inputs.keys.site import Site
 from h2opt.study.demand import Demand
+from h2opt.technologies.battery import BatteryKeys
+from h2opt.technologies.grid import GridKeys
+from h2opt.technologies.pv import PvKeys
 
 LIGHTS = """finance: {wacc: 0.05}
 demand: {electricity: {appliances: {lights: {power_w: 15, between: %s}}}}
@@ -30,20 +32,20 @@ def fault_of(folder, text):
 @pytest.mark.parametrize(
     ("section", "key", "meant"),
     [
-        (Pv, "capex_per_kv", ["capex_per_kw"]),
-        (Pv, "Capex per kW", ["capex_per_kw"]),
-        (Pv, "lifetimeYears", ["lifetime_years"]),
-        (Pv, "life_time_years", ["lifetime_years"]),
-        (Pv, "lifetime", ["lifetime_years"]),
-        (Pv, "tlit", ["tilt_deg"]),
-        (Battery, "capex", ["capex_per_kw", "capex_per_kwh"]),
-        (Battery, "charge_efficency", ["charge_efficiency"]),
-        (Battery, "efficiency", []),
+        (PvKeys, "capex_per_kv", ["capex_per_kw"]),
+        (PvKeys, "Capex per kW", ["capex_per_kw"]),
+        (PvKeys, "lifetimeYears", ["lifetime_years"]),
+        (PvKeys, "life_time_years", ["lifetime_years"]),
+        (PvKeys, "lifetime", ["lifetime_years"]),
+        (PvKeys, "tlit", ["tilt_deg"]),
+        (BatteryKeys, "capex", ["capex_per_kw", "capex_per_kwh"]),
+        (BatteryKeys, "charge_efficency", ["charge_efficiency"]),
+        (BatteryKeys, "efficiency", []),
         (Demand, "hydrogne", ["hydrogen"]),
         (Finance, "co2_price", ["co2_price_per_t"]),
-        (Grid, "price_per_kwh", []),
-        (Grid, "min_import_kw", []),
-        (Grid, "import_price", ["import_price_per_kwh"]),
+        (GridKeys, "price_per_kwh", []),
+        (GridKeys, "min_import_kw", []),
+        (GridKeys, "import_price", ["import_price_per_kwh"]),
         (Site, "altitude", []),
         (Site, "lattitude", ["latitude"]),
     ],
@@ -54,7 +56,7 @@ def test_only_a_key_that_says_the_same_is_offered(section, key, meant):
 
 @pytest.mark.parametrize("key", ["size_mw", "size_kwh"])
 def test_a_key_in_another_unit_is_no_slip_of_the_pen(key):
-    assert suggest_key(key, Pv.model_fields) == 'Did you mean "size_kw"? Give the value in the unit of that key.'
+    assert suggest_key(key, PvKeys.model_fields) == 'Did you mean "size_kw"? Give the value in the unit of that key.'
 
 
 def test_a_price_is_not_taken_for_a_penalty(tmp_path):
