@@ -22,7 +22,7 @@ from h2opt.inputs.generation.pv import AZIMUTHS_DEG, TILTS_DEG, pv_output
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.wind import wind_output
 from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
-from h2opt.inputs.weather import read_weather
+from h2opt.inputs.weather.files import read_weather
 from tests import made_up_weather as made_up
 
 # What pandas is told of each layout.
@@ -40,7 +40,7 @@ TOLD = {
 ALONE = """
 import re, sys, time
 from h2opt.core.errors import InputError
-from h2opt.inputs.weather import read_weather
+from h2opt.inputs.weather.files import read_weather
 def peak_mb():
     return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1000
 read_weather(sys.argv[2])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from h2opt.inputs.weather import Weather
+from h2opt.inputs.weather.data import Weather
 
 HOUR = pd.Timedelta(hours=1)
 

@@ -9,8 +9,8 @@ from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 from h2opt.inputs.keys.cooking import Cooking as CookingKeys
 from h2opt.inputs.keys.loads import Appliance
-from h2opt.inputs.loads.appliances import appliance_load
 from h2opt.inputs.loads.cooking import PAPER_COOKER_EFFICIENCY, diary_fuels, heat_per_hydrogen_kwh, weekly_heat_kwh
+from h2opt.inputs.loads.standard import appliance_load
 from h2opt.inputs.series.align import align
 from h2opt.study.study import Study, origin_of
 

@@ -15,15 +15,12 @@ from h2opt.core.time_axis import TimeAxis, years_in
 from h2opt.core.units import HOURS_PER_YEAR, Array
 from h2opt.inputs.keys.finance import Finance
 from h2opt.inputs.keys.series import SeriesFile, Time
-from h2opt.inputs.loads.appliances import appliance_load
-from h2opt.inputs.loads.standard import standard_load
+from h2opt.inputs.loads.standard import appliance_load, standard_load
 from h2opt.inputs.series import quantities
 from h2opt.inputs.series.align import align
-from h2opt.inputs.series.assumed import assumed_unit, assumed_zones, together
-from h2opt.inputs.series.calendars import check_price_year, check_weekdays
 from h2opt.inputs.series.currencies import Exchange
-from h2opt.inputs.series.described import describe
-from h2opt.inputs.series.doubts import check_noon, check_steps, what_is_lost
+from h2opt.inputs.series.described import assumed_unit, assumed_zones, describe, together
+from h2opt.inputs.series.doubts import check_noon, check_price_year, check_steps, check_weekdays, what_is_lost
 from h2opt.inputs.series.period import choose_axis
 from h2opt.inputs.series.quantities import Measure, check_constant, doubt_constant, read_series
 from h2opt.inputs.tables.series import UnknownZoneError

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from h2opt.core.errors import InputError, suggest
-from h2opt.inputs.generation.devices import devices
+from h2opt.inputs.generation.cec import devices
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.turbines import OTHER_NAMES, library
 

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from h2opt.cli.start import list_command
 from h2opt.core.errors import InputError
-from h2opt.inputs.generation.devices import named_device
+from h2opt.inputs.generation.cec import named_device
 from h2opt.study.listing import TOPICS, search
 
 

@@ -7,13 +7,13 @@ from typing import Any, Literal
 
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
-from h2opt.inputs.generation.output import Output
 from h2opt.inputs.generation.pv import pv_output
 from h2opt.inputs.generation.site import SiteData
 from h2opt.inputs.generation.wind import wind_output
 from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
 from h2opt.inputs.text_files import file_version
 from h2opt.inputs.trace import Trace
+from h2opt.inputs.weather.data import Output
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,11 @@ import numpy as np
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
+from h2opt.inputs.generation.cec import cec_output
 from h2opt.inputs.generation.irradiance import Normal, Sky, best_orientation, plane_normal, sky_of, tracker_normal
-from h2opt.inputs.generation.output import Output
 from h2opt.inputs.generation.sun import sun_position
 from h2opt.inputs.keys.physics import PV_MODEL_KEYS, PvPhysics
-from h2opt.inputs.weather.data import Weather
+from h2opt.inputs.weather.data import Output, Weather
 
 # The grid of orientations and the performance ratio of Martínez Pérez (2022).
 TILTS_DEG = (10.0, 20.0, 30.0, 40.0, 45.0)
@@ -39,8 +39,6 @@ def pv_output(weather: Weather, pv: PvPhysics) -> Output:
     normal, plane, details = _mount(weather, sky, pv, notes)
     details["plane_irradiation_kwh_per_m2_year"] = round(float(plane.mean()) * 8.76, 1)
     if model == "cec":
-        from h2opt.inputs.generation.cec import cec_output
-
         values = cec_output(weather, pv, plane, sky.beam, sky.incidence(normal), details, notes)
     elif model == "derating":
         values = _derated(weather, pv, plane, details, notes)

@@ -91,7 +91,7 @@ def _read(site: Site, place: tuple[float, float] | None, zone: dt.tzinfo | None)
             if isinstance(source, WeatherFile):
                 records.append(read_record(source, zone))
             elif isinstance(source, WeatherProvider) or source in PROVIDER_NAMES:
-                from h2opt.inputs.providers import download
+                from h2opt.inputs.providers.services import download
 
                 spec = WeatherProvider.model_validate({"provider": source}) if isinstance(source, str) else source
                 found = country_at(*place, site.borders) if place else None

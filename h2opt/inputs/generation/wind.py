@@ -9,12 +9,17 @@ import numpy as np
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
-from h2opt.inputs.generation.output import Output
-from h2opt.inputs.generation.turbines import Turbine, library, named_turbine
+from h2opt.inputs.generation.turbines import (
+    STANDARD_DENSITY_KG_PER_M3,
+    Curve,
+    Turbine,
+    library,
+    named_turbine,
+    read_power_curve,
+)
 from h2opt.inputs.keys.physics import ROUGHNESS_M, PowerCurve, PowerRange, WindPhysics
 from h2opt.inputs.text_files import file_version
-from h2opt.inputs.weather.curve import STANDARD_DENSITY_KG_PER_M3, Curve, read_power_curve
-from h2opt.inputs.weather.data import Weather
+from h2opt.inputs.weather.data import Output, Weather
 
 REFERENCE_WIND_FACTOR = 1.25 * 1.08  # from the highest hourly mean to IEC 61400-1's V_ref (Martínez Pérez 2022)
 _LAPSE_K_PER_M = 0.0065

@@ -11,16 +11,7 @@ from h2opt.inputs.reanalysis.cells import Grid
 from h2opt.inputs.reanalysis.files import GridFile
 from h2opt.inputs.reanalysis.products import DISPLACEMENT, ELEVATION, MERRA2, Fields, Product, usable_fields
 from h2opt.inputs.trace import MAX_STEPS
-from h2opt.inputs.weather.record import (
-    BEAM,
-    DHI,
-    ERA5_RADIATION_START_S,
-    GHI,
-    HOUR_S,
-    Seconds,
-    in_own_unit,
-    stamp_text,
-)
+from h2opt.inputs.weather.record import BEAM, DHI, ERA5_RADIATION_START_S, GHI, HOUR_S, Seconds, in_own_unit, stamp_text
 from h2opt.inputs.weather.steps import LONGEST_GAP_S
 
 _LISTED_GAPS = 4

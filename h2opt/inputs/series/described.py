@@ -1,7 +1,9 @@
-"""The few figures of a series by which a wrong unit or column is seen at once."""
+"""What a result says of its series: the figures by which a wrong unit is seen at once, and what was assumed."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from h2opt.core.notes import Note, about
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 from h2opt.inputs.series.quantities import PRICE, Measure
@@ -25,3 +27,37 @@ def describe(
         "total_per_year": float(values.sum()) * axis.weight_h if total_unit else None,
         "total_unit": total_unit,
     }
+
+
+def listed(names: Iterable[str]) -> str:
+    *most, last = dict.fromkeys(names)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def together(remarks: Mapping[str, tuple[str, ...]]) -> list[str]:
+    """Each of the generators' remarks once, behind the names of all that it holds for."""
+    names: dict[str, list[str]] = {}
+    for name, own in remarks.items():
+        for remark in own:
+            names.setdefault(remark, []).append(name)
+    return [about(listed(each), remark) for remark, each in names.items()]
+
+
+def assumed_zones(traces: Iterable[Trace], has_site_zone: bool) -> list[str]:
+    files: dict[str, list[str]] = {}
+    for trace in traces:
+        if trace.clock == "assumed" and (zone := trace.start.tzinfo if trace.start else trace.zone):
+            files.setdefault(str(zone), []).append(trace.source.partition(', column "')[0])
+    return [
+        Note(
+            f"{listed(names)} name{'s' * (len(set(names)) == 1)} no time zone, so the times were read as "
+            f"{'those of the site, ' * has_site_zone}{zone}. If that is wrong, set timezone."
+        )
+        for zone, names in files.items()
+    ]
+
+
+def assumed_unit(trace: Trace, unit: str) -> list[str]:
+    if trace.unit:
+        return []
+    return [Note(f"{trace.source} names no unit, so it was read as {unit}. If that is wrong, set unit.")]

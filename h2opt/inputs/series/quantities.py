@@ -15,17 +15,16 @@ from h2opt.core.units import Array
 from h2opt.inputs.keys.series import SeriesFile
 from h2opt.inputs.tables import units
 from h2opt.inputs.tables.cells import quote
-from h2opt.inputs.tables.dayrows import unfolded
 from h2opt.inputs.tables.money import ANY, coins_of
 from h2opt.inputs.tables.numbers import Where
-from h2opt.inputs.tables.preamble import publisher_of
-from h2opt.inputs.tables.rows import picked
+from h2opt.inputs.tables.rows import picked, unfolded
 from h2opt.inputs.tables.series import read_column, value_column
 from h2opt.inputs.tables.stated import (
     StatedUnit,
     currency_signs,
     doubt_multiplier,
     published_unit,
+    publisher_of,
     stated_unit,
     unknown_unit,
 )
@@ -173,7 +172,7 @@ def _provider_profile(spec: SeriesFile, version: tuple[int, ...]) -> Trace | Non
     """The capacity factors of a provider's file that states its plant's rating."""
     if spec.unit or spec.rated_kw or spec.rows:
         return None
-    from h2opt.inputs.weather import profile_trace
+    from h2opt.inputs.weather.files import profile_trace
 
     return profile_trace(Path(spec.file), spec.column)
 
@@ -191,8 +190,8 @@ def _conversion(
             raise InputError(f"{source}: {quote(unknown)} is not a known unit. Set unit, such as {measure.examples}.")
         return Conversion(1), None, ()
     conversion = units.conversion(unit, quantity)
-    if conversion is None and ((shape and units.is_share(unit)) or (found.doubtful and not spec.unit)):
-        return Conversion(1), unit if units.is_share(unit) else None, ()
+    if conversion is None and ((shape and units.kind_of(unit) == "share") or (found.doubtful and not spec.unit)):
+        return Conversion(1), unit if units.kind_of(unit) == "share" else None, ()
     if found.doubtful and conversion != Conversion(1) and not (spec.unit or shape):
         raise InputError(f"{source}: {quote(unit)} may or may not be its unit. Set unit, such as {measure.examples}.")
     in_kw = measure is PROFILE and conversion is None and units.conversion(unit, "power") == Conversion(1)
@@ -205,7 +204,7 @@ def _conversion(
     if conversion is None:
         if measure is PROFILE and units.conversion(unit, "power"):
             repair = "Add rated_kw, the rating of the plant that gave these values."
-        elif measure in (POWER, HYDROGEN) and units.is_share(unit):
+        elif measure in (POWER, HYDROGEN) and units.kind_of(unit) == "share":
             repair = f"To scale this shape, add {'kwh' if measure is POWER else 'kg'}_per_year to the demand."
         else:
             repair = f"{'Write' if spec.unit else 'Check column, or set unit to'} one such as {measure.examples}."

@@ -16,13 +16,12 @@ from h2opt.inputs.keys.series import SeriesFile
 from h2opt.inputs.keys.site import parse_zone
 from h2opt.inputs.tables.cells import flags, quote
 from h2opt.inputs.tables.gaps import fill_gaps, hours_text
-from h2opt.inputs.tables.preamble import publisher_of, stated_marks
 from h2opt.inputs.tables.rows import refuse_several_series
 from h2opt.inputs.tables.stamps import DAY_S
+from h2opt.inputs.tables.stated import publisher_of, stated_marks
 from h2opt.inputs.tables.table import Table
 from h2opt.inputs.tables.timecolumns import Times, find_times
-from h2opt.inputs.tables.timeline import Timeline, timeline
-from h2opt.inputs.tables.undated import by_count, by_month
+from h2opt.inputs.tables.timeline import Timeline, by_count, by_month, timeline
 from h2opt.inputs.tables.zones import unclear_zone, zone_called
 from h2opt.inputs.trace import Clock, Trace
 

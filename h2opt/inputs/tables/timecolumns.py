@@ -12,7 +12,6 @@ from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
 from h2opt.inputs.tables.cells import Ints, quote
-from h2opt.inputs.tables.preamble import stated_marks
 from h2opt.inputs.tables.stamps import (
     DAY_S,
     Stamps,
@@ -22,6 +21,7 @@ from h2opt.inputs.tables.stamps import (
     stamps_of_numbers,
     typical_year,
 )
+from h2opt.inputs.tables.stated import stated_marks
 from h2opt.inputs.tables.table import Table
 from h2opt.inputs.tables.zones import stated_zone, zone_in
 

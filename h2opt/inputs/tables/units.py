@@ -94,6 +94,11 @@ def _parse(unit: str) -> tuple[str, float] | None:
     return (f"{over[0]}/{under[0]}", over[1] / under[1]) if over and under else None
 
 
+def kind_of(unit: str) -> str:
+    """Such as `share` or `money/energy`; empty if the unit is not known."""
+    return (_parse(unit) or ("",))[0]
+
+
 def is_unit(text: str) -> bool:
     return len(text) < 40 and bool(_FOREIGN.fullmatch(_plain(text)) or (_parse(text) and not text.isdigit()))
 
@@ -128,7 +133,7 @@ def unit_in(heading: str) -> str | None:
             continue  # a rating, as in "PV 100 kW"
         # In "price/MWh" and "Load / kW", what precedes the stroke is a name.
         for unit in (word, word.partition("/")[2]):
-            kind = (_parse(unit) or ("",))[0]
+            kind = kind_of(unit)
             if kind == "money":
                 money = unit
             elif unit.casefold() not in _TOO_SHORT and kind != "time" and is_unit(unit):
@@ -169,22 +174,14 @@ def may_be_a_name(unit: str, heading: str) -> bool:
 
 def money_in(unit: str) -> str | None:
     """The money of a price's unit, as written: `Rp.` of `Rp./kWh`."""
-    is_money = (_parse(unit) or ("",))[0].startswith("money") or is_code(unit)
+    is_money = kind_of(unit).startswith("money") or is_code(unit)
     sign = _top(unit) if is_money else ""
     return sign if coins_of(sign) or (len(sign) == 3 and sign.isupper()) else None
 
 
-def is_price(unit: str) -> bool:
-    return (_parse(unit) or ("",))[0] == "money/energy"
-
-
-def is_share(unit: str) -> bool:
-    return (_parse(unit) or ("",))[0] == "share"
-
-
 def names_energy_basis(unit: str) -> bool:
     """Whether a price's unit says what it is paid on: `EUR/MWh` does, `EUR` does not."""
-    return (_parse(unit) or ("",))[0].endswith("energy")
+    return kind_of(unit).endswith("energy")
 
 
 def conversion(unit: str, quantity: Quantity) -> Conversion | None:

@@ -11,8 +11,8 @@ from h2opt.core.errors import InputError
 from h2opt.inputs.keys.site import parse_zone
 from h2opt.inputs.tables.cells import quote
 from h2opt.inputs.tables.numbers import optional_number
-from h2opt.inputs.tables.preamble import IS, NUMBER, publisher_of, statements
 from h2opt.inputs.tables.stamps import OFFSETS_H, Stamps
+from h2opt.inputs.tables.stated import IS, NUMBER, publisher_of, statements
 from h2opt.inputs.tables.table import Table
 
 _NAMES = r"(?:data[ _])?time[ _-]?zone|tz|zeitzone|fuseau(?: horaire)?|(?:zona|huso|fuso) hor[aá]ri[ao]|tijdzone"

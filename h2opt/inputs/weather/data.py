@@ -1,8 +1,8 @@
-"""Weather in h2opt's one convention, whatever its source."""
+"""Weather in h2opt's one convention, whatever its source, and the output that a generator makes of it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -103,3 +103,15 @@ class Weather:
         """Means over these steps, for the rest of h2opt."""
         start = pd.Timestamp(self.start_s, unit="s", tz="UTC")
         return Trace(values, self.step_s / 3600, start, f"{self.source} ({what})", self.typical, warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """Capacity factors from 0 to 1, as means over the weather's steps."""
+
+    values: Array
+    details: dict[str, Any] = field(default_factory=dict)
+    """What was chosen or assumed, as JSON values."""
+    warnings: tuple[str, ...] = ()
+    barred: bool = False
+    """Whether the wind-class rule forbids the generator here."""

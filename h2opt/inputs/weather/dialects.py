@@ -10,9 +10,8 @@ from h2opt.inputs.keys.site import parse_zone
 from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.tables.outline import bare
 from h2opt.inputs.tables.table import Table, parse_table
-from h2opt.inputs.weather.headings import Meaning, meaning, meanings_of
-from h2opt.inputs.weather.preamble import Stated
-from h2opt.inputs.weather.typical import station
+from h2opt.inputs.weather.headings import Meaning, Stated, meaning, meanings_of
+from h2opt.inputs.weather.nrel import station
 
 ERA5_TERMS = "ERA5, CC BY: credit the Copernicus Climate Change Service."  # ECMWF's Copernicus Knowledge Base
 _TIME_PARTS = {"yyyy": "year", "mm": "month", "dd": "day", "hh": "hour", "yyyymmdd": "date"}

@@ -15,7 +15,7 @@ from h2opt.inputs.tables.timeline import standard_offset_s
 from h2opt.inputs.tables.workbook import fitting_sheet, sheet_grid
 from h2opt.inputs.text_files import file_version, open_file, read_text
 from h2opt.inputs.trace import MAX_STEPS, Trace
-from h2opt.inputs.weather import nasa_power, ninja, nrel, open_meteo, pvgis, typical
+from h2opt.inputs.weather import nasa_power, ninja, nrel, open_meteo, pvgis
 from h2opt.inputs.weather.data import Weather
 from h2opt.inputs.weather.dialects import table_under_stars
 from h2opt.inputs.weather.plain import read_plain
@@ -31,9 +31,9 @@ FORMATS = (
     "Solargis, SolarAnywhere, CAMS, Vortex, TOA5, ERA5 and DWD reference years"
 )
 _TEXT_PARSERS = (
-    typical.read_epw,
-    typical.read_tmy3,
-    typical.read_tmy2,
+    nrel.read_epw,
+    nrel.read_tmy3,
+    nrel.read_tmy2,
     pvgis.read_csv,
     nasa_power.read_csv,
     open_meteo.read_csv,

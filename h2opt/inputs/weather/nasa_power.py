@@ -11,32 +11,21 @@ from h2opt.core.notes import Note
 from h2opt.core.units import Array
 from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.weather.record import (
-    DHI,
-    DNI,
-    GHI,
     HOUR_S,
-    PRESSURE,
-    TEMPERATURE,
     Record,
     Seconds,
     calendar_seconds,
     in_own_unit,
+    keys_of,
     packed_seconds,
     wind_at,
 )
 from h2opt.inputs.weather.sheet import Sheet
 
 TERMS = "NASA POWER, free of charge. Credit the POWER project of NASA's Langley Research Center."
-_KEYS = {
-    "ALLSKY_SFC_SW_DWN": GHI,
-    "ALLSKY_SFC_SW_DNI": DNI,
-    "ALLSKY_SFC_SW_DIFF": DHI,
-    "T2M": TEMPERATURE,
-    "PS": PRESSURE,
-    "WS2M": wind_at(2),
-    "WS10M": wind_at(10),
-    "WS50M": wind_at(50),
-}
+_KEYS = keys_of(
+    ghi="ALLSKY_SFC_SW_DWN", dni="ALLSKY_SFC_SW_DNI", dhi="ALLSKY_SFC_SW_DIFF", temperature="T2M", pressure="PS"
+) | {f"WS{height}M": wind_at(height) for height in (2, 10, 50)}
 _NUMBER = r"[\s,]*(-?\d+(?:\.\d+)?)"
 
 

@@ -12,32 +12,12 @@ from h2opt.core.units import Array
 from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.tables.stamps import parse_stamps
 from h2opt.inputs.weather.clock import zone_text
-from h2opt.inputs.weather.record import (
-    BEAM,
-    DAY_S,
-    DHI,
-    DNI,
-    GHI,
-    PRESSURE,
-    SUN_KEYS,
-    TEMPERATURE,
-    Key,
-    Record,
-    Seconds,
-    in_own_unit,
-    wind_at,
-)
+from h2opt.inputs.weather.record import DAY_S, SUN_KEYS, Key, Record, Seconds, in_own_unit, keys_of, wind_at
 from h2opt.inputs.weather.sheet import Sheet
 
 TERMS = "Open-Meteo, CC BY 4.0: credit Open-Meteo.com. Its free service is for non-commercial use only."
-_KEYS = {
-    "shortwave_radiation": GHI,
-    "direct_normal_irradiance": DNI,
-    "diffuse_radiation": DHI,
-    "direct_radiation": BEAM,
-    "temperature_2m": TEMPERATURE,
-    "surface_pressure": PRESSURE,
-}
+_KEYS = keys_of(ghi="shortwave_radiation", dni="direct_normal_irradiance", dhi="diffuse_radiation")
+_KEYS |= keys_of(level_beam="direct_radiation", temperature="temperature_2m", pressure="surface_pressure")
 
 
 def _key(name: str) -> Key | None:

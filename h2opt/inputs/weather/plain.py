@@ -15,15 +15,25 @@ from h2opt.inputs.places.locate import zone_at
 from h2opt.inputs.tables.cells import quote
 from h2opt.inputs.tables.numbers import optional_number
 from h2opt.inputs.tables.outline import bare
-from h2opt.inputs.tables.preamble import stated_marks, statements
+from h2opt.inputs.tables.stated import stated_marks, statements
 from h2opt.inputs.tables.table import Table
 from h2opt.inputs.tables.timecolumns import Times, find_times
 from h2opt.inputs.tables.timeline import standard_offset_s, timeline
 from h2opt.inputs.tables.zones import unclear_zone
-from h2opt.inputs.weather import preamble
 from h2opt.inputs.weather.dialects import Dialect, dialect_of, with_time_parts
-from h2opt.inputs.weather.headings import Meaning, meaning, meanings_of, with_heading_rows
-from h2opt.inputs.weather.preamble import Stated
+from h2opt.inputs.weather.headings import (
+    LATITUDE,
+    LONGITUDE,
+    Meaning,
+    Stated,
+    common_unit,
+    is_negative,
+    legend,
+    meaning,
+    meanings_of,
+    stated_in,
+    with_heading_rows,
+)
 from h2opt.inputs.weather.record import (
     HOUR_S,
     SUN_KEYS,
@@ -31,18 +41,18 @@ from h2opt.inputs.weather.record import (
     Key,
     Record,
     in_own_unit,
+    key_of,
     wind_at,
     year_start_s,
 )
 
-_HEIGHTS_M = {"temperature": 2.0, "wind_speed": 10.0, "pressure": 0.0, "wind_east": 10.0, "wind_north": 10.0}
 _VECTOR = ("wind_east", "wind_north")
 
 
 def read_plain(table: Table, spec: WeatherFile, zone: dt.tzinfo | None, formats: str) -> Record:
     """`zone` is the site's, and `formats` names what else the file could have been."""
     lines = (*statements(table), *_said_in_columns(table))
-    stated = replace(preamble.stated_in(lines), stamps=stated_marks(table))
+    stated = replace(stated_in(lines), stamps=stated_marks(table))
     if meanings := _windpowerlib(table):
         dialect, times = Dialect("windpowerlib"), find_times(table, None, spec.date_order)
     else:
@@ -83,7 +93,7 @@ def read_plain(table: Table, spec: WeatherFile, zone: dt.tzinfo | None, formats:
             quantity = "wind_speed" if key[0] in _VECTOR else key[0]
             if quantity != "roughness":
                 unit = _given_unit(spec, key) or meanings[column].unit or numbers.unit
-                unit = unit or preamble.common_unit(lines, quantity) or (light_unit if key in SUN_KEYS else None)
+                unit = unit or common_unit(lines, quantity) or (light_unit if key in SUN_KEYS else None)
                 if unit is None:
                     unit = _assumed_unit(quantity, values)
                     assumed.setdefault(unit, []).append(quote(table.label(column)))
@@ -137,7 +147,7 @@ def _meanings(
         ):
             continue
         if each.quantity:
-            height_m, unit = preamble.legend(lines, table.headings[column], each.quantity)
+            height_m, unit = legend(lines, table.headings[column], each.quantity)
             if each.height_m is None and not (each.quantity == "wind_speed" and spec.wind_height_m):
                 each = replace(each, height_m=height_m)
             meanings[column] = replace(each, unit=each.unit or unit)
@@ -171,7 +181,7 @@ def _by_key(
         where, height_m = f"{table.name}, column {quote(table.label(column))}", each.height_m
         if each.quantity == "wind_speed" and height_m is None:
             height_m = spec.wind_height_m or stated.height_m
-        key = each.quantity, (height_m or _HEIGHTS_M[each.quantity]) if each.quantity in _HEIGHTS_M else 0.0
+        key = key_of(each.quantity, height_m)
         if key not in found:
             found[key] = [column]
             if each.quantity == "wind_speed" and height_m is None:
@@ -223,7 +233,7 @@ def _assumed_unit(quantity: str, values: Array) -> str:
 def _located(table: Table, times: Times, stated: Stated, notes: list[str]) -> tuple[Stated, list[int]]:
     """The place from the lines above the table or from columns of coordinates, and those columns."""
     place, columns = [stated.latitude, stated.longitude], []
-    for axis, names in enumerate((preamble.LATITUDE, preamble.LONGITUDE)):
+    for axis, names in enumerate((LATITUDE, LONGITUDE)):
         for column, heading in enumerate(table.headings[:60]):
             found = re.fullmatch(rf"(?i)(?:{names})(?![^\W_])(.*)", heading)
             if found and table.kinds[column] == "number" and place[axis] is None:
@@ -232,7 +242,7 @@ def _located(table: Table, times: Times, stated: Stated, notes: list[str]) -> tu
                 if np.ptp(values) > 0.05 and times.stamps and len(np.unique(times.stamps.wall_s)) <= len(table) / 2:
                     raise InputError(f"{table.name} holds several places. Keep the rows of one {quote(heading)}.")
                 degrees = float(np.median(values))
-                place[axis] = -abs(degrees) if preamble.is_negative(found[1].replace("_", " ")) else degrees
+                place[axis] = -abs(degrees) if is_negative(found[1].replace("_", " ")) else degrees
                 columns.append(column)
     if abs(place[0] or 0) > 90 or abs(place[1] or 0) > 360:
         notes.append(Note(f"{table.name}: its coordinates are not in degrees, so the site's are used."))

@@ -12,25 +12,11 @@ from h2opt.core.errors import InputError
 from h2opt.core.units import Array
 from h2opt.inputs.tables.cells import flags, quote
 from h2opt.inputs.tables.numbers import optional_number
-from h2opt.inputs.weather.record import (
-    BEAM,
-    DHI,
-    DNI,
-    GHI,
-    HOUR_S,
-    PLANE,
-    PRESSURE,
-    PV_OUTPUT,
-    TEMPERATURE,
-    Record,
-    Seconds,
-    packed_seconds,
-    wind_at,
-)
+from h2opt.inputs.weather.record import BEAM, GHI, HOUR_S, PLANE, PV_OUTPUT, Record, Seconds, keys_of, packed_seconds
 from h2opt.inputs.weather.sheet import Sheet
 
 TERMS = "PVGIS © European Union. Credit the European Commission's Joint Research Centre."
-_KEYS = {"G(h)": GHI, "Gb(n)": DNI, "Gd(h)": DHI, "T2m": TEMPERATURE, "SP": PRESSURE, "WS10m": wind_at(10)}
+_KEYS = keys_of(ghi="G(h)", dni="Gb(n)", dhi="Gd(h)", temperature="T2m", pressure="SP", wind_speed="WS10m")
 _PLANE_PARTS = ("Gb(i)", "Gd(i)", "Gr(i)")
 _NAMES = (*_KEYS, *_PLANE_PARTS, "G(i)", "P")
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
-from h2opt.inputs.tables.preamble import Marks
+from h2opt.inputs.tables.stated import Marks
 
 Seconds = NDArray[np.int64]
 Key = tuple[str, float]
@@ -22,6 +22,7 @@ HOUR_S, DAY_S = 3600, 86400
 ERA5_RADIATION_START_S = -10957 * DAY_S + 7 * HOUR_S  # 1940-01-01 07:00, an hour into its first forecast
 TYPICAL_YEAR = 2019  # any year without a leap day would do; a recent one has today's clock changes
 
+_HEIGHTS_M = {"temperature": 2.0, "wind_speed": 10.0, "pressure": 0.0, "wind_east": 10.0, "wind_north": 10.0}
 _PER_UNIT = {
     "irradiance": {"w/m2": 1, "kw/m2": 1000, "mj/hr": 1e6 / 3600, "mj/m2/hr": 1e6 / 3600},
     "wind_speed": {"m/s": 1, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "mp/h": 0.44704}
@@ -78,6 +79,16 @@ class Record:
 
 def wind_at(height_m: float | str) -> Key:
     return "wind_speed", float(height_m)
+
+
+def key_of(quantity: str, height_m: float | None = None) -> Key:
+    """Without a height, a quantity is at the one at which weather stations measure it."""
+    return quantity, (height_m or _HEIGHTS_M[quantity]) if quantity in _HEIGHTS_M else 0.0
+
+
+def keys_of(**headings: str) -> dict[str, Key]:
+    """A format's headings, from those of each quantity. A bar separates several spellings."""
+    return {heading: key_of(quantity) for quantity, each in headings.items() for heading in each.split("|")}
 
 
 def _plain_unit(unit: str) -> str:

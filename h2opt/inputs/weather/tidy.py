@@ -1,7 +1,7 @@
 """From a record to weather: the one place where clocks, gaps and impossible values are dealt with."""
 
 import datetime as dt
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -48,6 +48,8 @@ _QUANTITIES = {
     "pv_output": ("capacity factor", "", "sun", -0.05, 1.25),
     "wind_output": ("capacity factor", "", "wind", -0.05, 1.25),
 }
+# The fields that a record and its weather share, but for the two that change.
+_KEPT = {each.name for each in fields(Record)} & {each.name for each in fields(Weather)} - {"longitude", "offset_s"}
 
 
 def tidy(record: Record, zone: dt.tzinfo | None = None) -> Weather:
@@ -81,16 +83,11 @@ def tidy(record: Record, zone: dt.tzinfo | None = None) -> Weather:
     weather = Weather(
         start_s=int(record.stamps_s[0]) - offset_s,
         step_s=step_s,
-        latitude=record.latitude,
         longitude=record.longitude - 360 if record.longitude and record.longitude > 180 else record.longitude,
-        elevation_m=record.elevation_m,
         ghi_w_per_m2=columns.get(GHI),
         dni_w_per_m2=columns.get(DNI),
         dhi_w_per_m2=columns.get(DHI),
         plane_w_per_m2=columns.get(PLANE),
-        plane_deg=record.plane_deg,
-        instant_s=record.instant_s,
-        instant_unknown=record.instant_unknown,
         albedo=albedo if albedo is not None and ((albedo > 0) & (albedo < 1)).all() else None,
         temperature_c=columns.get(("temperature", heights.get("temperature", 2.0))),
         temperature_height_m=heights.get("temperature", 2.0),
@@ -99,14 +96,9 @@ def tidy(record: Record, zone: dt.tzinfo | None = None) -> Weather:
         wind_m_per_s={height: values for (name, height), values in columns.items() if name == "wind_speed"},
         roughness_m=columns.get(ROUGHNESS),
         output={kind: columns[key] for kind, key in (("pv", PV_OUTPUT), ("wind", WIND_OUTPUT)) if key in columns},  # type: ignore[misc]
-        source=record.source,
-        format=record.format,
-        typical=record.typical,
         unusable={_QUANTITIES[key[0]][2]: why for key, why in reversed(unusable.items())},
-        terms=record.terms,
         offset_s=offset_s,
-        zone_in_stamps=record.zone_in_stamps,
-        spare=record.spare,
+        **{name: getattr(record, name) for name in _KEPT},
     )
     # A quantity that is lost but has a substitute would otherwise go unmentioned, as no component fails for it.
     covered = {"sun": weather.has_irradiance, "wind": bool(weather.wind_m_per_s), "roughness": True}

@@ -11,7 +11,6 @@ from h2opt.core.errors import Faults, InputError
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
 from h2opt.inputs.generation import irradiance
-from h2opt.inputs.generation.output import Output
 from h2opt.inputs.generation.pv import pv_output
 from h2opt.inputs.generation.sun import sun_position
 from h2opt.inputs.generation.wind import wind_output
@@ -19,7 +18,7 @@ from h2opt.inputs.reanalysis.products import DISPLACEMENT, ELEVATION
 from h2opt.inputs.reanalysis.profile_format import SITE_COORDINATES, physics_of
 from h2opt.inputs.reanalysis.staging import Scratch
 from h2opt.inputs.reanalysis.survey import Survey
-from h2opt.inputs.weather.data import Weather
+from h2opt.inputs.weather.data import Output, Weather
 from h2opt.inputs.weather.record import ALBEDO, HOUR_S, Record
 from h2opt.inputs.weather.tidy import tidy
 from h2opt.study.load import read_study

@@ -23,8 +23,7 @@ from h2opt.inputs.places.borders import load_borders
 from h2opt.inputs.places.locate import zone_at
 from h2opt.inputs.reanalysis.cell_remarks import Tally, tally, worded
 from h2opt.inputs.reanalysis.cells import Choice, choice_of, choose_cells, land_cells
-from h2opt.inputs.reanalysis.files import describe_files
-from h2opt.inputs.reanalysis.finding import find_files
+from h2opt.inputs.reanalysis.files import describe_files, find_files
 from h2opt.inputs.reanalysis.profile_format import TERMS_KEY
 from h2opt.inputs.reanalysis.staging import Scratch
 from h2opt.inputs.reanalysis.survey import Survey, survey

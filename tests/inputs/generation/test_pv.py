@@ -7,13 +7,14 @@ import pytest
 
 from h2opt.core.errors import InputError
 from h2opt.inputs.generation import cec
-from h2opt.inputs.generation.devices import devices
+from h2opt.inputs.generation.cec import devices
 from h2opt.inputs.generation.irradiance import plane_normal, sky_of
 from h2opt.inputs.generation.pv import AZIMUTHS_DEG, TEMPERATURE_COEFFICIENT_PER_K, TILTS_DEG, pv_output
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.sun import sun_position
 from h2opt.inputs.keys.physics import PvPhysics
-from h2opt.inputs.weather import Weather, read_weather
+from h2opt.inputs.weather.data import Weather
+from h2opt.inputs.weather.files import read_weather
 from tests.made_up_weather import Place
 
 MODULE, INVERTER = "Canadian Solar Inc. CS5P-220M", "SMA America: SB5000US [240V]"

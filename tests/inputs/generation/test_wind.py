@@ -10,7 +10,7 @@ from h2opt.core.errors import InputError
 from h2opt.inputs.generation.turbines import library, named_turbine
 from h2opt.inputs.generation.wind import air_density, speed_at, wind_output
 from h2opt.inputs.keys.physics import WindPhysics
-from h2opt.inputs.weather import Weather
+from h2opt.inputs.weather.data import Weather
 
 SPEEDS = np.random.default_rng(1).weibull(2, 2000) * 7
 

@@ -21,7 +21,8 @@ from h2opt.inputs.generation.capacity_factors import generation
 from h2opt.inputs.generation.site import load_site
 from h2opt.inputs.keys.physics import PvPhysics
 from h2opt.inputs.keys.site import Site, WeatherProvider
-from h2opt.inputs.providers import client, download, ledger, services
+from h2opt.inputs.providers import client, ledger, services
+from h2opt.inputs.providers.services import download
 from h2opt.runs.sweep.run import sweep
 from tests import made_up_weather as made_up
 from tests.made_up_weather import Place

@@ -8,7 +8,7 @@ import yaml
 import h2opt
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
-from h2opt.inputs.series.assumed import together
+from h2opt.inputs.series.described import together
 from tests.series_files import LOAD, PV, inputs_of, save, stamped
 
 PRICE = ("components", "grid", "import_price_per_kwh")

@@ -8,7 +8,7 @@ from h2opt.inputs.generation.capacity_factors import generation
 from h2opt.inputs.generation.site import load_site
 from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
 from h2opt.inputs.keys.site import Site
-from h2opt.inputs.weather import profile_trace, read_weather
+from h2opt.inputs.weather.files import profile_trace, read_weather
 from tests.made_up_weather import minutes_after_noon
 
 # Each file's steps, first step in UTC, sum of irradiance or output, and a wind height with its sum of speeds.
