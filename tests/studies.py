@@ -1,5 +1,6 @@
 """Small, made-up studies for tests."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -44,3 +45,9 @@ def made_up_weather(rng, steps, step_h=1.0):
         start = rng.integers(steps)
         profile[start : start + rng.integers(steps // 4 + 1)] = 0
     return pv.round(4), wind.round(4)
+
+
+def table_rows(page, heading):
+    """The cells of a Markdown table's rows, each as its texts in backticks."""
+    table = re.search(rf"(?m)^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", page)[1]
+    return [[re.findall(r"`([^`]+)`", cell) for cell in line.split("|")[1:-1]] for line in table.splitlines()]

@@ -12,14 +12,9 @@ from h2opt.cli import app
 from h2opt.results.plots.gallery import ComparisonPlots, ResultPlots
 from h2opt.results.plots.sensitivity import SensitivityPlots
 from h2opt.results.plots.years import YearsPlots
+from tests.studies import table_rows
 
 PAGE = (Path(__file__).parents[1] / "docs" / "interface.md").read_text(encoding="utf-8")
-
-
-def rows(heading):
-    """The cells of a table's rows, each as its texts in backticks."""
-    table = re.search(rf"(?m)^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", PAGE)[1]
-    return [[re.findall(r"`([^`]+)`", cell) for cell in line.split("|")[1:-1]] for line in table.splitlines()]
 
 
 def public_names(kind):
@@ -34,7 +29,7 @@ def test_the_commands_and_their_flags():
         name: {flag for each in command.params for flag in (*each.opts, *each.secondary_opts) if flag.startswith("-")}
         for name, command in commands.items()
     }
-    assert {usage[0].split()[1]: set(listed) for usage, _, listed in rows("Command")} == flags
+    assert {usage[0].split()[1]: set(listed) for usage, _, listed in table_rows(PAGE, "Command")} == flags
 
 
 def test_the_functions_and_their_arguments():
@@ -44,7 +39,7 @@ def test_the_functions_and_their_arguments():
         return f"{name}{inspect.Signature(bare)}"
 
     functions = set(h2opt.__all__) - {"InputError", "SolveError"}
-    assert {signature[0] for signature, _ in rows("Function")} == set(map(call, functions))
+    assert {signature[0] for signature, _ in table_rows(PAGE, "Function")} == set(map(call, functions))
 
 
 @pytest.mark.parametrize(
@@ -58,6 +53,6 @@ def test_the_functions_and_their_arguments():
     ],
 )
 def test_what_the_functions_return(row, function, plots):
-    _, attributes, figures = rows("Object")[row]
+    _, attributes, figures = table_rows(PAGE, "Object")[row]
     assert set(attributes) == public_names(inspect.signature(getattr(h2opt, function)).return_annotation)
     assert set(figures) == (public_names(plots) if plots else set())

@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 
 from h2opt.core.carriers import CARRIERS
 from h2opt.core.time_axis import TimeAxis
-from h2opt.core.units import (
-    Array,
-)
+from h2opt.core.units import Array
 
 SizeKey = tuple[str, str]  # a component's name, and "size_kw", "size_kwh", "fill_size_kw" or "empty_size_kw"
 Terms = dict[str, float | Array]  # by element

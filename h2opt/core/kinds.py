@@ -9,18 +9,9 @@ from typing import ClassVar
 import numpy as np
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY
-from h2opt.core.component import (
-    Amounts,
-    Component,
-    Element,
-    Flow,
-    SizeConstraint,
-    share_of,
-)
+from h2opt.core.component import Amounts, Component, Element, Flow, SizeConstraint, share_of
 from h2opt.core.time_axis import TimeAxis
-from h2opt.core.units import (
-    Array,
-)
+from h2opt.core.units import Array
 
 _AUXILIARY = Flow("auxiliary_kw", ELECTRICITY, "auxiliary", "auxiliary", "auxiliary")
 

@@ -9,14 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN, Carrier, reported
-from h2opt.core.component import (
-    Component,
-)
+from h2opt.core.component import Component
 from h2opt.core.kinds import Converter, Store
 from h2opt.core.time_axis import Period, TimeAxis
-from h2opt.core.units import (
-    Array,
-)
+from h2opt.core.units import Array
 
 
 @dataclass(frozen=True, eq=False)

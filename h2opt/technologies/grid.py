@@ -10,27 +10,11 @@ from pydantic import BeforeValidator, Field, Tag, model_validator
 
 from h2opt.core import colours
 from h2opt.core.carriers import ELECTRICITY
-from h2opt.core.component import (
-    Amounts,
-    Component,
-    Element,
-    Flow,
-    FlowConstraint,
-    Running,
-    Terms,
-    limited,
-)
+from h2opt.core.component import Amounts, Component, Element, Flow, FlowConstraint, Running, Terms, limited
 from h2opt.core.notes import Note
-from h2opt.core.section import (
-    Amount,
-    Section,
-    Share,
-    word_or_number,
-)
+from h2opt.core.section import Amount, Section, Share, word_or_number
 from h2opt.core.time_axis import TimeAxis
-from h2opt.core.units import (
-    Array,
-)
+from h2opt.core.units import Array
 from h2opt.inputs.keys.series import Series
 from h2opt.inputs.series import quantities
 from h2opt.technologies.registry import SOURCE_HEADINGS, SOURCES_TABLE, Technology, register

@@ -9,22 +9,11 @@ from pydantic import model_validator
 
 from h2opt.core import colours
 from h2opt.core.carriers import HYDROGEN
-from h2opt.core.component import (
-    Amounts,
-    Size,
-)
+from h2opt.core.component import Amounts, Size
 from h2opt.core.kinds import Store
-from h2opt.core.section import (
-    Amount,
-    Positive,
-    SizeRange,
-    size_limits,
-)
+from h2opt.core.section import Amount, Positive, SizeRange, size_limits
 from h2opt.core.time_axis import TimeAxis
-from h2opt.core.units import (
-    HYDROGEN_KWH_PER_KG,
-    HYDROGEN_M3_PER_KG,
-)
+from h2opt.core.units import HYDROGEN_KWH_PER_KG, HYDROGEN_M3_PER_KG
 from h2opt.technologies.registry import Technology, register
 from h2opt.technologies.shared.building import Builder, overlap, scaled
 from h2opt.technologies.shared.keys import LIFE_KEYS, Compression

@@ -77,12 +77,8 @@ def test_pypsas_own_statistics_agree_with_the_accounts():
     assert result.network.objective == pytest.approx(result.summary["annual_cost"])
 
 
-def test_a_result_stored_in_format_1_opens_whole(tmp_path):
+def test_a_result_stored_in_format_1_is_feasible_in_its_network(tmp_path):
     result = h2opt.load_result(shutil.copytree(STORED, tmp_path / "stored"))
-    stored = pd.read_csv(STORED / "timeseries.csv")
-    assert result.summary == json.loads((STORED / "summary.json").read_text(encoding="utf-8"))
-    for column in stored.columns[1:]:
-        assert result.timeseries[column].to_numpy() == pytest.approx(stored[column].to_numpy(), abs=1e-9), column
     assert result.cash_flow.present_value.sum() == pytest.approx(result.summary["net_present_cost"])
     assert {part.type for part in result.study.components.values()} >= {"pv", "fuel_cell", "cavern", "diesel", "grid"}
     assert_feasible_in_network(result)

@@ -5,15 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from h2opt.core.component import (
-    Cost,
-    Running,
-)
+from h2opt.core.component import Cost, Running
 from h2opt.core.errors import InputError
 from h2opt.core.money import annuity, discounted_age_years
-from h2opt.core.units import (
-    Array,
-)
+from h2opt.core.units import Array
 from h2opt.inputs.keys.finance import Capital, Finance
 from h2opt.technologies.shared.keys import BuiltKeys, Equipment
 

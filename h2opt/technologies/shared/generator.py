@@ -5,10 +5,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from h2opt.core.component import (
-    Cost,
-    Size,
-)
+from h2opt.core.component import Cost, Size
 from h2opt.core.errors import InputError
 from h2opt.core.kinds import Generator
 from h2opt.core.section import Amount, Positive, Share, size_limits

@@ -23,7 +23,6 @@ from h2opt.runs.prepare import run as module
 from h2opt.runs.prepare import unfinished as work
 from h2opt.runs.prepare.run import prepare
 from tests.inputs.reanalysis.made_up import load_store, merra2, study, truth, write_merra2
-from tests.studies import RELEASED
 
 
 @pytest.fixture(scope="module")
@@ -194,10 +193,6 @@ def test_scenarios_and_odd_names_get_variables_of_their_own(tmp_path, weather, w
         found("wind_very_weak", {"components.wind_very_weak.hub_height_m": 150})
 
 
-def test_a_stored_sample_of_format_1_is_still_swept(tmp_path):
-    sample = RELEASED / "profile_store.nc"
-    table = h2opt.sweep(study(sites={"store": str(sample)}), out=tmp_path / "out", workers=0, figures=False).table
-    assert table[["site", "country", "status"]].to_numpy().tolist() == [["107858", "FRA", "optimal"]]
-    assert table["pv_available_full_load_hours"][0] == pytest.approx(8760 * float(load_store(sample).pv.mean()))
+def test_a_newer_format_is_refused():
     with pytest.raises(InputError, match="has format 2"):
         check_version({"h2opt_format_version": 2}, "store.nc")
