@@ -6,7 +6,8 @@ import numpy as np
 
 from h2opt.core.carriers import Carrier
 from h2opt.core.component import Component
-from h2opt.core.tracing import SOLD, Tracing
+from h2opt.core.kinds import Store
+from h2opt.core.tracing import SOLD, Node, Tracing
 from h2opt.core.units import Array
 
 _ROUNDING = 1e-9
@@ -24,17 +25,28 @@ class Allocation:
         self._output_ends, self._reported = cache(tracing.output_ends), tracing.system.carriers
 
     def _mix(self, part: Component) -> Array:
-        """The carriers' shares of a component's output. One that serves none belongs to the carrier that it gives."""
+        """The carriers' shares of a component's output.
+
+        A store that only trades goes with its revenue, to the sources that fill it. Any other component that serves
+        no demand belongs to the carrier that it gives.
+        """
         if len(self.carriers) < 2:
             return np.ones(len(self.carriers))
         output, ends = self._output_ends(part)
         served = _summed(output, ends)[:-1] * self.system.axis.weight_h
         kwh = np.array(list(self.tracing.delivered_kwh.values()))
+        if not served.sum() > _ROUNDING * kwh.sum() and isinstance(part, Store):
+            served = self._of_sources(output * self.system.axis.weight_h, ("store", part.name))
         if not served.sum() > _ROUNDING * kwh.sum():
             served = kwh * (
                 np.equal(self.carriers, part.output.carrier) if part.output.carrier in self.carriers else 1.0
             )
         return np.asarray(served / served.sum())
+
+    def _of_sources(self, amounts: Array, node: Node) -> Array:
+        """Amounts in each step, shared as are the sources of what is then in a node."""
+        by_source = _summed(amounts, self.tracing.origins[node])
+        return np.asarray(np.sum(list(map(self.fixed, self.tracing.sources, by_source)), axis=0))
 
     def _traced(self, part: Component, rates: Array) -> Array:
         return _summed(rates, self._output_ends(part)[1]) * self.system.axis.weight_h
@@ -55,9 +67,7 @@ class Allocation:
             return self.fixed(part, total)
         for route in self.tracing.routes:
             if route.end == SOLD and route.part is part and route.flow == flow:
-                by_source = _summed(rates, self.tracing.origins[route.start]) * self.system.axis.weight_h
-                traced = np.sum(list(map(self.fixed, self.tracing.sources, by_source)), axis=0)
-                return self._with_rest(part, total, traced)
+                return self._with_rest(part, total, self._of_sources(rates * self.system.axis.weight_h, route.start))
         return self._with_rest(part, total, self._traced(part, rates)[:-1])
 
     def emitted(self, part: Component) -> tuple[Array, float]:

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import h2opt
+from h2opt.outputs.reports.formats import make_report
 from h2opt.results.folders.run_format import RECORDS
 from h2opt.results.plots.sankey import energy_nodes
 from h2opt.results.result import plotted
@@ -69,8 +70,7 @@ def test_it_is_saved_loaded_drawn_and_reported(tmp_path):
     nodes = {node.label: node for node in energy_nodes(plotted(loaded))}
     assert nodes["boiler"].inflows[nodes["Electricity"]] == pytest.approx(3 * 8760)
     assert nodes["boiler"].outflows[nodes["Distillate"]] == pytest.approx(KG_A_YEAR)
-    h2opt.write_report(loaded, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = make_report(loaded, "html").content.decode()
     assert all(words in page for words in ("Stills, in a year", "Levelised cost of distillate", "Distillate (kg)"))
 
 

@@ -94,7 +94,8 @@ def test_cost_bars_add_up_to_the_totals_with_income_below_zero():
     for axes, key in zip(result.plot.costs().axes, ("annual_cost", "lcoh_per_kg", "lcoe_per_kwh"), strict=True):
         widths = [bar.get_width() for bar in axes.containers[0]]
         assert sum(widths) == pytest.approx(result.summary[key])
-        assert sum(width < 0 for width in widths) == 3  # heat, oxygen and exports
+        # Heat, oxygen and exports earn. So do the imports for hydrogen, which are bought at prices below 0.
+        assert sum(width < 0 for width in widths) == (4 if key == "lcoh_per_kg" else 3)
 
 
 def test_cash_flow_ends_at_the_net_present_cost():
