@@ -227,7 +227,8 @@ def _in_a_column(table: Table, quantity: units.Quantity) -> StatedUnit | None:
     for column, kind in enumerate(table.kinds[:30]):  # a label in every row, such as "Active import (kWh)"
         cells = table.body.column(column) if kind == "text" else []
         label = cells[0].as_py() if len(cells) else ""
-        unit = units.unit_in(label) if label.endswith((")", "]")) else None
+        is_bare = re.fullmatch(r"(?i:[kmg]?wh|kw)", label)  # MW alone may be a country
+        unit = units.unit_in(label) if is_bare or label.endswith((")", "]")) else None
         if unit and len(unit) > 1 and _fits(unit, quantity) and len(pc.unique(cells)) == 1:
             return StatedUnit(unit, taken_from=f"its column {quote(table.label(column))}")
     return None

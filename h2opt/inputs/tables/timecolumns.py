@@ -37,7 +37,8 @@ _PARTS = {
 _TIME_WORDS = r"(?i)time|date|stamp|epoch|unix|utc|zeit|datum|fecha|^data$|^t$|^$|hour|period|snapshot"
 _COUNTER_WORDS = r"(?i)^(|#|n|no\.?|nr\.?|i|id|t|index|row|step|unnamed: 0)$|time|zeit|hour|period|interval|snapshot"
 _END_WORDS = (
-    r"(?i)(?<![a-z])(end|ending|ende|until|to|bis|fin|fine|fim|hasta|tot|eind\w*|slut\w*|he)(?![a-z])|(?-i:End|^end)"
+    r"(?i)(?<![a-z])(?:intervall?|period|hour|time)?(?:end(?:ing|e|time|date)?|until|to|bis|fine?|fim|hasta|tot|he)"
+    r"(?![a-z])|(?-i:End|^end)|^eind|^slut"
 )
 _WEEKDAYS = (
     "monday montag lundi lunes",

@@ -54,7 +54,8 @@ _SOUTH_OR_WEST, _NORTH_OR_EAST = (
 _SIDES = f"{_SOUTH_OR_WEST}|{_NORTH_OR_EAST}"
 _ANGLE = (
     rf"(?P<before>{_SIDES}|[NSEW])?[ :=,;]*(?P<degrees>{NUMBER}) ?(?:°|º|deg(?:rees?)?)? ?"
-    rf"(?:(?P<minutes>{NUMBER}) ?['′] ?(?:(?P<seconds>{NUMBER}) ?(?:\"|″|'')?)?)?"
+    rf"(?::?(?P<minutes>{NUMBER}) ?(?:['′]|(?=:?(?:{NUMBER})? ?[NSEWO]\b))"  # unmarked, only before a hemisphere
+    rf"[ :]?(?:(?P<seconds>{NUMBER}) ?(?:\"|″|'')?)?)?"
     rf"[ ,;\t]?(?P<after>(?:{_SIDES}|[NSEWO])\b)?"
 )
 _WIND_HEIGHT = r"(?:(?:hub|measur\w+|sensor|anemometer|wind(?: speed)?)[ -]|^)height(?: above ground| agl)?|messh\w+he"
@@ -113,7 +114,7 @@ def _coded(written: str, height: float | None, unit: str | None) -> Meaning:
     """A heading such as `Spd80mN`, `WS_80m_Avg` or `Ch1_Anem_80.00m_N_Avg_m/s`."""
     text = re.sub(r"(?<=[a-z\d])(?=[A-Z])(?!Pa|Wh?/)|(?<=[A-Z])(?=[A-Z][a-z])", " ", written).lower()
     text, unit = _without_unit(" ".join(_FILLER.sub(" ", text).split()), unit)
-    text = re.sub(r"(?<=\dm)(?=(?:[ns]?[ew]|[nab])\b)", " ", text)
+    text = re.sub(r"(?<=\d) ?m(?=(?:[ns]?[ew]|[nab])\b)", "m ", text)
     number = None
     if (stated := height_in(text)) is not None:
         height, text = stated, re.sub(r"\d+", " ", _HEIGHT.sub(" ", text))

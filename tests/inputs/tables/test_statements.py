@@ -71,6 +71,8 @@ def test_what_is_stated_but_not_applied_is_warned_of(tmp_path, top, measure, key
         ("Each value is the mean of the preceding hour\ntime,kW", "04:00"),
         ("Timestamp position = right\ntime,kW", "04:00"),
         ("Fecha hasta,kW", "04:00"),
+        ("ENDTIME,kW", "04:00"),
+        ("Zeitstempel (Intervallende),kW", "04:00"),
         ("Stamps mark the middle of the interval\ntime,kW", "04:30"),
         ("Billing period end,July\ntime,kW", "05:00"),
         ("Time zone: (UTC+01:00) Amsterdam, Berlin\ntime,kW", "04:00"),
@@ -80,6 +82,11 @@ def test_what_is_stated_but_not_applied_is_warned_of(tmp_path, top, measure, key
 )
 def test_the_first_step_starts_when_the_file_says(tmp_path, top, utc):
     assert read(file(tmp_path, top), zone=LISBON).start == pd.Timestamp(f"2023-07-14 {utc}Z")
+
+
+def test_a_column_of_units_needs_no_known_heading(tmp_path):
+    assert read(file(tmp_path, "time,yksikkö,value", "Wh,500")).values[0] == 0.5
+    assert read(file(tmp_path, "time,country,value", "MW,500")).values[0] == 500
 
 
 def test_an_iso_span_of_a_length_and_an_end(tmp_path):
@@ -104,6 +111,8 @@ def test_a_title_that_starts_like_a_sum_of_money_is_no_row(tmp_path):
     [
         ("Latitud: 33.5 Sur\nLongitud: 70.5 Oeste", (-33.5, -70.5)),
         ("Latitude South: 33.5\nLongitude West: 70.5", (-33.5, -70.5)),
+        ("Latitude: 33 30.0 S\nLongitude: 070 30.0 W", (-33.5, -70.5)),
+        ("Latitude: 33°30 S\nLongitude: 70:30:00 W", (-33.5, -70.5)),
         ("Latitude: 48.5 N\nLongitude: 4.5 O", (48.5, -4.5)),
         ("Breite: 52.5 N\nLänge: 13.5 O", (52.5, 13.5)),
     ],
@@ -119,6 +128,7 @@ def test_hemispheres_in_other_words(tmp_path, lines, place):
         ("Height above ground: 80 m\nUnit: miles per hour\ntime,wind speed", 10, 4.4704),
         ("time,wind speed,unit,height", "36,km/h,80", 10),
         ("time,Spd80mN_kph", 36, 10),
+        ("TIME,SPD80MN", 10, 10),
     ],
 )
 def test_the_height_and_unit_of_wind(tmp_path, top, cells, speed):
