@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from h2opt.core.component import Component
 from h2opt.core.operation import Operation
+from h2opt.core.starts import starts
 from h2opt.core.system import System
 from h2opt.core.wear import as_worn
 
@@ -18,7 +19,7 @@ ROUNDING_YEARS = 1e-5  # what a solver's rounding may add to lives that follow f
 class Bill:
     """The costs and the CO2 of one component."""
 
-    part: Component  # with the lives that the run gives its parts
+    part: Component  # with the lives that the run gives its parts, and all costs for each kW or kWh of its sizes
     capex: float
     upkeep: float
     fixed: dict[str, float]  # by item, the annual cost of its sizes
@@ -39,6 +40,9 @@ def purchases(lifetime_years: float, project_years: int) -> int:
 
 def bill_for(system: System, operation: Operation, part: Component) -> Bill:
     part = as_worn(system, operation, part)
+    if not all(size.is_linear for size in part.sizes.values()):
+        own = operation.sizes[part.name]
+        part = replace(part, sizes={key: size.spread_over(own[key]) for key, size in part.sizes.items()})
     capex = upkeep = embodied_kg = running_kg = 0.0
     items: dict[str, float] = defaultdict(float)
     running: dict[str, float] = defaultdict(float)
@@ -59,6 +63,8 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
         running[line.item] += paid
         items[line.item] += paid
         running_kg += system.yearly(flow * line.co2_kg)
+    if part.start_cost and operation.lower_bound is None:
+        running["starts"] = items["starts"] = part.start_cost * starts(operation, part) / system.axis.years
     return Bill(part, capex, upkeep, fixed, dict(running), dict(items), running_kg, embodied_kg)
 
 

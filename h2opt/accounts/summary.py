@@ -42,7 +42,19 @@ def _borne(allocation: Allocation, part: Component, bill: Bill) -> dict[str, Arr
     borne = {item: allocation.fixed(part, cost) for item, cost in bill.fixed.items()}
     for line in part.running:
         borne[line.item] = borne.get(line.item, 0.0) + allocation.running(part, line.flow, line.price)
+    if "starts" in bill.running:
+        borne["starts"] = allocation.fixed(part, bill.running["starts"])
     return borne
+
+
+def _counts(part: Component, sizes: Mapping[str, float]) -> dict[str, float]:
+    """`units` counts the main size, and a store's flows have counts of their own."""
+    names = {"size_kw": "power_units" if isinstance(part, Store) else "units", "size_kwh": "units"}
+    counts = {key: round(sizes[key] / size.unit, 6) for key, size in part.sizes.items() if size.unit}
+    return {
+        names.get(key, key.replace("size_kw", "units")): int(count) if count.is_integer() else count
+        for key, count in counts.items()
+    }
 
 
 def _component(
@@ -51,6 +63,7 @@ def _component(
     axis, sizes = allocation.system.axis, operation.sizes[part.name]
     kwh = {flow: axis.yearly(values) for flow, values in operation.flows[part.name].items()}
     figures = {"type": part.type, **sizes, **part.amounts(axis, sizes, kwh)}
+    figures |= _counts(part, sizes)
     if part.name in operation.cost_ratios:
         figures["break_even_cost_cut"] = min(max(1 - operation.cost_ratios[part.name], 0.0), 1.0)
     figures |= {**part.details, **operation.statistics.get(part.name, {})}

@@ -34,18 +34,64 @@ class Cost:
     worn_by: str | None = None  # the flow that wears it out; `lifetime_years` and the annuity then hold while it idles
     lifetime_full_load_h: float = math.inf
 
+    def times(self, factor: float) -> "Cost":
+        amounts = ("capex", "upkeep_per_year", "annuity_per_year", "embodied_co2_kg", "financing_per_year")
+        return replace(self, **{key: getattr(self, key) * factor for key in amounts})
+
 
 @dataclass(frozen=True)
 class Size:
-    """A size that is chosen between two limits."""
+    """A size that is chosen between two limits, which can themselves be bought."""
 
     low: float
     high: float
     costs: tuple[Cost, ...]
+    unit: float = 0.0  # it is a whole number of these, unless this is 0
+    least_built: float = 0.0  # it is 0, or at least this
+    fixed_costs: tuple[Cost, ...] = ()  # paid once if it is above 0
+    capex_curve: tuple[tuple[float, float], ...] = ()  # sizes, and the share of `curved_costs` that each pays
+    curved_costs: tuple[Cost, ...] = ()  # the part of `costs` that follows the curve
 
     @property
     def annual_cost(self) -> float:
-        return sum(cost.annuity_per_year + cost.upkeep_per_year for cost in self.costs)
+        """Of one more kW or kWh, without the fixed costs and the curve."""
+        return _annual(self.costs)
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.unit or self.least_built or self.fixed_costs or self.capex_curve)
+
+    def _off_curve(self, size: float) -> float:
+        """How many kW or kWh more than its own a size pays for. The total runs straight between the curve's points."""
+        if not self.capex_curve:
+            return 0.0
+        sizes, shares = np.array([(0.0, 0.0), *self.capex_curve]).T
+        return float(np.interp(size, sizes, sizes * shares) if size < sizes[-1] else size * shares[-1]) - size
+
+    def annual_cost_of(self, size: float) -> float:
+        """All that a size costs in a year."""
+        fixed = _annual(self.fixed_costs) if size > 0 else 0.0
+        return size * self.annual_cost + fixed + self._off_curve(size) * _annual(self.curved_costs)
+
+    def spread_over(self, size: float) -> "Size":
+        """With all its costs as lines for each kW or kWh of this size."""
+        if not size > 0 or not (self.fixed_costs or self.capex_curve):
+            return self
+        fixed = (cost.times(1 / size) for cost in self.fixed_costs)
+        curved = (cost.times(self._off_curve(size) / size) for cost in self.curved_costs)
+        return replace(self, costs=(*self.costs, *fixed, *curved), fixed_costs=(), capex_curve=(), curved_costs=())
+
+    def buyable(self, size: float) -> float:
+        """The nearest size that can be bought."""
+        if self.unit:
+            size = self.unit * round(size / self.unit)
+        if size < self.least_built:
+            size = self.least_built if 2 * size >= self.least_built else 0.0
+        return min(max(size, self.low), self.high)
+
+
+def _annual(costs: Iterable[Cost]) -> float:
+    return sum(cost.annuity_per_year + cost.upkeep_per_year for cost in costs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +204,7 @@ class Component:
     sizes: Mapping[str, Size] = field(default_factory=dict)
     running: tuple[Running, ...] = ()
     rate: float = 0.0  # its cost of capital, premium included
+    start_cost: float = 0.0  # for each start of one of its units; a linear optimum leaves it out
     details: Mapping[str, Any] = field(default_factory=dict)  # facts for the result that no calculation uses
 
     @property

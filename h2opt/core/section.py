@@ -135,6 +135,8 @@ class Range(Section):
     """The least size."""
     max: Amount | None = None
     """The greatest size; no limit if absent."""
+    min_if_built: Amount = 0
+    """It is either not built, or at least this large."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

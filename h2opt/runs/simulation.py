@@ -9,7 +9,6 @@ from h2opt.accounts.verdicts import verdicts
 from h2opt.control.controller import Sizes
 from h2opt.control.dispatch import dispatch
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
-from h2opt.core.component import Size
 from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
 from h2opt.core.standing import add_remarks
@@ -28,7 +27,7 @@ def _pinned(system: System, operation: Operation) -> System:
         sizes = operation.sizes[part.name]
         overrides |= {f"components.{part.name}.{key}": size for key, size in sizes.items()}
         changes: dict[str, Any] = {
-            "sizes": {key: Size(size, size, part.sizes[key].costs) for key, size in sizes.items()}
+            "sizes": {key: replace(part.sizes[key], low=size, high=size) for key, size in sizes.items()}
         }
         if (
             isinstance(part, Store)

@@ -21,6 +21,7 @@ from h2opt.study.offtake import Offtake as OfftakeKeys
 from h2opt.study.study import Study, origin_of
 from h2opt.technologies import TECHNOLOGIES
 from h2opt.technologies.shared.building import Builder, cost_of_capital
+from h2opt.technologies.shared.buying import as_bought
 from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
 
 
@@ -146,7 +147,8 @@ def assemble(study: Study, inputs: Inputs) -> System:
         with faults.gather(f"{origin.label}, components.{name}"):
             if isinstance(part, BuiltKeys) and not has_a_cost(part):
                 builder.warnings.append(f"{name}: no cost is given, so it counts as free.")
-            components.append(TECHNOLOGIES[part.type].build(builder, name, part))
+            built = TECHNOLOGIES[part.type].build(builder, name, part)
+            components.append(as_bought(built, part, builder.costing(part)) if isinstance(part, BuiltKeys) else built)
     cooking = build_cooking(study, inputs.axis, builder.warnings)
     with faults.gather(f"{origin.label}, demand"):
         demands = _demands(study, inputs, cooking)

@@ -22,7 +22,7 @@ from h2opt.technologies import TECHNOLOGIES
 RATE_KEY = "finance.currency"
 """Where a missing exchange rate is reported."""
 _CATALOG_KEYS = ("description", "source", "currency", "currency_year", "finance", "components")
-_MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in)_per_")
+_MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in)_per_|^fixed_capex$")
 
 
 @dataclass(frozen=True)

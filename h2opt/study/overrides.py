@@ -18,6 +18,7 @@ _RIVALS: list[tuple[Iterable[str], Iterable[str]]] = [
     (["opex_per_kg_year"], ["opex_per_kwh_year"]),
     (["embodied_co2_kg_per_kg"], ["embodied_co2_kg_per_kwh"]),
     (["size_kg"], ["size_kwh"]),
+    (["unit_kg"], ["unit_kwh"]),
     (["efficiency"], ["efficiency_curve"]),
     (["lifetime_years"], ["lifetime_full_load_h"]),  # of a stack
 ]

@@ -41,6 +41,8 @@ class DieselKeys(BuiltKeys):
     """Fuel as a share of that at full load: a polynomial in the load, from its constant up. Only the rules apply it."""
     min_load: Share = 0
     """The share of the rated power below which it cannot run. Only the rules apply it."""
+    opex_per_start: Amount = 0
+    """The cost of each start of one unit: wear, and the fuel or power to warm up."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,6 +95,7 @@ def _build(builder: Builder, name: str, part: DieselKeys) -> Diesel:
         fuel_l_per_kwh=part.fuel_l_per_kwh,
         fuel_curve=tuple(part.fuel_curve or (0.0, 1.0)),
         min_load=part.min_load,
+        start_cost=part.opex_per_start,
     )
 
 

@@ -90,6 +90,7 @@ def _build(builder: Builder, name: str, part: ElectrolyserKeys) -> Electrolyser:
         curve_input=curve_input,
         curve_output=curve_output,
         min_load=part.min_load,
+        start_cost=part.opex_per_start,
         auxiliary_kwh_per_kwh=auxiliary_kwh_per_kg / HYDROGEN_KWH_PER_KG,
         details=degradation | ({"water_l_per_kg": water.l_per_kg} if water else {}),
     )

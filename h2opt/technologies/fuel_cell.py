@@ -44,6 +44,7 @@ def _build(builder: Builder, name: str, part: FuelCellKeys) -> FuelCell:
         curve_input=curve_input,
         curve_output=curve_output,
         min_load=part.min_load,
+        start_cost=part.opex_per_start,
         details=degradation,
     )
 

@@ -26,6 +26,8 @@ class TankKeys(StoreKeys):
     type: Literal["tank", "cavern"]
     size_kg: SizeRange | None = None
     """Content, in place of `size_kwh`."""
+    unit_kg: Positive | None = None
+    """The content of one unit, in place of `unit_kwh`."""
     fill_size_kw: SizeRange | None = None
     """The peak filling flow; by default `size_kw`."""
     empty_size_kw: SizeRange | None = None

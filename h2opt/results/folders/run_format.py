@@ -26,7 +26,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "rules": (system.Rules, "surplus deficit hydrogen cyclic_start"),
     "cooking": (system.Cooking, "hydrogen_kw cooker_efficiency from_surplus fuels"),
     "fuel": (system.Fuel, "per_h emissions_kg"),
-    "size": (component.Size, "low high costs"),
+    "size": (component.Size, "low high costs unit least_built fixed_costs capex_curve curved_costs"),
     "cost": (
         component.Cost,
         "item capex upkeep_per_year annuity_per_year lifetime_years replacement_share embodied_co2_kg worn_share "

@@ -14,7 +14,7 @@ from h2opt.technologies.battery import Battery
 from h2opt.technologies.electrolyser import Electrolyser
 from h2opt.technologies.tank import Tank
 
-_COMPONENT = {"name", "type", "sizes", "rate", "details"}
+_COMPONENT = {"name", "type", "sizes", "rate", "start_cost", "details"}
 _STORE = _COMPONENT | {"running", "charge_efficiency", "discharge_efficiency", "soc_min", "soc_max", "initial_soc"}
 _STORE |= {"standing_loss_per_h", "auxiliary_kwh_per_kwh"}
 # Any other field must have its default.

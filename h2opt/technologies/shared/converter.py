@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from h2opt.core.component import Cost, Running
 from h2opt.core.errors import InputError
-from h2opt.core.section import Efficiency, Number, Positive, Section, Share
+from h2opt.core.section import Amount, Efficiency, Number, Positive, Section, Share
 from h2opt.core.units import HOURS_PER_YEAR, HYDROGEN_HHV_KWH_PER_KG, HYDROGEN_KWH_PER_KG
 from h2opt.technologies.shared.building import Costing
 from h2opt.technologies.shared.keys import LIFE_KEYS, BuiltKeys
@@ -64,6 +64,8 @@ class ConverterKeys(BuiltKeys):
     """What the efficiency refers to: 33.33 or 39.4 kWh/kg."""
     min_load: Share = 0
     """The share of the rated power below which it stops. Only the rules apply it."""
+    opex_per_start: Amount = 0
+    """The cost of each start of one unit: wear, and the fuel or power to warm up."""
     stack: Stack | None = None
     """Stack replacement and degradation."""
     heat: Heat | None = None

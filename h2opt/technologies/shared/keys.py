@@ -1,8 +1,9 @@
 """The keys of every component that is bought, and of equipment that is sized with one."""
 
+from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import Field, Tag
+from pydantic import AfterValidator, Field, Tag
 
 from h2opt.core.section import Amount, Number, Positive, Section, Share, SizeRange, word_or_number
 from h2opt.inputs.keys.finance import Wacc
@@ -16,6 +17,17 @@ Life = Annotated[
 ]
 
 
+def _check_curve(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    for (size, share), (larger, its_share) in pairwise(points):
+        if larger <= size:
+            raise ValueError("the sizes do not rise. List [size, share] pairs from the smallest size to the largest.")
+        if larger * its_share <= size * share:
+            raise ValueError(f"a size of {larger:g} would cost no more in all than one of {size:g}. Raise its share.")
+    if (most := max(share for _, share in points)) > 10:
+        raise ValueError(f"{most:g} would be {most:g} times the capex. Write shares of it, such as 0.8, not prices.")
+    return points
+
+
 class BuiltKeys(Section):
     """The keys of every component that is bought."""
 
@@ -23,6 +35,15 @@ class BuiltKeys(Section):
     """Rated power: a number (fixed), `{min, max}`, or absent (free). Fixed sizes are costed like any other."""
     capex_per_kw: Amount = 0
     """Capex for each kW of size. What makes or uses hydrogen is rated on its electricity."""
+    unit_kw: Positive | None = None
+    """The rated power of one unit. Its size is then a whole number of units."""
+    fixed_capex: Amount = 0
+    """Capex that is paid once if it is built at all, whatever its size. Replacements do not pay it again."""
+    capex_curve: (
+        Annotated[list[tuple[Positive, Positive]], Field(min_length=1, max_length=20), AfterValidator(_check_curve)]
+        | None
+    ) = None
+    """`[size, share]` pairs: at that size, each kW costs that share of the capex. A store's size is its content."""
     lifetime_years: Life | None = None
     """Its life, which may be fractional, or `project`. Needed where there is capex."""
     opex_share: Share = 0
@@ -59,4 +80,4 @@ class Compression(Equipment):
 
 def has_a_cost(part: BuiltKeys) -> bool:
     """Whether one is given, even as 0."""
-    return any(key.startswith(("capex_per", "opex_per")) for key in part.model_fields_set)
+    return any(key.startswith(("capex_per", "opex_per", "fixed_capex")) for key in part.model_fields_set)

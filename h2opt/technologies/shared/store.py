@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from h2opt.core.section import Amount, Efficiency, Share, SizeRange
+from h2opt.core.section import Amount, Efficiency, Positive, Share, SizeRange
 from h2opt.technologies.shared.building import Builder, common_fields
 from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
 
@@ -16,6 +16,8 @@ class StoreKeys(BuiltKeys):
 
     size_kwh: SizeRange | None = None
     """Content, of which `soc_min` to `soc_max` is used."""
+    unit_kwh: Positive | None = None
+    """The content of one unit. Its content is then a whole number of units."""
     capex_per_kwh: Amount = 0
     """Capex for each kWh of content."""
     opex_per_kwh_year: Amount = 0

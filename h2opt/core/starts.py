@@ -1,0 +1,22 @@
+"""How often a machine, or each of its units, starts."""
+
+import numpy as np
+
+from h2opt.core.component import Component
+from h2opt.core.operation import Operation
+from h2opt.core.units import Array
+
+
+def units_on(operation: Operation, part: Component) -> Array:
+    """In each step: the operation's own flow `units_on`, or else the fewest that can bear the load."""
+    flows, size_kw = operation.flows[part.name], operation.sizes[part.name]["size_kw"]
+    if "units_on" in flows:
+        return flows["units_on"]
+    unit_kw = part.sizes["size_kw"].unit or size_kw or 1.0
+    return np.ceil(flows[str(part.RATED_FLOW)] / unit_kw - 1e-6) + 0.0
+
+
+def starts(operation: Operation, part: Component) -> float:
+    """Of all its units, over the period. That repeats, so the step before the first is the last."""
+    on = units_on(operation, part)
+    return float(np.maximum(on - np.roll(on, 1), 0).sum())
