@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from h2opt.app.draft import Draft
@@ -17,10 +16,8 @@ from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts.solve import solve_by_cuts
 from h2opt.solvers.layout import Layout
 from h2opt.study.build import build_system, load_study
-from h2opt.study.catalog import catalog_files
-from h2opt.study.defaults import merge_catalogs
+from h2opt.study.defaults import find_catalog, merge_catalogs
 from h2opt.study.study import Study, Tree
-from h2opt.study.yaml_text import read_yaml
 
 Download = tuple[Any, ...]
 """A request for weather: the latitude, the longitude, then each provider with its years."""
@@ -47,10 +44,10 @@ def _download(study: Study) -> Download | None:
     return (site.latitude, site.longitude, *providers) if providers and has_place else None
 
 
-def _entries(catalogs: str | list[str]) -> list[str]:
+def _entries(catalogs: str | list[str], files: Files) -> list[str]:
     """Of catalogs that were found sound: each a name, or a path in the study's folder."""
-    paths = [catalog_files().get(name, Path(name)) for name in ([catalogs] if isinstance(catalogs, str) else catalogs)]
-    return [entry for path in paths for entry in read_yaml(path)[0].get("components") or ()]
+    names = [catalogs] if isinstance(catalogs, str) else catalogs
+    return [entry for name in names for entry in find_catalog(name, files).components]
 
 
 def read_draft(draft: Draft, scratch: Scratch, allowed: set[Download]) -> Reading:
@@ -58,7 +55,7 @@ def read_draft(draft: Draft, scratch: Scratch, allowed: set[Download]) -> Readin
     merged, entries, files = draft.tree, list[str](), Files(scratch.study_path.parent, confined=True)
     with suppress(InputError):  # loading reports the same faults
         merged, _ = merge_catalogs(draft.tree, files, "", Faults())
-        entries = _entries(merged.get("catalog") or [])
+        entries = _entries(merged.get("catalog") or [], files)
     reading = Reading(draft, merged, tuple(entries))
     try:
         study = load_study(scratch.study_path, confined=True)

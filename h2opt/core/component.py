@@ -22,7 +22,7 @@ Amounts = dict[str, Any]
 class Cost:
     """One line of the costs of one unit of a size."""
 
-    item: str  # "equipment", "stack", "compression", "water", "offshore" or "land"
+    item: str  # "equipment", "stack", "inverter", "compression", "water", "offshore" or "land"
     capex: float
     upkeep_per_year: float
     annuity_per_year: float

@@ -2,9 +2,9 @@
 
 import copy
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from h2opt.core.notes import Note
 from h2opt.core.section import FILE_KEYS, Files, resolve_file
 from h2opt.inputs.keys.physics import PV_MODEL_KEYS, pv_model_in
 from h2opt.inputs.text_files import file_version
-from h2opt.study.catalog import catalog_files
+from h2opt.study.catalog import ABOUT_AN_ENTRY, CATALOG_NAMES, built_in
+from h2opt.study.catalog.technology_data import read_technology_data
 from h2opt.study.overrides import rivals_of
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import read_yaml
@@ -21,8 +22,8 @@ from h2opt.technologies import TECHNOLOGIES
 
 RATE_KEY = "finance.currency"
 """Where a missing exchange rate is reported."""
-_CATALOG_KEYS = ("description", "source", "currency", "currency_year", "finance", "components")
 _MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in)_per_|^fixed_capex$")
+_CATALOG_KEYS = ("description", "source", "note", "currency", "currency_year", "finance", "components")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Catalog:
     currency_year: Any
     finance: Tree
     components: dict[str, Tree]
+    notes: tuple[str, ...]
+    """For a study that takes any of its entries."""
 
 
 def _beside(tree: Any, folder: Path) -> Any:
@@ -46,8 +49,21 @@ def _beside(tree: Any, folder: Path) -> Any:
     }
 
 
+def _catalog(name: str, tree: Tree, notes: Iterable[str] = ()) -> Catalog:
+    currency, finance, components = tree["currency"], tree.get("finance") or {}, tree.get("components") or {}
+    notes = (*notes, *([Note(tree["note"])] if tree.get("note") else []))
+    return Catalog(name, currency.strip().upper(), tree.get("currency_year"), finance, components, notes)
+
+
+@cache
+def _built_in(name: str) -> Catalog:
+    return _catalog(name, built_in(name))
+
+
 @lru_cache(maxsize=32)
 def _read_catalog(path: Path, name: str, _version: tuple[int, ...]) -> Catalog:
+    if path.suffix.lower() == ".csv":
+        return _catalog(name, *read_technology_data(path))
     tree, faults, _ = read_yaml(path)
     if not isinstance(tree, dict):
         raise InputError(f"{path.name}: a catalog is a set of keys. Give it currency and components.")
@@ -61,15 +77,15 @@ def _read_catalog(path: Path, name: str, _version: tuple[int, ...]) -> Catalog:
         faults.append(f"{path.name}: finance and each of its components must be a set of keys, as in a study.")
     if faults:
         raise InputError(*faults)
-    return Catalog(name, tree["currency"].strip().upper(), tree.get("currency_year"), finance, components)
+    return _catalog(name, tree)
 
 
-def _find_catalog(name: Any, files: Files) -> Catalog:
-    known = catalog_files()
-    if isinstance(name, str) and name in known:
-        return _read_catalog(known[name], name, ())
-    if not isinstance(name, str) or not name.lower().endswith((".yaml", ".yml", ".json")):
-        raise InputError(f'there is no catalog "{name}", and your own would end in .yaml. {suggest(str(name), known)}')
+def find_catalog(name: Any, files: Files) -> Catalog:
+    if name in CATALOG_NAMES:
+        return _built_in(name)
+    if not isinstance(name, str) or not name.lower().endswith((".yaml", ".yml", ".json", ".csv")):
+        hint = suggest(str(name), CATALOG_NAMES)
+        raise InputError(f'there is no catalog "{name}", and your own would end in .yaml or .csv. {hint}')
     try:
         path = Path(resolve_file(name, files))
     except ValueError as error:
@@ -155,6 +171,20 @@ def _upkeep_notes(name: str, own: Tree, merged: Tree) -> Iterator[str]:
             yield f"{name}: your {ours} is paid on top of the catalog's {theirs}. If it replaces that, set {theirs}: 0."
 
 
+def _entry_notes(name: str, own: Tree, entry: Tree, catalog: Catalog) -> Iterator[str]:
+    """What a catalog says of its own costs holds only while the study takes one of them."""
+    capex = [key for key in entry if key.startswith("capex_per_")]
+    if any(not {key, *rivals_of(key)} & set(own) for key in capex):
+        yield from catalog.notes
+        if entry.get("note"):
+            yield Note(f"{name}: {entry['note']}")
+    if entry.get("losses") and own.get("profile") is not None and "losses" not in own:
+        yield Note(
+            f"{name}: its profile is used as it is, without the catalog's losses. If they are not in it, lower it "
+            "with scale."
+        )
+
+
 def _finance_defaults(catalogs: list[Catalog], finance: Tree, lacking: list[str]) -> Tree:
     """Each key from the first catalog that has it."""
     defaults = _in_currency(catalogs[0].finance, catalogs[0], finance, lacking)
@@ -183,6 +213,8 @@ def _merge_component(
     catalog, entry = found
     if "type" not in catalog.components.get(name, entry) and entry["type"] not in TECHNOLOGIES:
         raise InputError(f"{Path(catalog.name).name} does not say what {name} is. Add type, there or here.")
+    warnings += _entry_notes(name, own, entry, catalog)
+    entry = {key: value for key, value in entry.items() if key not in ABOUT_AN_ENTRY}
     merged = _lay_over(_in_currency(entry, catalog, finance, lacking), own) | {"type": entry["type"]}
     warnings += _upkeep_notes(name, own, merged)
     if own.get("initial_soc") is None and "initial_soc" in entry:
@@ -194,7 +226,9 @@ def _merge_component(
             )
     # Saved with its plain type, as `wind` for `wind_strong`, it would start from that type's entry when run again.
     later = _entry_for(name, merged, catalogs)
-    return _with_cleared(merged, later[1]) if later and later != found else merged
+    if not later or later == found:
+        return merged
+    return _with_cleared(merged, {key: value for key, value in later[1].items() if key not in ABOUT_AN_ENTRY})
 
 
 def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tuple[Tree, list[str]]:
@@ -204,7 +238,7 @@ def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tupl
     catalogs = []
     for name in names if isinstance(names, list) else [names]:
         with faults.gather(f"{label}, catalog"):
-            catalogs.append(_find_catalog(name, files))
+            catalogs.append(find_catalog(name, files))
     if names and not catalogs:
         faults.raise_any()  # every key that the catalog would have given would be reported too
     finance = dict(tree["finance"]) if isinstance(tree.get("finance"), dict) else {}

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from h2opt.core.errors import Faults, InputError
 from h2opt.core.section import Files
-from h2opt.study.catalog import catalog_files
+from h2opt.study.catalog import CATALOG_NAMES
 from h2opt.study.consistency import find_conflicts
 from h2opt.study.defaults import RATE_KEY, merge_catalogs
 from h2opt.study.messages import describe_faults
@@ -112,7 +112,7 @@ def standalone_tree(study: Study) -> Tree:
     """The resolved study without catalogs of the user's own, which may move or change, unless a scenario needs them."""
     tree = resolved_tree(study)
     names = study.catalog if isinstance(study.catalog, list) else [study.catalog]
-    if study.catalog and not study.scenarios and not set(names) <= set(catalog_files()):
+    if study.catalog and not study.scenarios and not set(names) <= set(CATALOG_NAMES):
         del tree["catalog"]
     return tree
 

@@ -1,7 +1,9 @@
 """Batteries."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field
 
 from h2opt.core import colours
 from h2opt.core.carriers import ELECTRICITY
@@ -20,6 +22,8 @@ class BatteryKeys(StoreKeys):
     type: Literal["battery"]
     duration_h: Positive | None = None
     """`size_kwh` / `size_kw`; if absent, they are sized apart."""
+    inverter_lifetime_years: Annotated[Positive, Field(ge=0.01)] | None = None
+    """The life of what `capex_per_kw` buys; by default `lifetime_years`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,9 +40,13 @@ def _build(builder: Builder, name: str, part: BatteryKeys) -> Battery:
         content = overlap(content, scaled(power, part.duration_h), fault)
         power = scaled(content, 1 / part.duration_h)
     content_cost = costing.main(part.capex_per_kwh, part.opex_per_kwh_year, part.embodied_co2_kg_per_kwh)
+    power_cost = costing.per_kw()
+    if life_years := part.inverter_lifetime_years:
+        co2_kg = part.embodied_co2_kg_per_kw
+        power_cost = costing.main(part.capex_per_kw, part.opex_per_kw_year, co2_kg, "inverter", life_years)
     return Battery(
         **store_fields(builder, name, part),
-        sizes={"size_kw": Size(*power, (costing.per_kw(),)), "size_kwh": Size(*content, (content_cost,))},
+        sizes={"size_kw": Size(*power, (power_cost,)), "size_kwh": Size(*content, (content_cost,))},
         duration_h=part.duration_h,
     )
 

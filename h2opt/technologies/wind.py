@@ -23,6 +23,8 @@ class Offshore(Equipment):
     """The share of output lost on the way to shore."""
     foundation_capex_per_kw: Amount = 0
     """Capex of foundations, beyond what the turbine's capex holds."""
+    station_capex_per_kw: Amount = 0
+    """Capex of the substation at sea."""
 
 
 class WindKeys(GeneratorKeys, WindPhysics):
@@ -41,7 +43,7 @@ def _build(builder: Builder, name: str, part: WindKeys) -> Generator:
             f"{name}: it takes the site's weather as the wind at sea. Wind from a place on land gives too low a "
             "yield: then give it a profile."
         )
-    capex = sea.distance_km * sea.cable_capex_per_kw_km + sea.foundation_capex_per_kw
+    capex = sea.distance_km * sea.cable_capex_per_kw_km + sea.foundation_capex_per_kw + sea.station_capex_per_kw
     return build_generator(builder, name, part, [builder.costing(part).extra("offshore", capex, sea)], sea.cable_loss)
 
 

@@ -280,7 +280,8 @@ def test_a_key_of_another_pv_model_replaces_the_catalogs_model(write):
 )
 def test_upkeep_on_top_of_the_catalogs_is_reported(write, catalog, keys, words):
     study = h2opt.load_study(write(PLANT), {"catalog": catalog, "components": {"pv": keys}})
-    assert [words in warning for warning in origin_of(study).warnings] == [True] * bool(words)
+    remarks = [remark for remark in origin_of(study).warnings if "only repeats" not in remark]
+    assert [words in warning for warning in remarks] == [True] * bool(words)
 
 
 def test_a_saved_study_needs_no_catalog_of_ones_own(write, tmp_path):

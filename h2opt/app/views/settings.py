@@ -1,11 +1,13 @@
 """What holds for the whole system: finance, limits and dispatch rules."""
 
+import re
+
 import streamlit as st
 
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
 from h2opt.inputs.keys.finance import Finance
-from h2opt.study.catalog import catalog_files
+from h2opt.study.catalog import CATALOG_NAMES
 from h2opt.study.limits import Limits
 from h2opt.study.rules import Rules
 
@@ -16,14 +18,14 @@ _FINANCE = ("wacc", "country_risk_premium", "project_years", "currency", "co2_pr
 def finance_page(form: Form) -> None:
     own = form.value(_CATALOG) or []
     chosen = [str(name) for name in (own if isinstance(own, list) else [own])]
-    files = [name for name in form.reading.draft.files if name.lower().endswith((".yaml", ".yml"))]
+    files = [name for name in form.reading.draft.files if re.search(r"(?i)\.ya?ml$|cost.*\.csv$", name)]
 
     def take(names: list[str]) -> None:
         form.put(_CATALOG, names if len(names) > 1 else names[0] if names else ABSENT)
 
     st.multiselect(
         "Catalogs of default costs",
-        list(dict.fromkeys([*catalog_files(), *files, *chosen])),
+        list(dict.fromkeys([*CATALOG_NAMES, *files, *chosen])),
         help="The first has priority. To use your own, add its file on the page Text and files.",
         **form.bound(_CATALOG, chosen, take),
     )

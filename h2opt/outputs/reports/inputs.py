@@ -4,14 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
-import yaml
 
 from h2opt.inputs.keys.countries import country_name
 from h2opt.outputs.reports.document import Block, Section, Sheet
 from h2opt.outputs.reports.words import flatten, in_words, without_folder
 from h2opt.results.plots.overview import Summary, series_table
 from h2opt.results.plots.tables import Table, cell_text, share
-from h2opt.study.catalog import catalog_files
+from h2opt.study.catalog import CATALOG_NAMES, built_in
 from h2opt.study.load import resolved_tree
 from h2opt.study.study import Study
 
@@ -37,8 +36,8 @@ def _component_table(components: Mapping[str, Mapping[str, Any]]) -> Table:
 
 def _catalogs(study: Study) -> Iterator[str]:
     for name in [study.catalog] if isinstance(study.catalog, str) else study.catalog or ():
-        if name in catalog_files():
-            catalog = yaml.safe_load(catalog_files()[name].read_text(encoding="utf-8"))
+        if name in CATALOG_NAMES:
+            catalog = built_in(name)
             yield f"{name}, in {catalog['currency']} of {catalog['currency_year']}: {catalog['source']}"
         else:
             yield without_folder("catalog", name)

@@ -2,6 +2,9 @@ description: An off-grid household that cooks with hydrogen
 source: >-
   C. A. Onwe, D. Rodley and S. Reynolds, Modelling and simulation tool for off-grid PV-hydrogen energy system,
   International Journal of Sustainable Energy 39(1), 2020
+note: >-
+  The catalog household-2018 only repeats the costs of a paper of 2020, in dollars of 2018. For a real project, use
+  costs-2025 or your own quotes.
 currency: USD
 currency_year: 2018
 finance:

@@ -2,6 +2,9 @@ description: An off-grid hydrogen plant anywhere in the world
 source: >-
   M. Á. Martínez Pérez, Modelling of Global Levelized Cost of Hydrogen under Use of an Open-Source Modelling
   Environment, master's thesis, TU Munich and FfE, 2022
+note: >-
+  The catalog hydrogen-2020 only repeats the costs of a thesis of 2022, in euros of 2020. For a real project, use
+  costs-2025 or your own quotes.
 currency: EUR
 currency_year: 2020
 finance:

@@ -1,5 +1,8 @@
 description: Hybrid power systems with hydrogen storage
 source: P. Bohn, M. End and others, MiGUEL, TH Köln, except where a comment names another
+note: >-
+  The catalog microgrid-2024 only repeats the costs of the MiGUEL simulator, in dollars of 2024. For a real project, use
+  costs-2025 or your own quotes.
 currency: USD
 currency_year: 2024
 finance:
