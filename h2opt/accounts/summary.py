@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from h2opt.accounts.allocation import Allocation
+from h2opt.accounts.business.case import BusinessCase
+from h2opt.accounts.business.remarks import business_remarks
 from h2opt.accounts.cash_flow import cash_flow
 from h2opt.accounts.cautions import cautions
 from h2opt.accounts.compliance import Compliance
@@ -155,6 +157,7 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
     if operation.lower_bound is not None:
         gross = sum(abs(cost) for bill in bills.values() for cost in bill.items.values())
         gap = relative_gap(annual_cost, gross, operation.lower_bound)
+    flows = cash_flow(system, operation, bills, sum(unserved.values()))
     summary = {
         "format_version": FORMAT_VERSION,
         "name": system.name,
@@ -162,7 +165,7 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         "currency": system.currency,
         "annual_cost": annual_cost,
         "capex": sum(bill.capex for bill in bills.values()),
-        "net_present_cost": float(cash_flow(system, operation, bills, sum(unserved.values()))["present_value"].sum()),
+        "net_present_cost": float(flows["present_value"].sum()),
         **levelised,
         "lcoh_without_tank_per_kg": without_tank,
         "before_sales": before_sales,
@@ -188,4 +191,9 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
             "seconds": operation.seconds,
         },
     }
-    return summary | remark_keys([*cautions(system, summary), *operation.warnings, *system.warnings])
+    remarks = list(cautions(system, summary))
+    if system.investor:
+        case = BusinessCase(system, system.investor, summary, flows)
+        summary["business_case"] = figures = case.figures()
+        remarks += business_remarks(case, figures)
+    return summary | remark_keys([*remarks, *operation.warnings, *system.warnings])

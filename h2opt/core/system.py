@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN, Carrier, reported
 from h2opt.core.component import Component
+from h2opt.core.investor import Investor
 from h2opt.core.kinds import Converter, Store
 from h2opt.core.time_axis import Period, TimeAxis
 from h2opt.core.units import Array
@@ -30,6 +31,7 @@ class Demand:
     kw: Array
     unserved_price_per_kwh: float | None = None  # None: all must be served, unless a limit allows a share
     offtake: Offtake | None = None
+    price_per_unit: float | None = None  # what a kg or a kWh sells for
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,7 @@ class System:
     cooking: Cooking | None = None
     rate: float  # the project's, premium included
     project_years: int
+    investor: Investor | None = None
     currency: str | None = None
     site: Mapping[str, Any] = field(default_factory=dict)
     climate: Mapping[str, Array] = field(default_factory=dict)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from h2opt.accounts.business.case import BusinessCase
 from h2opt.accounts.summary import FORMAT_VERSION, summarise, yearly_cash_flow
 from h2opt.accounts.timeseries import tabulate
 from h2opt.core.carriers import levelised_in
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from h2opt.results.plots.run import Run
 
 RESULT_FILES = ("run.npz", "timeseries.csv", "cash_flow.csv", "study.yaml", "summary.json")
+BUSINESS_FILE = "business_case.csv"  # only of a run that has one
 
 
 class Result:
@@ -55,6 +57,14 @@ class Result:
     def cash_flow(self) -> pd.DataFrame:
         """The columns of `cash_flow.csv`, by year of the project."""
         return pd.DataFrame(yearly_cash_flow(self._system, self._operation)).rename_axis("year")
+
+    @cached_property
+    def business_case(self) -> pd.DataFrame | None:
+        """The columns of `business_case.csv`, by year and in nominal money. None without a price or an investor."""
+        if (terms := self._system.investor) is None:
+            return None
+        case = BusinessCase(self._system, terms, self.summary, yearly_cash_flow(self._system, self._operation))
+        return pd.DataFrame(case.table).rename_axis("year")
 
     @cached_property
     def network(self) -> "pypsa.Network":
@@ -111,7 +121,8 @@ def result_files(result: Result) -> dict[str, bytes]:
         dump_yaml(standalone_tree(result.study)).encode(),
         json_bytes(result.summary),
     )
-    return dict(zip(RESULT_FILES, contents, strict=True))
+    business = {} if result.business_case is None else {BUSINESS_FILE: csv_bytes(result.business_case.reset_index())}
+    return business | dict(zip(RESULT_FILES, contents, strict=True))
 
 
 def read_summary(folder: Path) -> dict[str, Any]:

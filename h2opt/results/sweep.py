@@ -24,7 +24,7 @@ from h2opt.results.folders.sweep_files import (
 )
 from h2opt.results.maps.data import Atlas
 from h2opt.results.maps.views import AtlasViews
-from h2opt.results.result import RESULT_FILES, Result, read_result
+from h2opt.results.result import BUSINESS_FILE, RESULT_FILES, Result, read_result
 from h2opt.results.run_table import RunTable
 from h2opt.study.potential import Potential
 
@@ -126,10 +126,13 @@ def copy_sweep(sweep: Sweep, target: Path) -> None:
         except OSError as error:
             raise InputError(f"{error.filename} cannot be read ({error.strerror}). Restore it.") from error
 
+    def read_kept(folder: Path) -> dict[str, bytes]:
+        return read(folder, [*[BUSINESS_FILE] * (folder / BUSINESS_FILE).is_file(), *RESULT_FILES])
+
     kept, parts = sweep.table["series"].dropna(), Parts(target)
     earlier = [rows for rows in (read_parquet(target / TABLE), parts.read()[0]) if rows is not None]
     stale = {name for rows in earlier for name in rows["series"].dropna()}.difference(kept)
-    results = ((name, read(kept_folder(sweep._folder, name), RESULT_FILES)) for name in kept)
+    results = ((name, read_kept(kept_folder(sweep._folder, name))) for name in kept)
     replace_sweep(target, read(sweep._folder, SWEEP_FILES), stale, results)
     parts.clear()
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from h2opt.accounts.business.case import MAIN_FIGURES
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN, levelised_in
 from h2opt.core.errors import InputError, SolveError
 from h2opt.core.notes import Note
@@ -80,6 +81,12 @@ def _products(figures: Container[str]) -> dict[str, tuple[str, str]]:
     return columns
 
 
+def business_figures(summary: Summary) -> Row:
+    """The main figures of a run's business case, if it has one."""
+    case = summary.get("business_case", {})
+    return {key: case[key] for key in MAIN_FIGURES if key in case}
+
+
 def costs_in(figures: Mapping[str, Any]) -> tuple[str, ...]:
     """The keys of the costs by which runs with such a summary or row are compared, the most telling first."""
     return (*levelised_in(figures), *_COSTS[2:])
@@ -112,6 +119,7 @@ def result_row(
     row |= {
         column: summary[which][key] if key else summary[which] for column, (which, key) in _products(summary).items()
     }
+    row |= business_figures(summary)
     row |= {
         "country_risk_premium": system.site["country_risk_premium"],
         "rate": system.rate,
@@ -159,15 +167,15 @@ def sweep_table(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
         for key in _COMPONENT_COLUMNS
         if f"{name}_{key}" in table or key in TECHNOLOGIES[kind].sizes
     ]
-    table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *_products(table), *own))))
+    business = (key for key in MAIN_FIGURES if key in table)
+    table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *_products(table), *business, *own))))
     return table.astype({name: "str" for name in _SITE_COLUMNS if name in TEXT_COLUMNS})
 
 
 def design_table(rows: Sequence[Row], first: Iterable[str], sized: Summary) -> pd.DataFrame:
     """The runs of one site: the columns `first`, then the sizes that `sized` has, the amounts and the texts."""
-    figures = {
-        name: [row.get(name) for row in rows] for name in (*first, *size_columns(sized), *_AMOUNTS, *_products(sized))
-    }
+    names = (*first, *business_figures(sized), *size_columns(sized), *_AMOUNTS, *_products(sized))
+    figures = {name: [row.get(name) for row in rows] for name in names}
     texts = {name: [row.get(name) or None for row in rows] for name in ("method", "message", "warnings")}
     table: pd.DataFrame = typed(figures | texts).to_pandas()
     return table

@@ -17,6 +17,7 @@ from h2opt.inputs.keys.finance import Capital
 from h2opt.study.cooking import build_cooking
 from h2opt.study.demand import products_of
 from h2opt.study.inputs import Inputs
+from h2opt.study.investor import build_investor
 from h2opt.study.offtake import Offtake as OfftakeKeys
 from h2opt.study.study import Study, origin_of
 from h2opt.technologies import TECHNOLOGIES
@@ -50,13 +51,18 @@ def _offtake(keys: OfftakeKeys, kg_per_h: Array, kwh_per_kg: float, axis: TimeAx
 def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str, Demand]:
     demands = {}
     if electricity := study.demand.electricity:
-        demands[ELECTRICITY] = Demand(inputs.series["demand", "electricity", "kw"], electricity.unserved_price_per_kwh)
+        demands[ELECTRICITY] = Demand(
+            inputs.series["demand", "electricity", "kw"],
+            electricity.unserved_price_per_kwh,
+            price_per_unit=electricity.price_per_kwh,
+        )
     for carrier, keys in products_of(study.demand).items():
         kg_per_h, kwh_per_kg = inputs.series["demand", carrier, "kg_per_h"], CARRIERS[carrier].kwh_per_unit
         demands[carrier] = Demand(
             kg_per_h * kwh_per_kg,
             None if keys.unserved_price_per_kg is None else keys.unserved_price_per_kg / kwh_per_kg,
             _offtake(keys.offtake, kg_per_h, kwh_per_kg, inputs.axis) if keys.offtake else None,
+            keys.price_per_kg,
         )
     if cooking and not cooking.from_surplus:
         demands[HYDROGEN] = Demand(cooking.hydrogen_kw)
@@ -118,7 +124,7 @@ def _untaxed(study: Study, premium: float) -> Iterator[str]:
             effect = f"only lowers the rate, from {before:.2%} to {after:.2%}" if after < before else "has no effect"
             yield (
                 f"{where}.wacc.tax_rate {effect}. No tax is paid, so the costs are too low as a price that must cover "
-                "tax. For costs before tax, set it to 0."
+                "tax. For costs before tax, set it to 0. The break-even price of finance.investor covers tax."
             )
 
 
@@ -154,6 +160,9 @@ def assemble(study: Study, inputs: Inputs) -> System:
         demands = _demands(study, inputs, cooking)
     if any(keys.offtake and keys.offtake.period == "week" for keys in products_of(study.demand).values()):
         builder.warnings.append(Note("Offtake by the week is also settled at the end of each month."))
+    rate = cost_of_capital(study.finance.wacc, inputs.premium)
+    with faults.gather(f"{origin.label}, finance.investor"):
+        investor = build_investor(study, rate)
     faults.raise_any()
     axis = inputs.axis
     if axis.years % 1:
@@ -170,7 +179,8 @@ def assemble(study: Study, inputs: Inputs) -> System:
         limits=limits,
         rules=_rules(study, components),
         cooking=cooking,
-        rate=cost_of_capital(study.finance.wacc, inputs.premium),
+        rate=rate,
+        investor=investor,
         project_years=study.finance.project_years,
         currency=study.finance.currency,
         site={**inputs.site, "country_risk_premium": inputs.premium},

@@ -20,6 +20,8 @@ class ProductDemand(Section):
     """The demand."""
     kg_per_year: Positive | None = None
     """Scales `kg_per_h` to this total; alone, it is a constant demand."""
+    price_per_kg: Amount | None = None
+    """What a kg sells for in the first year of operation, for the business case."""
     unserved_price_per_kg: Amount | None = None
     """What a kg not delivered costs; if absent, all must be served."""
     offtake: Offtake | None = None
@@ -43,6 +45,8 @@ class ElectricityDemand(Section):
     """Appliances by name, whose use adds up to the load of every day."""
     kwh_per_year: Positive | None = None
     """Scales the load to this total; alone, it is a constant load."""
+    price_per_kwh: Amount | None = None
+    """What a kWh sells for in the first year of operation, for the business case."""
     unserved_price_per_kwh: Amount | None = None
     """What a kWh not delivered costs; if absent, all must be served."""
 

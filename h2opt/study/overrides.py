@@ -21,11 +21,12 @@ _RIVALS: list[tuple[Iterable[str], Iterable[str]]] = [
     (["unit_kg"], ["unit_kwh"]),
     (["efficiency"], ["efficiency_curve"]),
     (["lifetime_years"], ["lifetime_full_load_h"]),  # of a stack
+    (["share"], ["dscr", "amount"]),  # of a loan, and of a grant
 ]
 
 
 def rivals_of(key: str) -> set[str]:
-    """The keys of a component that give way when `key` is set."""
+    """The keys beside it that give way when `key` is set."""
     if key == "profile":
         return set(PHYSICAL_KEYS)
     return {rival for pair in _RIVALS for ours, theirs in (pair, pair[::-1]) if key in ours for rival in theirs}
@@ -79,7 +80,7 @@ def apply_overrides(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
                 raise InputError(f'{dotted}: {parents[0]} has no "{last}" to remove. {suggest(last, node)}')
             del node[last]
             continue
-        if len(parents) >= 2 and parents[0] == "components" and value is not None:
+        if len(parents) >= 2 and parents[0] in ("components", "finance") and value is not None:
             for rival in rivals_of(last):
                 node.pop(rival, None)
         node[last] = copy.deepcopy(value)

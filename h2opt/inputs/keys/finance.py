@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from h2opt.core.section import Amount, Count, File, Positive, Rate, Section, Share, number_or_section, word_or_number
+from h2opt.inputs.keys.investor import Investor
 
 
 class Capital(Section):
@@ -21,7 +22,7 @@ class Capital(Section):
     cost_of_debt: Rate | None = None
     """The interest on debt, before tax; needed where there is debt."""
     tax_rate: Share = 0
-    """The tax rate against which interest is deducted. It only lowers the rate: no tax is paid."""
+    """The tax rate against which interest is deducted. It only lowers the rate: tax is paid under `investor`."""
 
     @model_validator(mode="after")
     def _debt_has_a_cost(self) -> Self:
@@ -57,6 +58,8 @@ class Finance(Section):
     degradation: Literal["mean", "last_year"] = "mean"
     """The wear of generators and stacks that the plant is sized for: the discounted `mean` over their lives, or that at
     the end of their `last_year`, so that the demand is met in every year."""
+    investor: Investor | None = None
+    """Tax, debt, inflation and support, for the business case."""
 
     @model_validator(mode="after")
     def _rates_are_foreign(self) -> Self:

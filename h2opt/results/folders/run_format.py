@@ -6,7 +6,7 @@ A new field needs a default, which files without it take. A component is stored 
 import dataclasses
 from typing import Any
 
-from h2opt.core import component, operation, system
+from h2opt.core import component, investor, operation, system
 from h2opt.technologies import TECHNOLOGIES
 
 FORMAT_VERSION = 2
@@ -14,9 +14,16 @@ RECORDS: dict[str, tuple[type, str]] = {
     "system": (
         system.System,
         "name axis components demands limits rules cooking rate project_years currency site climate warnings series "
-        "study",
+        "study investor",
     ),
-    "demand": (system.Demand, "kw unserved_price_per_kwh offtake"),
+    "demand": (system.Demand, "kw unserved_price_per_kwh offtake price_per_unit"),
+    "investor": (
+        investor.Investor,
+        "equity_rate depreciation inflation escalation building_years tax_rate carries_losses loan production_credit "
+        "premium investment_credit grant_share grant_amount",
+    ),
+    "loan": (investor.Loan, "rate years share dscr"),
+    "support": (investor.Support, "carrier per_unit years is_indexed is_45v"),
     "offtake": (system.Offtake, "period periods min_kw max_kw"),
     "limits": (
         system.Limits,

@@ -1,0 +1,52 @@
+"""What a row of yearly cash flows is worth. Its first is that of year 0."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from h2opt.core.units import Array
+
+_NOISE = 1e-10  # of the largest flow
+
+
+def _cleaned(flows: Array) -> Array:
+    return np.where(np.abs(flows) > _NOISE * np.abs(flows).max(), flows, 0.0)
+
+
+def rates_of_return(flows: Array) -> list[float]:
+    """Every rate above −100% at which the present value is 0, the lowest first."""
+    # The present value times (1 + rate)^years is a polynomial in 1 + rate.
+    roots = np.roots(_cleaned(flows))
+    return sorted(float(root) - 1 for root in roots.real[(roots.imag == 0) & (roots.real > 0)])
+
+
+def payback_years(flows: Array) -> float | None:
+    """The time from which the sum of the flows stays at 0 or above, as if each came in evenly over its year."""
+    sums = _cleaned(np.cumsum(flows))
+    if sums[-1] < 0:
+        return None
+    short = np.flatnonzero(sums < 0)
+    return float(short[-1] - sums[short[-1]] / flows[short[-1] + 1]) if len(short) else 0.0
+
+
+def zero_of(rising: Callable[[float], float], start: float, slope: float) -> float | None:
+    """Where a rising function of straight pieces is 0, from a guess at its slope. None if no such place is found.
+
+    Secants land on the zero as soon as two points share its piece. Importing SciPy would outlast a plant's sizing.
+    """
+    low, high = -np.inf, np.inf
+    x, y = start, rising(start)
+    tolerance = 1e-12 * max(abs(start) * slope, abs(y))
+    for count in range(200):
+        if abs(y) <= tolerance or high - low <= 1e-14 * abs(x):
+            return x
+        low, high = (x, high) if y < 0 else (low, x)
+        guess = x - y / slope
+        if np.isfinite(high - low) and (not low < guess < high or count % 8 == 7):
+            guess = (low + high) / 2
+        if guess == x:
+            return x
+        value = rising(guess)
+        secant = (value - y) / (guess - x)
+        x, y, slope = guess, value, secant if secant > 0 else slope / 2
+    return None

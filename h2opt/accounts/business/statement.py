@@ -1,0 +1,164 @@
+"""The yearly table of a business case. Income is positive, and so is each cost under its own name."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from h2opt.core.investor import Investor, Support
+from h2opt.core.money import recovery_factor
+from h2opt.core.units import Array
+
+Columns = dict[str, Array]
+_OWN_COSTS = ("upkeep", "fuel", "imports", "co2")
+_NOT_RUNNING = ("investment", "replacement", "revenue", "salvage", "total", "present_value")
+RUNNING_COSTS = (*_OWN_COSTS, "other_costs")
+
+
+def _before(column: Array) -> Array:
+    """The year before's value."""
+    return np.concatenate(((0.0,), column[:-1]))
+
+
+class Statement:
+    """The table for any sales. Year 0 is the start of building, and every sum falls at the end of its year.
+
+    `costs` is the cash flow of a run, in the money of the first year of operation, and `rate` its real rate.
+    `supported` is the yearly sum of the production credit and of the premium, by those names.
+    """
+
+    def __init__(
+        self, terms: Investor, costs: Mapping[str, Array], rate: float, supported: Mapping[str, float]
+    ) -> None:
+        self.terms, self.start = terms, terms.building_years
+        self.years = np.arange(self.start + len(costs["total"]), dtype=float)
+        self.age = self.years - self.start  # 1 in the first year of operation
+        self.discount = (1 + terms.equity_rate) ** -self.years
+        self._inflated = self._rising(terms.inflation)
+        self._spent = (self.years < max(self.start, 1)) / max(self.start, 1)
+
+        capex = float(costs["investment"][0])
+        self.own_capex = max(capex * (1 - terms.grant_share) - terms.grant_amount, 0.0)
+        credit = terms.investment_credit * self.own_capex
+        other = sum(column for name, column in costs.items() if name not in (*_OWN_COSTS, *_NOT_RUNNING))
+        # One that falls due within a year bears interest until that year's end, which keeps its present value.
+        replaced = costs["present_value"] * (1 + rate) ** self.age[self.start :] - costs["total"] + costs["replacement"]
+        self.given: Columns = {
+            "premium": self._support(terms.premium, supported["premium"]),
+            "other_income": self._nominal(0.0 - costs["revenue"], "other_income"),
+            **{name: self._nominal(costs[name], name) for name in _OWN_COSTS},
+            "other_costs": self._nominal(np.asarray(other), "other_costs"),
+            "investment": capex * self._spent,
+            "grant": (capex - self.own_capex) * self._spent,
+            "replacement": self._nominal(np.where(costs["replacement"] != 0, replaced, 0.0), "replacement"),
+            "residual_value": self._nominal(0.0 - costs["salvage"], "replacement"),
+            "production_credit": self._support(terms.production_credit, supported["production_credit"]),
+            "investment_credit": credit * (self.age == 1),
+        }
+        given = self.given
+        self._margin = given["premium"] + given["other_income"] - sum(given[name] for name in RUNNING_COSTS)
+        self._capital = given["grant"] - given["investment"] - given["replacement"] + given["residual_value"]
+        self._credits = given["production_credit"] + given["investment_credit"]
+        self._plant_shares = self._written_off(1.0 * (self.age == 0))
+        self._depreciation = (self.own_capex - credit / 2) * self._plant_shares + self._written_off(
+            given["replacement"]
+        )
+        if loan := terms.loan:
+            self._repaying = (self.age >= 1) & (self.age <= loan.years)
+            self._growth = (1 + loan.rate) ** self.age
+            self._owed_per_drawn = float((self._spent / self._growth).sum())  # when operation starts
+
+    def _rising(self, rate: float) -> Array:
+        return np.where(self.age >= 1, (1 + rate) ** (self.age - 1), 0.0)
+
+    def index(self, name: str) -> Array:
+        """A column's prices over those of the first year of operation; 0 before it."""
+        return self._rising(self.terms.escalation[name]) if name in self.terms.escalation else self._inflated
+
+    def _nominal(self, column: Array, name: str) -> Array:
+        return (np.concatenate((np.zeros(self.start), column)) if self.start else column) * self.index(name)
+
+    def _support(self, support: Support | None, per_year: float) -> Array:
+        if support is None:
+            return np.zeros(len(self.years))
+        return per_year * (self.age <= support.years) * (self._inflated if support.is_indexed else self._rising(0.0))
+
+    def _written_off(self, bought: Array) -> Array:
+        """Depreciation starts in the year after a purchase. What is left at the project's end is written off then."""
+        shares = np.convolve(bought, (0.0, *self.terms.depreciation))
+        last = len(self.years) - 1
+        shares[last] = shares[last:].sum()
+        return shares[: last + 1]
+
+    def _loan(self, cash_for_debt: Array) -> tuple[Array, Array, Array]:
+        """What is drawn for the investment, what is paid, and what is owed at each year's end."""
+        if (loan := self.terms.loan) is None:
+            none = np.zeros(len(self.years))
+            return none, none, none
+        owed = loan.share * self.own_capex * self._owed_per_drawn
+        paid: Array
+        if loan.dscr is None:
+            paid = self._repaying * (owed * recovery_factor(loan.rate, loan.years))
+        else:
+            paid = self._repaying * np.maximum(cash_for_debt, 0.0) / loan.dscr
+            repaid = float((paid / self._growth).sum())
+            paid, owed = (paid * (owed / repaid), owed) if repaid > owed else (paid, repaid)
+        drawn = self._spent * (owed / self._owed_per_drawn)
+        return drawn, paid, np.cumsum((drawn - paid) / self._growth) * self._growth * (self.age < loan.years)
+
+    def _taxed(self, profit: Array) -> Array:
+        """Losses that are carried forward leave only what lifts the sum of all profits to a new height."""
+        if not self.terms.carries_losses:
+            return profit
+        taxed_so_far = np.maximum.accumulate(np.maximum(np.cumsum(profit), 0.0))
+        return np.asarray(taxed_so_far - _before(taxed_so_far))
+
+    def _financed(self, sales: Array) -> Columns:
+        ebitda = sales + self._margin
+        cash_for_debt = ebitda - self.given["replacement"]
+        drawn, paid, debt = self._loan(cash_for_debt)
+        interest = _before(debt) * (self.terms.loan.rate if self.terms.loan else 0.0)
+        # While the plant is built the loan pays its own interest, which is then depreciated with the plant.
+        added = interest * (self.age < 1)
+        depreciation = self._depreciation + added.sum() * self._plant_shares
+        profit = ebitda + self.given["residual_value"] - (interest - added) - depreciation
+        tax = self.terms.tax_rate * self._taxed(profit)
+        return {
+            "ebitda": ebitda,
+            "cash_for_debt": cash_for_debt,
+            "loan_drawn": drawn + added,
+            "interest": interest,
+            "principal": paid - (interest - added),
+            "debt_service": paid,
+            "debt": debt,
+            "depreciation": depreciation,
+            "taxable_profit": profit,
+            "tax": tax,
+            "equity_cash_flow": ebitda + self._capital + drawn - paid - tax + self._credits,
+        }
+
+    def npv(self, sales: Array) -> float:
+        return float((self._financed(sales)["equity_cash_flow"] * self.discount).sum())
+
+    def table(self, sales: Array) -> Columns:
+        own = self.given | self._financed(sales)
+        profit, paid = own["taxable_profit"], own["debt_service"]
+        own["project_tax"] = self.terms.tax_rate * self._taxed(
+            own["ebitda"] + own["residual_value"] - self._depreciation
+        )
+        own |= {
+            "sales": sales,
+            "dscr": np.divide(own["cash_for_debt"], paid, out=np.full(len(paid), np.nan), where=paid > 0),
+            "losses_carried": np.maximum(np.cumsum(self._taxed(profit) - profit), 0.0),
+            "project_cash_flow": own["ebitda"] + self._capital - own["project_tax"] + self._credits,
+            "present_value": own["equity_cash_flow"] * self.discount,
+        }
+        return {name: own[name] + 0.0 for name in COLUMNS}
+
+
+COLUMNS = (
+    *("sales", "premium", "other_income", *RUNNING_COSTS, "ebitda"),
+    *("investment", "grant", "replacement", "residual_value"),
+    *("cash_for_debt", "loan_drawn", "interest", "principal", "debt_service", "debt", "dscr"),
+    *("depreciation", "taxable_profit", "losses_carried", "tax", "production_credit", "investment_credit"),
+    *("equity_cash_flow", "present_value", "project_tax", "project_cash_flow"),
+)
