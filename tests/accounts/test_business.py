@@ -143,6 +143,12 @@ def test_the_terms_change_no_cost_and_survive_saving(tmp_path):
     assert not (tmp_path / "business_case.csv").exists()
 
 
+def test_a_plant_with_a_business_case_is_still_sized_by_cuts():
+    study = plant(SAM_TERMS)
+    study["components"]["grid"] = {"type": "wind", "profile": 0.5, "capex_per_kw": 1000, "lifetime_years": 20}
+    assert h2opt.size(study, "cuts").summary["business_case"]["debt"] == pytest.approx(0.6 * (1e8 + 1e3 * 41_666.67))
+
+
 def test_a_price_alone_is_set_against_the_studys_rate():
     figures, _, _ = case_of(None)
     assert figures["npv"] == pytest.approx(-1e8 + 9_775_000 * (1 - 1.07**-20) / 0.07)

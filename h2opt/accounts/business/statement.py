@@ -95,9 +95,8 @@ class Statement:
             none = np.zeros(len(self.years))
             return none, none, none
         owed = loan.share * self.own_capex * self._owed_per_drawn
-        paid: Array
         if loan.dscr is None:
-            paid = self._repaying * (owed * recovery_factor(loan.rate, loan.years))
+            paid = np.where(self._repaying, owed * recovery_factor(loan.rate, loan.years), 0.0)
         else:
             paid = self._repaying * np.maximum(cash_for_debt, 0.0) / loan.dscr
             repaid = float((paid / self._growth).sum())

@@ -20,9 +20,9 @@ _STORE |= {"standing_loss_per_h", "auxiliary_kwh_per_kwh"}
 # Any other field must have its default.
 _KNOWN_FIELDS: dict[type, set[str]] = {
     System: {"name", "axis", "components", "demands", "limits", "rate", "project_years", "currency", "site"}
-    | {"climate", "warnings", "series", "study", "rules", "cooking"},
+    | {"climate", "warnings", "series", "study", "rules", "cooking", "investor"},
     Limits: {"land_km2"},
-    Demand: {"kw", "offtake"},
+    Demand: {"kw", "offtake", "price_per_unit"},
     Offtake: {"period", "periods", "min_kw", "max_kw"},
     Generator: _COMPONENT | {"capacity_factors", "km2_per_kw"},
     Electrolyser: _COMPONENT | {"running", "curve_input", "curve_output", "min_load", "auxiliary_kwh_per_kwh"},
