@@ -6,15 +6,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from h2opt.core import colours
-from h2opt.core.carriers import CARRIERS, ELECTRICITY, Carrier, add_carrier
+from h2opt.core.carriers import ELECTRICITY
 from h2opt.core.component import Component, Element, Flow, FlowConstraint, Size
 from h2opt.core.section import Positive, size_limits
-from h2opt.technologies.registry import TECHNOLOGIES, Technology, register
+from h2opt.technologies.registry import TECHNOLOGIES, Named, Technology, register
 from h2opt.technologies.shared.building import common_fields
 from h2opt.technologies.shared.keys import LIFE_KEYS, BuiltKeys
 
-# A carrier without energy counts a kg as a kWh inside.
-DISTILLATE = Carrier("distillate", "kg", 1.0, colours.SKY)
+DISTILLATE = "distillate"  # it has no heating value, so a kg counts as a kWh inside
 
 
 class StillKeys(BuiltKeys):
@@ -37,11 +36,11 @@ class Still(Component):
     @property
     def flows(self):
         taken = Flow("input_kw", ELECTRICITY, "takes", "", "input")
-        return taken, Flow("output_kw", DISTILLATE.name, "gives", "output", "output")
+        return taken, Flow("output_kw", DISTILLATE, "gives", "output", "output")
 
     def elements(self):
         made = 1 / self.kwh_per_kg
-        buses = ((ELECTRICITY, -1.0), (DISTILLATE.name, made))
+        buses = ((ELECTRICITY, -1.0), (DISTILLATE, made))
         yield Element(self.name, "Link", self, buses, {"input_kw": 1.0, "output_kw": made}, "size_kw")
 
     def flow_constraints(self, network):
@@ -66,6 +65,7 @@ STILL = Technology(
     colour=colours.SKY,
     keys=StillKeys,
     main_keys=("capex_per_kw", *LIFE_KEYS, "kwh_per_kg"),
+    carriers=lambda _: [Named("type", DISTILLATE, is_given=True)],
     build=build,
     component=Still,
     table="Stills",
@@ -75,9 +75,8 @@ STILL = Technology(
 
 @contextmanager
 def registered() -> Iterator[None]:
-    add_carrier(DISTILLATE)
     register(STILL)
     try:
         yield
     finally:
-        del CARRIERS[DISTILLATE.name], TECHNOLOGIES[STILL.type]
+        del TECHNOLOGIES[STILL.type]

@@ -22,7 +22,7 @@ class Allocation:
 
     def __init__(self, tracing: Tracing) -> None:
         self.tracing, self.system, self.carriers = tracing, tracing.system, list(tracing.delivered_kwh)
-        self._output_ends, self._reported = cache(tracing.output_ends), tracing.system.carriers
+        self._output_ends, self._reported = cache(tracing.output_ends), tracing.system.products
 
     def _mix(self, part: Component) -> Array:
         """The carriers' shares of a component's output.

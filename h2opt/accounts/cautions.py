@@ -33,12 +33,12 @@ def _net_of_sales(summary: Figures) -> Iterator[str]:
 
 
 def _free_size(system: System, part: Component, figures: Figures) -> Iterator[str]:
-    key = "size_kwh" if isinstance(part, Store) else "size_kw"
+    key = "size_kwh" if isinstance(part, Store) else next(iter(part.sizes), "")
     if (
         (size := part.sizes.get(key)) is None
         or size.annual_cost
         or size.low == size.high
-        or not figures[key] > size.low
+        or not figures[part.size_key(key)] > size.low
     ):
         return
     if getattr(part, "duration_h", None) and part.sizes["size_kw"].annual_cost:

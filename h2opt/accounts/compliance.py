@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from h2opt.core import counting
-from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
 from h2opt.core.kinds import Generator
 from h2opt.core.operation import Operation
 from h2opt.core.system import System
 from h2opt.core.tracing import Tracing
-from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core.units import Array
 
 ROUNDING = 1e-6
 
@@ -71,9 +71,10 @@ class Compliance:
         system, co2_kg = self.system, self._count(operation, counting.capped_co2_kg(self.system))
         if counting.counts_matched_power_as_clean(system):
             co2_kg = co2_kg + self._unmatched_kw(operation) * counting.import_co2_kg_per_kwh(system)
-        pairs = [(co2_kg.sum(), operation.delivered_kw[HYDROGEN].sum() / HYDROGEN_KWH_PER_KG)]
+        product = CARRIERS[system.capped_product]
+        pairs = [(co2_kg.sum(), operation.delivered_kw[product.name].sum() / product.kwh_per_unit)]
         if (periods := self._co2_periods) is not None:
-            made_kg = self._count(operation, counting.hydrogen_made_kg(system))
+            made_kg = self._count(operation, counting.capped_product_kg(system))
             pairs += zip(np.bincount(periods, co2_kg), np.bincount(periods, made_kg), strict=True)
         scale = most * pairs[0][1] or self._demand_kwh / system.axis.weight_h
         value = max((float(co2 / kg) for co2, kg in pairs if kg > ROUNDING * pairs[0][1]), default=None)
@@ -89,6 +90,7 @@ class Compliance:
 
     def _matching(self, operation: Operation) -> Check:
         """The share of the electrolysers' use that is not matched."""
-        used = sum(operation.flows[part.name]["input_kw"].sum() for part in self.system.makers(HYDROGEN))
+        flows = ((part.name, flow) for part in self.system.makers(HYDROGEN) for flow in part.flows)
+        used = sum(operation.flows[name][flow.name].sum() for name, flow in flows if flow.matching > 0)
         share = float(self._unmatched_kw(operation).sum() / used) if used else 0.0
         return Check("renewable_matching", share, share)

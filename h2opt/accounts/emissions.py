@@ -39,7 +39,7 @@ def co2_figures(
         "embodied_t": embodied_t,
         "lifetime_t": embodied_t + running_t * years,
     }
-    for carrier in system.carriers:
+    for carrier in system.products:
         for span, borne in (("running", running), ("lifetime", running + built)):
             figures[co2_key(span, carrier)] = allocation.per_unit(borne, carrier)
     # Against delivering the same electricity from one source, less the running CO2 that it bears here.

@@ -24,7 +24,9 @@ def describe_inputs(system: System) -> dict[str, Any]:
     components, cooking = {}, system.cooking
     for part in system.components:
         figures: dict[str, Any] = {"type": part.type}
-        figures |= {key.replace("size", "annual_cost_per"): size.annual_cost for key, size in part.sizes.items()}
+        figures |= {
+            part.size_key(key).replace("size", "annual_cost_per"): size.annual_cost for key, size in part.sizes.items()
+        }
         components[part.name] = figures | part.as_read(system.axis) | dict(part.details)
     return {
         "name": system.name,

@@ -64,7 +64,7 @@ def _component(
 ) -> dict[str, Any]:
     axis, sizes = allocation.system.axis, operation.sizes[part.name]
     kwh = {flow: axis.yearly(values) for flow, values in operation.flows[part.name].items()}
-    figures = {"type": part.type, **sizes, **part.amounts(axis, sizes, kwh)}
+    figures = {"type": part.type, **{part.size_key(key): sizes[key] for key in sizes}, **part.amounts(axis, sizes, kwh)}
     figures |= _counts(part, sizes)
     if part.name in operation.cost_ratios:
         figures["break_even_cost_cut"] = min(max(1 - operation.cost_ratios[part.name], 0.0), 1.0)
@@ -91,7 +91,7 @@ def _component(
 
 
 def _by_carrier(system: System, kw: Mapping[str, Array]) -> dict[str, float]:
-    return {each.amount_key: system.yearly(kw.get(each.name, 0.0)) / each.kwh_per_unit for each in system.carriers}
+    return {each.amount_key: system.yearly(kw.get(each.name, 0.0)) / each.kwh_per_unit for each in system.products}
 
 
 def _totals(components: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
@@ -168,6 +168,11 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         "net_present_cost": float(flows["present_value"].sum()),
         **levelised,
         "lcoh_without_tank_per_kg": without_tank,
+        "levelised_costs": {
+            f"{each.name}_per_{each.unit_key}": levelised[each.levelised_key]
+            for each in reversed(system.products)
+            if each.name in system.demands
+        },
         "before_sales": before_sales,
         "components": components,
         "delivered": _by_carrier(system, operation.delivered_kw),

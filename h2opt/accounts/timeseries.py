@@ -14,8 +14,9 @@ def _component_columns(operation: Operation, part: Component) -> dict[str, Array
     for element in part.elements():
         if operation.prices and element.column is not None:
             margin = operation.prices.margins[element.name]  # for a kWh that goes into it
-            columns[f"{element.column}upper_limit_price_per_kwh"] = np.maximum(margin, 0)
-            columns[f"{element.column}lower_limit_price_per_kwh"] = np.maximum(-margin, 0)
+            unit, kwh = element.priced_per
+            columns[f"{element.column}upper_limit_price_per_{unit}"] = np.maximum(margin, 0) * kwh
+            columns[f"{element.column}lower_limit_price_per_{unit}"] = np.maximum(-margin, 0) * kwh
     return {f"{part.name}_{ending}": values for ending, values in columns.items()}
 
 

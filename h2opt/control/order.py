@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.component import Component
+from h2opt.core.errors import InputError
+from h2opt.core.kinds import Generator
 from h2opt.core.notes import Note
 from h2opt.core.system import System
 
@@ -49,6 +51,8 @@ def _defaults(system: System) -> dict[str, tuple[str, ...]]:
 
 
 def order_for(system: System) -> Order:
+    if others := [part for part in system.components if not part.ORDERS and not isinstance(part, Generator)]:
+        raise InputError(f'components.{others[0].name}: the rules cannot run a {others[0].type}. Use "h2opt size".')
     names = {}
     for role, default in _defaults(system).items():
         given = getattr(system.rules, role)

@@ -1,11 +1,29 @@
-"""What flows through a system. Inside h2opt every carrier is in kW and kWh, and users see it in its own unit."""
+"""What flows through a system. All that h2opt knows of a carrier follows from its name, so none is ever registered.
 
-from collections.abc import Container
+Inside h2opt every carrier is in kW and kWh, and users see it in its own unit. Of one without a heating value, a kg
+counts as a kWh, which no result may show as such.
+"""
+
+import re
+import zlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from h2opt.core import colours
 from h2opt.core.units import HYDROGEN_KWH_PER_KG
+
+ELECTRICITY, HYDROGEN, CO2 = "electricity", "hydrogen", "co2"
+# Lower heating values in kWh/kg, as in PyPSA's technology-data.
+FUELS = {
+    "ammonia": 5.1666,
+    "methanol": 5.5361,
+    "methane": 13.889,
+    "fischer_tropsch_fuel": 11.95,
+    "liquid_hydrogen": HYDROGEN_KWH_PER_KG,
+}
+_COLOURS = (colours.PINK, colours.ORANGE, colours.VERMILION, colours.SKY)
+_LEVELISED = re.compile(r"levelised_(.+)(?<!_lcoh)_per_kg")  # not the share in the LCOH of a component so named
 
 
 @dataclass(frozen=True)
@@ -15,6 +33,16 @@ class Carrier:
     kwh_per_unit: float
     colour: str
     acronym: str = ""  # of its levelised cost
+    has_energy: bool = True
+
+    @property
+    def label(self) -> str:
+        """As it stands in a sentence."""
+        return {CO2: "CO2", "fischer_tropsch_fuel": "Fischer-Tropsch fuel"}.get(self.name, self.name.replace("_", " "))
+
+    @property
+    def title(self) -> str:
+        return self.label[:1].upper() + self.label[1:]
 
     @property
     def rate_unit(self) -> str:
@@ -40,27 +68,47 @@ class Carrier:
 
     @property
     def levelised_name(self) -> str:
-        return self.acronym or f"Cost of {self.name}"
+        return self.acronym or f"Cost of {self.label}"
 
 
-CARRIERS: dict[str, Carrier] = {}
-"""By name. Each is made from those before it."""
+_FIRST = {
+    ELECTRICITY: Carrier(ELECTRICITY, "kWh", 1.0, colours.BLUE, "LCOE"),
+    HYDROGEN: Carrier(HYDROGEN, "kg", HYDROGEN_KWH_PER_KG, colours.GREEN, "LCOH"),
+}
 
 
-def add_carrier(carrier: Carrier) -> str:
-    CARRIERS[carrier.name] = carrier
-    return carrier.name
+class _Carriers:
+    __iter__ = None  # there is no list of all: a system has its own
+
+    def __getitem__(self, name: str) -> Carrier:
+        if name in _FIRST:
+            return _FIRST[name]
+        kwh_per_kg, colour = FUELS.get(name.casefold()), _COLOURS[zlib.crc32(name.encode()) % len(_COLOURS)]
+        return Carrier(name, "kg", kwh_per_kg or 1.0, colour, has_energy=kwh_per_kg is not None)
 
 
-ELECTRICITY = add_carrier(Carrier("electricity", "kWh", 1.0, colours.BLUE, "LCOE"))
-HYDROGEN = add_carrier(Carrier("hydrogen", "kg", HYDROGEN_KWH_PER_KG, colours.GREEN, "LCOH"))
+CARRIERS = _Carriers()
+"""The carrier of any name."""
 
 
-def reported(names: Container[str]) -> list[Carrier]:
-    """These carriers, and the first two, which every result reports."""
-    return [carrier for name, carrier in CARRIERS.items() if name in (ELECTRICITY, HYDROGEN) or name in names]
+def in_order(feeds: Mapping[str, Iterable[str]]) -> list[Carrier]:
+    """Electricity, hydrogen, and then each of these after those that it is made from, as far as circles allow."""
+    names, seen = list(_FIRST), set(_FIRST)
+
+    def place(name: str) -> None:
+        if name not in seen:
+            seen.add(name)
+            for feed in feeds.get(name, ()):
+                place(feed)
+            names.append(name)
+
+    for name in feeds:
+        place(name)
+    return [CARRIERS[name] for name in names]
 
 
-def levelised_in(figures: Container[str]) -> dict[str, Carrier]:
+def levelised_in(keys: Iterable[str]) -> dict[str, Carrier]:
     """By key, the carriers whose levelised cost a summary or a row holds, the most refined first."""
-    return {each.levelised_key: each for each in reversed(CARRIERS.values()) if each.levelised_key in figures}
+    keys = list(keys)
+    products = {key: CARRIERS[found[1]] for key in keys if (found := _LEVELISED.fullmatch(key))}
+    return products | {each.levelised_key: each for each in reversed(_FIRST.values()) if each.levelised_key in keys}

@@ -13,7 +13,7 @@ from h2opt.core.carriers import CARRIERS
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 
-SizeKey = tuple[str, str]  # a component's name, and "size_kw", "size_kwh", "fill_size_kw" or "empty_size_kw"
+SizeKey = tuple[str, str]  # a component's name, and a size such as "size_kw", "size_kwh" or "fill_size_kw"
 Terms = dict[str, float | Array]  # by element
 Amounts = dict[str, Any]
 
@@ -98,7 +98,7 @@ def _annual(costs: Iterable[Cost]) -> float:
 class Running:
     """What one of a component's flows costs and emits, for each kWh (or litre). Revenue is negative."""
 
-    item: str  # "running", "fuel", "import", "export", "co2", "water", "stack", "oxygen" or "heat"
+    item: str  # "running", "fuel", "purchase", "import", "export", "co2", "water", "stack", "oxygen" or "heat"
     flow: str
     price: float | Array
     co2_kg: float | Array = 0.0
@@ -108,8 +108,8 @@ class Running:
 class Flow:
     """A flow of a carrier between a component and the rest of the system, in kW.
 
-    A component `gives` one, and may `take` one to make it from. `auxiliary` is taken on top of that, `sold` leaves the
-    system, and `dumped` is given but of no use.
+    The first that a component `gives` is its output, and any others are by-products. The first that it `takes` is its
+    main input. `auxiliary` is taken on top, `sold` leaves the system, and `dumped` is given but of no use.
     """
 
     name: str
@@ -140,6 +140,7 @@ class Element:
     standing_loss_per_h: float = 0.0
     own_price: float = 0.0  # for each kWh, where there is no owner
     column: str | None = None  # how the time series' columns for the shadow prices of its limits start
+    priced_per: tuple[str, float] = ("kwh", 1.0)  # the unit of those prices, and how much of its variable that is
 
     @property
     def letter(self) -> str:
@@ -244,6 +245,10 @@ class Component:
             if flow.name in kw
         }
 
+    def size_key(self, key: str) -> str:
+        """What studies and results call one of its sizes."""
+        return key
+
     def as_read(self, axis: TimeAxis) -> Amounts:
         """What `check` shows of its series."""
         return {}
@@ -274,8 +279,12 @@ class Component:
 
     @cached_property
     def intake(self) -> Flow | None:
-        """None for a source."""
+        """Its main input; None for a source."""
         return next((flow for flow in self.flows if flow.role == "takes"), None)
+
+    @cached_property
+    def by_products(self) -> list[Flow]:
+        return [flow for flow in self.flows if flow.role == "gives"][1:]
 
     @property
     def may_be_built(self) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from h2opt.core.carriers import HYDROGEN
+from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.component import Component, Running
+from h2opt.core.kinds import Store
 from h2opt.core.system import System
-from h2opt.core.units import HYDROGEN_KWH_PER_KG, Array
+from h2opt.core.units import Array
 
 Count = Mapping[tuple[str, str], float | Array]  # by a component's name and its flow
 
@@ -21,8 +22,15 @@ def _imports(system: System) -> list[tuple[Component, Running]]:
     return [(part, line) for part in system.components for line in part.running if line.item == "import"]
 
 
+def as_electricity(system: System, source: Component) -> float:
+    """The electricity that a kWh from a source counts as in the renewable share."""
+    carrier = CARRIERS[source.output.carrier]
+    return 1.0 if carrier.name == ELECTRICITY else carrier.has_energy * max(system.least_electricity[carrier.name], 1.0)
+
+
 def fossil_kw(system: System) -> Count:
-    return {(part.name, part.output.name): part.fossil_share for part in system.components if part.fossil_share}
+    fossil = (part for part in system.components if part.fossil_share)
+    return {(part.name, part.output.name): part.fossil_share * as_electricity(system, part) for part in fossil}
 
 
 def co2_kg(system: System) -> Count:
@@ -41,20 +49,25 @@ def import_co2_kg_per_kwh(system: System) -> Array:
 
 
 def capped_co2_kg(system: System) -> Count:
-    """What the cap on each kg of hydrogen counts."""
+    """What the cap on each kg of product counts."""
     count = co2_kg(system)
     if not counts_matched_power_as_clean(system):
         return count
-    # Compression and desalination are not matched, and the own power that they use covers the electrolysers already.
+    # Compressors, water and processes are not matched, and the own power that they use covers electrolysers already.
     flows = [(part.name, flow) for part in system.components for flow in part.flows]
-    unmatched = [(name, flow.name) for name, flow in flows if flow.role == "auxiliary"]
+    drawn = [(name, flow) for name, flow in flows if flow.carrier == ELECTRICITY and not flow.matching]
+    unmatched = [(name, flow.name) for name, flow in drawn if flow.role in ("auxiliary", "takes")]
     imports = {(part.name, line.flow) for part, line in _imports(system)}
     fuel = {key: kg for key, kg in count.items() if key not in imports}
     return fuel | dict.fromkeys(unmatched, import_co2_kg_per_kwh(system))
 
 
-def hydrogen_made_kg(system: System) -> Count:
-    return {(part.name, part.output.name): 1 / HYDROGEN_KWH_PER_KG for part in system.makers(HYDROGEN)}
+def capped_product_kg(system: System) -> Count:
+    """What is made or bought of the product that the cap on each kg is for."""
+    carrier, stores = CARRIERS[system.capped_product], system.parts(Store)
+    flows = [(part.name, flow) for part in system.components if part not in stores for flow in part.flows]
+    signs = {"gives": 1 / carrier.kwh_per_unit, "dumped": -1 / carrier.kwh_per_unit}
+    return {(name, f.name): signs[f.role] for name, f in flows if f.carrier == carrier.name and f.role in signs}
 
 
 def uncovered_kw(system: System) -> Iterator[tuple[Count, NDArray[np.int64]]]:

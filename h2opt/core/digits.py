@@ -22,6 +22,7 @@ def currency_suffix(currency: str | None) -> str:
 def size_text(component: Mapping[str, Any]) -> str:
     """A component's sizes, from its part of a summary."""
     units = {"size_kg": "kg"} if "size_kg" in component else {"size_kw": "kW", "size_kwh": "kWh"}
+    units |= {"size_kg_per_h": "kg/h"}
     sizes = {unit: component[key] for key, unit in units.items() if key in component}
     if sizes and not any(sizes.values()):
         return "not built"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import ClassVar
 
@@ -162,9 +163,13 @@ class Store(Component):
             buses.append((ELECTRICITY, -self.auxiliary_kwh_per_kwh))
         fill, empty = self.flow_sizes[0], self.flow_sizes[-1]
         nominal = 1.0 if fill == empty else 1 / into
-        yield Element(f"{name} charge", "Link", self, tuple(buses), flows, fill, nominal, column="charge_")
+        link = partial(Element, priced_per=("kwh" if CARRIERS[self.CARRIER].has_energy else "kg", 1.0))
+        yield link(f"{name} charge", "Link", self, tuple(buses), flows, fill, nominal, column="charge_")
         buses, flows = [(bus, -1.0), (self.CARRIER, out)], {"discharge_kw": out}
-        yield Element(f"{name} discharge", "Link", self, tuple(buses), flows, empty, 1 / out, column="discharge_")
+        yield link(f"{name} discharge", "Link", self, tuple(buses), flows, empty, 1 / out, column="discharge_")
+
+    def size_key(self, key: str) -> str:
+        return key if CARRIERS[self.CARRIER].has_energy else key.replace("_kwh", "_kg").replace("_kw", "_kg_per_h")
 
     def size_constraints(self) -> Iterator[SizeConstraint]:
         content = self.name, "size_kwh"
@@ -185,4 +190,5 @@ class Store(Component):
         carrier, columns = CARRIERS[self.CARRIER], super().columns(sizes, kw)
         auxiliary = {key: columns.pop(key) for key in ("auxiliary_kw",) if key in columns}
         level = {f"level_{carrier.unit_key}": kw["level_kwh"] * (1 / carrier.kwh_per_unit)}
-        return {key: kw[key] for key in ("charge_kw", "discharge_kw")} | columns | level | auxiliary
+        energy = {key: kw[key] for key in ("charge_kw", "discharge_kw") if carrier.has_energy}
+        return energy | columns | level | auxiliary

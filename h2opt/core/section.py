@@ -59,7 +59,7 @@ class Section(BaseModel):
     )
 
     @classmethod
-    def _known_keys(cls) -> Collection[str]:
+    def _known_keys(cls, data: dict[str, Any]) -> Collection[str]:
         return cls.model_fields
 
     @model_validator(mode="before")
@@ -67,7 +67,7 @@ class Section(BaseModel):
     def _mark_unknown_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        known = cls._known_keys()
+        known = cls._known_keys(data)
         # An empty key, as YAML gives for "key:", counts as absent.
         return {
             key: value if key in known else UnknownKey(suggest_key(str(key), known))

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from h2opt.core.carriers import ELECTRICITY, HYDROGEN, Carrier, reported
+from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN, Carrier, in_order
 from h2opt.core.component import Component
 from h2opt.core.investor import Investor
 from h2opt.core.kinds import Converter, Store
@@ -124,10 +125,25 @@ class System:
     def yearly(self, rate: float | Array) -> float:
         return self.axis.yearly(rate)
 
-    @property
+    @cached_property
     def carriers(self) -> list[Carrier]:
-        """Those that its results report."""
-        return reported({*self.demands, *(flow.carrier for part in self.components for flow in part.flows)})
+        """Electricity, hydrogen, and each other that it names, after those that it is made from."""
+        feeds: dict[str, list[str]] = {name: [] for name in self.demands}
+        for part in self.components:
+            taken = [flow.carrier for flow in part.flows if flow.role == "takes"]
+            for flow in part.flows:
+                feeds.setdefault(flow.carrier, []).extend(taken if flow.role == "gives" else ())
+        return in_order(feeds)
+
+    @property
+    def products(self) -> list[Carrier]:
+        """Those whose cost its results report: the first two, and each that is demanded."""
+        return [each for each in self.carriers if each.acronym or each.name in self.demands]
+
+    @property
+    def capped_product(self) -> str:
+        """What `max_co2_kg_per_kg` is for: hydrogen, or else the one product that is demanded."""
+        return HYDROGEN if HYDROGEN in self.demands else self.products[-1].name
 
     def stores(self, carrier: str) -> list[Store]:
         return [part for part in self.parts(Store) if carrier == part.CARRIER]
@@ -143,7 +159,26 @@ class System:
             return 1.0
         makers = (part for part in self.makers(carrier) if isinstance(part, Converter))
         electric = (part for part in makers if part.TAKES.carrier == ELECTRICITY)
-        return min((1 / part.efficiency + part.auxiliary_kwh_per_kwh for part in electric), default=0.0)
+        needs = [1 / part.efficiency + part.auxiliary_kwh_per_kwh for part in electric]
+        return min(needs) if needs else self.least_electricity[carrier] if len(self.carriers) > 2 else 0.0
+
+    @cached_property
+    def least_electricity(self) -> dict[str, float]:
+        """By carrier, the least electricity behind a kWh of it. A by-product, or a feedstock that is bought, has none.
+        A fuel that is bought counts as the electricity that would make it here, or else as its heating value."""
+        needs = {each.name: math.inf for each in self.carriers} | {ELECTRICITY: 1.0}
+        bought = [part.output.carrier for part in self.components if not part.intake]
+        free = [flow.carrier for part in self.components for flow in part.by_products]
+        free += [name for name in bought if not CARRIERS[name].has_energy]
+        needs |= {name: 0.0 for name in free if name != ELECTRICITY}
+        links = [(name, link) for name in list(needs)[1:] for part in self.makers(name) for link in part.elements()]
+        for unmade in ((), bought):
+            needs |= {name: 1.0 for name in unmade if needs[name] == math.inf}
+            for name, link in links * len(needs):  # as often as a chain can be long
+                if made := dict(link.buses).get(name):
+                    taken = sum(-share * needs[bus] for bus, share in link.buses if share < 0)
+                    needs[name] = min(needs[name], taken / made)
+        return {name: kwh if kwh < math.inf else 0.0 for name, kwh in needs.items()}
 
     def __repr__(self) -> str:
         names = ", ".join(part.name for part in self.components)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from h2opt.core.carriers import ELECTRICITY
 from h2opt.core.compiled import compiled
 from h2opt.core.component import Component
-from h2opt.core.counting import matching_roles
+from h2opt.core.counting import as_electricity, matching_roles
 from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
 from h2opt.core.system import System
@@ -67,6 +67,10 @@ def _routes_of(system: System, operation: Operation, part: Component) -> Iterato
     for taken in (flow for flow in part.flows if flow.role in ("takes", "auxiliary")):
         made = given if taken == part.intake else 0 * given
         yield Route(("carrier", taken.carrier), end, kw[taken.name], made, part, taken.name)
+    for side in part.by_products:  # it has the origins of the main input, and bears none of its cost
+        used = kw[side.name] - sum(kw[f.name] for f in part.flows if (f.role, f.carrier) == ("dumped", side.carrier))
+        start = ("carrier", part.intake.carrier)
+        yield Route(start, ("carrier", side.carrier), 0 * used, np.maximum(used, 0.0), part, side.name)
 
 
 def _with_first_claim(system: System, routes: list[Route]) -> Iterator[Route]:
@@ -205,7 +209,8 @@ class Tracing:
         """The routes by which a component's output leaves it."""
         own = ("store" if isinstance(part, Store) else "source", part.name)
         routes = [route for route in self.routes if route.start == own]
-        return routes or [route for route in self.routes if route.part is part and route.end != SOLD]
+        others = [flow.name for flow in part.by_products]
+        return routes or [r for r in self.routes if r.part is part and r.end != SOLD and r.flow not in others]
 
     def output_ends(self, part: Component) -> tuple[Array, Array]:
         """A component's output in each step, and the share of it that ends in each of `uses`."""
@@ -217,7 +222,7 @@ class Tracing:
     @cached_property
     def electricity_behind(self) -> dict[str, tuple[float, float]]:
         """By carrier that is delivered: the kWh of electricity that it is, or that went into it, in a year, and the
-        share of them that is renewable."""
+        share of them that is renewable. Fuel that is bought counts as the electricity that it stands for."""
         electric = {("carrier", ELECTRICITY), _OWN}
         electric |= {("store", part.name) for part in self.system.stores(ELECTRICITY)}
         fossil_shares = np.array([part.fossil_share for part in self.sources])
@@ -234,6 +239,11 @@ class Tracing:
                     kwh += self.system.yearly(used)
                     known_kwh += float(by_source.sum())
                     fossil_kwh += float((by_source * fossil_shares).sum())
+                elif route.part and route.start[0] == "source" and route.end not in electric and is_final:
+                    bought = self.system.yearly(route.given * self.ends[route.end][:, place])
+                    bought *= as_electricity(self.system, route.part)
+                    kwh, known_kwh = kwh + bought, known_kwh + bought
+                    fossil_kwh += bought * route.part.fossil_share
             # What a simulated store starts with and never replaces has no source, so it counts as the rest does.
             found[carrier] = kwh, min(max(1 - fossil_kwh / known_kwh, 0.0), 1.0) if known_kwh > 0 else 0.0
         return found

@@ -1,7 +1,7 @@
 """From a system to a row of a table of runs. Sweeps, sensitivities, weather years and exports share this row."""
 
 from collections import Counter
-from collections.abc import Collection, Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,7 +39,7 @@ _FLOWS = (
     *("output_kwh", "output_kg", "curtailed_kwh", "curtailed_share", "full_load_hours"),
     *("import_kwh", "export_kwh", "fuel_l"),
 )
-_SIZES = ("size_kw", "size_kwh", "size_kg", "fill_size_kw", "empty_size_kw")
+_SIZES = ("size_kw", "size_kwh", "size_kg", "size_kg_per_h", "fill_size_kw", "empty_size_kw")
 UNIT_COSTS = {size: size.replace("size", "annual_cost_per") for size in _SIZES if size != "size_kg"}
 _COMPONENT_COLUMNS = (
     *_SIZES,
@@ -71,7 +71,7 @@ def needs_flows(system: System) -> bool:
     return set(system.demands) != {HYDROGEN}
 
 
-def _products(figures: Container[str]) -> dict[str, tuple[str, str]]:
+def _products(figures: Iterable[str]) -> dict[str, tuple[str, str]]:
     """By column of each further carrier whose cost these figures hold, where a summary has its value."""
     columns = {}
     for key, each in levelised_in(figures).items():
@@ -131,7 +131,7 @@ def result_row(
     }
     for part in system.components:
         figures = dict(summary["components"][part.name])
-        figures |= {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items()}
+        figures |= {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items() if key in figures}
         if barred is not None and "max_reference_wind_m_per_s" in TECHNOLOGIES[part.type].keys.model_fields:
             figures["barred"] = float(part.name in barred)
         for key in _COMPONENT_COLUMNS:

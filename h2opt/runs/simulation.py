@@ -25,7 +25,7 @@ def _pinned(system: System, operation: Operation) -> System:
     components = []
     for part in system.components:
         sizes = operation.sizes[part.name]
-        overrides |= {f"components.{part.name}.{key}": size for key, size in sizes.items()}
+        overrides |= {f"components.{part.name}.{part.size_key(key)}": size for key, size in sizes.items()}
         changes: dict[str, Any] = {
             "sizes": {key: replace(part.sizes[key], low=size, high=size) for key, size in sizes.items()}
         }

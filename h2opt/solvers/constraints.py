@@ -5,11 +5,10 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from h2opt.core import counting
-from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
+from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.component import Element, FlowConstraint, SizeConstraint, Terms
 from h2opt.core.kinds import Generator
 from h2opt.core.system import System
-from h2opt.core.units import HYDROGEN_KWH_PER_KG
 from h2opt.solvers.elements import offtake_bus, unserved_name
 
 
@@ -65,14 +64,13 @@ def _renewable_share(
     A product counts as the least that any of its makers needs for it, and then what those that run need beyond that.
     So neither a product that is wasted nor a maker that is not built eases or tightens the limit.
     """
-    terms, needs = _on_elements(counting.fossil_kw(system), elements), dict.fromkeys(CARRIERS, 0.0) | {ELECTRICITY: 1.0}
+    terms, needs = _on_elements(counting.fossil_kw(system), elements), system.least_electricity
     if not terms:
         return
-    for carrier in list(CARRIERS)[1:] if set(system.demands) != {ELECTRICITY} else ():
-        pieces = [element for element in elements if element.owner in system.makers(carrier)]
+    for carrier in list(needs)[1:] if set(system.demands) != {ELECTRICITY} else ():
+        pieces = [element for element in elements if element.owner in system.makers(carrier) and element.size]
         made = {e: dict(e.buses)[carrier] for e in pieces}
         taken = {e: sum(-share * needs.get(bus, 0.0) for bus, share in e.buses if share < 0) for e in pieces}
-        needs[carrier] = min((taken[e] / made[e] for e in pieces), default=0.0)
         beyond = {e.name: taken[e] - needs[carrier] * made[e] for e in pieces}
         terms |= {name: -(1 - share) * loss_weight * kw for name, kw in beyond.items() if kw > 1e-12}
     allowances = {carrier: (1 - share) * needs[carrier] for carrier in system.demands}
@@ -112,11 +110,11 @@ def _yearly_limits(system: System, elements: list[Element], loss_weight: float) 
     if (per_kg := limits.max_co2_kg_per_kg) is not None:
         co2_kg, allowances = (
             _on_elements(counting.capped_co2_kg(system), elements),
-            {HYDROGEN: per_kg / HYDROGEN_KWH_PER_KG},
+            {system.capped_product: per_kg / CARRIERS[system.capped_product].kwh_per_unit},
         )
         yield from _yearly_cap(system, elements, "max_co2_kg_per_kg", co2_kg, 0.0, allowances)
         if limits.co2_period and co2_kg:
-            made_kg = _on_elements(counting.hydrogen_made_kg(system), elements)
+            made_kg = _on_elements(counting.capped_product_kg(system), elements)
             terms = co2_kg | {name: co2_kg.get(name, 0.0) - per_kg * kg for name, kg in made_kg.items()}
             yield FlowConstraint("max_co2_kg_per_kg by period", terms, 0.0, system.axis.periods(limits.co2_period))
 

@@ -7,7 +7,6 @@ from itertools import combinations, permutations, product
 import numpy as np
 from numpy.typing import NDArray
 
-from h2opt.core.carriers import CARRIERS
 from h2opt.core.component import Component, Element
 from h2opt.core.kinds import Store
 from h2opt.core.units import Array
@@ -47,6 +46,12 @@ class Either:
         return np.minimum(first, second) > NEGLIGIBLE * layout.unit_kw
 
 
+def _may_rest(layout: Layout, part: Component) -> bool:
+    """Whether it can stop in any one step. One that cannot runs on in a real plant too, whatever else does."""
+    is_ramped = any(part.name in rule.before for rule in layout.flow_rules)
+    return not is_ramped and not any(np.any(element.min_pu) for element in layout.carrying(part, part.output.name))
+
+
 def eithers(layout: Layout) -> Iterator[Either]:
     """Directions come first, as the points on a curve depend on them."""
     system, stores = layout.system, layout.system.parts(Store)
@@ -61,9 +66,10 @@ def eithers(layout: Layout) -> Iterator[Either]:
         for flow in (flow for flow, source in part.sales.items() if not source):  # a generator has a meter of its own
             sides = on_bus(part.output.carrier, part, part.output.name), on_bus(part.output.carrier, part, flow)
             yield Either(f"{part.name} imports and exports at once", sides)
-    for feed, carrier in combinations(CARRIERS, 2):
+    for feed, carrier in combinations((each.name for each in system.carriers), 2):
         for maker, user in product(system.makers(carrier), system.makers(feed)):
-            if maker.intake and user.intake and (maker.intake.carrier, user.intake.carrier) == (feed, carrier):
+            is_circle = maker.intake and user.intake and (maker.intake.carrier, user.intake.carrier) == (feed, carrier)
+            if is_circle and user.intake and _may_rest(layout, maker) and _may_rest(layout, user):
                 sides = on_bus(carrier, maker, maker.output.name), on_bus(carrier, user, user.intake.name)
                 yield Either(f"{maker.name} and {user.name} run at once", sides)
     # Own power that a compressor burns is cover for imports at other times, so it would pay to pump in a circle.

@@ -76,8 +76,9 @@ def _add_all(network: "pypsa.Network", kind: str, rows: dict[str, dict[str, Any]
     """Add all components of a kind in one call, as each call is slow."""
     if not rows:
         return
-    defaults = {"bus2": "", "efficiency2": 1.0} | network.components[kind].defaults["default"].to_dict()
     keys = dict.fromkeys(key for row in rows.values() for key in row)
+    ports = {key: "" if key.startswith("bus") else 1.0 for key in keys}  # a link's further ones have no default yet
+    defaults = ports | network.components[kind].defaults["default"].to_dict()
     static: dict[str, Any] = {
         key: [row[key] if key in row and not np.ndim(row[key]) else defaults[key] for row in rows.values()]
         for key in keys

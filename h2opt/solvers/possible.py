@@ -102,7 +102,7 @@ def _loss_weight(found: Found) -> float | None:
     """A lower one, where the renewable share that is traced misses its limit."""
     layout = found.layout
     least = layout.system.limits.min_renewable_share
-    if not (least and layout.choices.loss_weight and HYDROGEN in layout.system.demands):
+    if not (least and layout.choices.loss_weight and set(layout.system.demands) != {ELECTRICITY}):
         return None
     tracing = Tracing(layout.system, to_operation(layout, found.solution))
     if (share := tracing.renewable_share()) is None or share >= least - 1e-6:

@@ -43,7 +43,7 @@ class Market:
         """The most that a unit of the component could earn in a year, as a share of its annual cost."""
         if isinstance(part, Store):
             return self.value_store(part)[0]
-        key, system, earnings = (part.name, "size_kw"), self.layout.system, 0.0
+        key, system, earnings = (part.name, next(iter(part.sizes))), self.layout.system, 0.0
         for element in self.layout.sized[key]:
             margin = self.margin(element)
             earnings += element.nominal * system.yearly(margin * np.where(margin > 0, element.max_pu, element.min_pu))
@@ -51,7 +51,7 @@ class Market:
             earnings -= system.yearly(each.sizes[key] * self.rule_prices[each.name])
         for rule in self.layout.size_rules:
             earnings -= rule.terms.get(key, 0.0) * float(self.rule_prices.get(rule.name, 0.0))
-        return _ratio(max(earnings, 0.0), part.sizes["size_kw"].annual_cost)
+        return _ratio(max(earnings, 0.0), part.sizes[key[1]].annual_cost)
 
     def value_store(self, part: Store) -> tuple[float, Array]:
         """A store's cost ratio at its best shape, and the prices of its own bus that prove it."""

@@ -72,8 +72,8 @@ def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str,
 
 
 def _overruled(study: Study) -> Iterator[str]:
-    for carrier, each in CARRIERS.items():
-        keys, rate, total = getattr(study.demand, carrier, None), each.rate_key, f"{each.unit_key}_per_year"
+    for carrier, keys in {ELECTRICITY: study.demand.electricity, **products_of(study.demand)}.items():
+        rate, total = CARRIERS[carrier].rate_key, f"{CARRIERS[carrier].unit_key}_per_year"
         if keys and isinstance(getattr(keys, rate), float) and getattr(keys, total):
             yield f"demand.{carrier}.{rate} has no effect: {total} sets the level of a constant demand."
 
@@ -148,7 +148,7 @@ def _rules(study: Study, components: list[Component]) -> Rules:
 def assemble(study: Study, inputs: Inputs) -> System:
     origin, faults = origin_of(study), Faults()
     builder = Builder(study.finance, study.components, inputs.premium, inputs.series, inputs.details, inputs.barred)
-    components = []
+    builder.step_h, components = inputs.axis.step_h, []
     for name, part in study.components.items():
         with faults.gather(f"{origin.label}, components.{name}"):
             if isinstance(part, BuiltKeys) and not has_a_cost(part):

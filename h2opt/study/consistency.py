@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from h2opt.core.carriers import CARRIERS
 from h2opt.core.errors import suggest
 from h2opt.core.section import Section
+from h2opt.study.carriers import carrier_conflicts
 from h2opt.study.overrides import PHYSICAL_KEYS
 from h2opt.study.study import Study
 from h2opt.technologies.grid import GridKeys
@@ -17,7 +17,6 @@ _PARTS = re.compile(
     r"available|curtailed|charge|discharge|level|import|export(.+)?|input|output|hydrogen|fuel|auxiliary|dumped"
     r"|store|segment.\d+|fill|empty"
 )
-_RESERVED = re.compile(r"(.+?).(demand|unserved|delivered|offtake)(.store)?")
 
 
 # These limits are no part of the schema, so that a stored study still opens if it is past them.
@@ -49,8 +48,6 @@ def _names(study: Study) -> Iterator[str]:
     for name in study.components:
         if not name.strip() or not name.isprintable() or len(name) > 100:
             yield f"components: {name[:40]!r} cannot be a name. Use 1 to 100 printable characters."
-        if (found := _RESERVED.fullmatch(name)) and found[1] in CARRIERS:
-            yield f"components.{name}: results use this name themselves. Rename the component."
         for other in study.components:
             if name.startswith((f"{other}_", f"{other} ")) and _PARTS.fullmatch(name[len(other) + 1 :]):
                 yield f'components.{name}: results use this name for a part of "{other}". Rename one of them.'
@@ -92,8 +89,6 @@ def _limits(study: Study) -> Iterator[str]:
     for key in ("max_unserved_share", "battery_autonomy_days"):
         if getattr(limits, key) is not None and study.demand.electricity is None:
             yield f"limits.{key}: it applies to an electricity demand, and there is none. Remove it."
-    if limits.max_co2_kg_per_kg is not None and study.demand.hydrogen is None:
-        yield "limits.max_co2_kg_per_kg: it applies to a hydrogen demand, and there is none. Remove it."
     if limits.renewable_matching and "electrolyser" not in types:
         yield "limits.renewable_matching: it applies to electrolysers, and there is none. Remove it."
     if limits.battery_autonomy_days and "battery" not in types:
@@ -120,5 +115,5 @@ def find_conflicts(study: Study) -> list[str]:
     """Each conflict, starting with its key."""
     if (count := len(study.components)) > MAX_COMPONENTS:
         return [f"components: there are {count:,}, and the limit is {MAX_COMPONENTS}. Offer fewer in one study."]
-    checks = (_components, _names, _costs, _profiles, _feed_in, _limits)
+    checks = (_components, _names, carrier_conflicts, _costs, _profiles, _feed_in, _limits)
     return [conflict for check in checks for conflict in check(study)]

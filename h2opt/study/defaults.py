@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from h2opt.core.carriers import HYDROGEN
 from h2opt.core.errors import Faults, InputError, suggest
 from h2opt.core.notes import Note
 from h2opt.core.section import FILE_KEYS, Files, resolve_file
@@ -149,7 +150,9 @@ def _entry_for(name: str, own: Tree, catalogs: list[Catalog]) -> tuple[Catalog, 
                 entry = {"type": key if key in TECHNOLOGIES or kind not in TECHNOLOGIES else kind} | catalog.components[
                     key
                 ]
-                if kind in (None, key, entry["type"]):  # a namesake of another type is no starting point
+                # A namesake of another type is no starting point, nor is a hydrogen tank for one of another carrier.
+                held = entry.get("holds") or HYDROGEN
+                if kind in (None, key, entry["type"]) and (held != HYDROGEN or own.get("holds") in (None, held)):
                     return catalog, entry
     return None
 

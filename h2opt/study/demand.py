@@ -1,11 +1,10 @@
 """What the system must deliver."""
 
 from collections.abc import Collection
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from h2opt.core.carriers import CARRIERS
 from h2opt.core.section import Amount, Positive, Section
 from h2opt.inputs.keys.cooking import Cooking
 from h2opt.inputs.keys.loads import Appliance, StandardLoad
@@ -63,7 +62,7 @@ class ElectricityDemand(Section):
 
 
 class Demand(Section):
-    """Hydrogen, electricity or both."""
+    """Electricity, hydrogen, and any product under its own name, with the keys of `hydrogen`."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, ProductDemand]  # any further carrier, under its name
@@ -76,8 +75,11 @@ class Demand(Section):
     """Cooking with hydrogen, in place of `hydrogen`."""
 
     @classmethod
-    def _known_keys(cls) -> Collection[str]:
-        return dict.fromkeys([*cls.model_fields, *(name for name, each in CARRIERS.items() if each.unit == "kg")])
+    def _known_keys(cls, data: dict[str, Any]) -> Collection[str]:
+        """Any name with an amount in kg may be a product. Whether something makes it is checked with the components."""
+        own = {name: dict(keys) for name, keys in data.items() if isinstance(keys, dict | ProductDemand)}
+        products = (name for name, keys in own.items() if any(str(key).startswith("kg") for key in keys))
+        return dict.fromkeys([*cls.model_fields, *products])
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from h2opt.core.carriers import HYDROGEN
 from h2opt.core.errors import Faults, InputError
 from h2opt.core.notes import about
 from h2opt.core.time_axis import TimeAxis, years_in
@@ -271,7 +272,7 @@ def _measures() -> dict[str, Measure]:
 
 
 def _measure(key: Key) -> Measure:
-    return _measures()[key[2]]
+    return quantities.PRODUCT if key[2] == "kg_per_h" and key[1] != HYDROGEN else _measures()[key[2]]
 
 
 def _needs(study: "Study") -> Iterator[_Need]:

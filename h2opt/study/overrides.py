@@ -19,6 +19,8 @@ _RIVALS: list[tuple[Iterable[str], Iterable[str]]] = [
     (["embodied_co2_kg_per_kg"], ["embodied_co2_kg_per_kwh"]),
     (["size_kg"], ["size_kwh"]),
     (["unit_kg"], ["unit_kwh"]),
+    (["fill_size_kg_per_h"], ["fill_size_kw"]),
+    (["empty_size_kg_per_h"], ["empty_size_kw"]),
     (["efficiency"], ["efficiency_curve"]),
     (["lifetime_years"], ["lifetime_full_load_h"]),  # of a stack
     (["share"], ["dscr", "amount"]),  # of a loan, and of a grant

@@ -11,7 +11,7 @@ from h2opt.core.kinds import Converter
 from h2opt.core.section import Amount, Positive, size_limits
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import HYDROGEN_KWH_PER_KG, OXYGEN_KG_PER_KG
-from h2opt.technologies.registry import Technology, register
+from h2opt.technologies.registry import Named, Technology, register
 from h2opt.technologies.shared.building import Builder, common_fields, worn
 from h2opt.technologies.shared.converter import (
     CONVERTER_KEYS,
@@ -103,6 +103,7 @@ register(
         colour=colours.GREEN,
         keys=ElectrolyserKeys,
         main_keys=CONVERTER_KEYS,
+        carriers=lambda _: [Named("type", HYDROGEN, is_given=True)],
         build=_build,
         component=Electrolyser,
         table="Electrolysers",

@@ -1,8 +1,8 @@
 """What a technology's module says of it, and all technologies by their `type`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from h2opt.core.component import Component
 from h2opt.core.section import Section
@@ -23,6 +23,14 @@ Keys: TypeAlias = type[Section]
 Kind: TypeAlias = type[Component]
 
 
+class Named(NamedTuple):
+    """A carrier that a component gives or needs, and the key that says so."""
+
+    key: str
+    carrier: str
+    is_given: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Technology:
     type: str
@@ -33,6 +41,8 @@ class Technology:
     """Those that the app's form shows without being asked, in their order."""
     series: Mapping[str, Measure] = field(default_factory=dict)
     """What each key holds that may be a series, or a set of series by name."""
+    carriers: Callable[[Any], Iterable[Named]] = lambda _: ()
+    """From a component's keys: what it gives beside electricity, and what a study must have a maker for."""
     build: Callable[[Builder, str, Any], Component]
     """From a component's name and its keys."""
     component: Kind

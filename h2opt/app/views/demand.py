@@ -120,17 +120,25 @@ def _cooking(form: Form) -> None:
 
 
 def _as_read(demand: dict[str, dict[str, float]]) -> Table:
-    units = {name: f"{each.unit} and {each.rate_unit}" for name, each in CARRIERS.items()}
-    rows: list[list[Cell]] = [[name.capitalize(), *own.values(), units[name]] for name, own in demand.items()]
+    units = {name: f"{CARRIERS[name].unit} and {CARRIERS[name].rate_unit}" for name in demand}
+    rows: list[list[Cell]] = [[CARRIERS[name].title, *own.values(), units[name]] for name, own in demand.items()]
     return Table("As it was read", ["Demand", "A year", "Mean", "Peak", "Units"], rows)
+
+
+def _products(form: Form) -> list[str]:
+    """Hydrogen, what is demanded, and what a process makes."""
+    demand, parts = (each if isinstance(each := form.merged((key,)), dict) else {} for key in ("demand", "components"))
+    made = (keys.get("makes") for keys in parts.values() if isinstance(keys, dict))
+    names = dict.fromkeys(name for name in ("hydrogen", *demand, *made) if isinstance(name, str))
+    return [name for name in names if name not in (_ELECTRICITY[1], _COOKING[1])]
 
 
 def demand_page(form: Form) -> None:
     form.faults(("demand",), within=False)
-    for key in (("demand", name) for name, each in CARRIERS.items() if each.unit == "kg"):
+    for key in (("demand", name) for name in _products(form)):
         with st.container(border=True):
             rival = _COOKING if key == _HYDROGEN else None
-            if form.switch(key, f"**{key[1].capitalize()}**", {"kg_per_h": 1}, rival=rival):
+            if form.switch(key, f"**{CARRIERS[key[1]].title}**", {"kg_per_h": 1}, rival=rival):
                 form.section(key, ProductDemand)
     with st.container(border=True):
         if form.switch(_ELECTRICITY, "**Electricity**", {}):

@@ -9,7 +9,7 @@ from h2opt.core.units import Array
 from h2opt.inputs.series.quantities import PRICE, Measure
 from h2opt.inputs.trace import Trace
 
-_TOTAL_UNITS = {"power": "kWh", "hydrogen": "kg"}
+_TOTAL_UNITS = {"power": "kWh", "hydrogen": "kg", "mass": "kg"}
 
 
 def describe(

@@ -48,6 +48,7 @@ class Measure:
 
 POWER = Measure("power", "a load", "kW", "W, kW, MW or kWh")
 HYDROGEN = Measure("hydrogen", "a hydrogen demand", "kg/h", "kg/h, t/d, kg or Nm3/h")
+PRODUCT = Measure("mass", "a demand for a product", "kg/h", "kg/h, t/d or kg")
 PROFILE = Measure("share", "a capacity factor", "fractions", "%, W/kW or fraction", high=1)
 AVAILABILITY = Measure("share", "an availability", "fractions", "% or fraction", high=1)
 PRICE = Measure("price", "a price", "money a kWh", "EUR/MWh, ct/kWh or per kWh", low=-math.inf)
@@ -106,7 +107,7 @@ def _read_series(
     trace, heading = column.trace, table.headings[number]
     found = stated_unit(table, number, column.unit, "power" if spec.rated_kw else measure.quantity)
     if found.unit is None and spec.scale == 1 and not (spec.unit or shape):  # a scale may stand for the unit
-        unknown = unknown_unit(table, number) if measure in (POWER, HYDROGEN) else None
+        unknown = unknown_unit(table, number) if measure in (POWER, HYDROGEN, PRODUCT) else None
         found = published_unit(table, number) or StatedUnit(unknown)
     stated = found.unit
     conversion, unit, warnings = _conversion(spec, measure, found, heading, shape, trace)
@@ -204,7 +205,7 @@ def _conversion(
     if conversion is None:
         if measure is PROFILE and units.conversion(unit, "power"):
             repair = "Add rated_kw, the rating of the plant that gave these values."
-        elif measure in (POWER, HYDROGEN) and units.kind_of(unit) == "share":
+        elif measure in (POWER, HYDROGEN, PRODUCT) and units.kind_of(unit) == "share":
             repair = f"To scale this shape, add {'kwh' if measure is POWER else 'kg'}_per_year to the demand."
         else:
             repair = f"{'Write' if spec.unit else 'Check column, or set unit to'} one such as {measure.examples}."

@@ -245,6 +245,6 @@ def _in_titles(table: Table, column: int, quantity: units.Quantity) -> StatedUni
     for candidates, alone in ((named, table.kinds.count("number") == 1), (loose, False)):
         if found := {units.conversion(unit, quantity): unit for unit in candidates if _fits(unit, quantity, alone)}:
             return StatedUnit(next(iter(found.values())), len(found) > 1, "its title")
-    if table.kinds.count("number") == 1 and quantity in ("power", "hydrogen"):
+    if table.kinds.count("number") == 1 and quantity in ("power", "hydrogen", "mass"):
         return next((StatedUnit(unit) for unit in named if units.is_foreign(unit)), None)
     return None

@@ -9,7 +9,7 @@ from typing import Literal
 from h2opt.core.units import HOURS_PER_YEAR, HYDROGEN_KWH_PER_KG
 from h2opt.inputs.tables.money import COMMON_CODES, coins_of, is_code
 
-Quantity = Literal["power", "hydrogen", "share", "price", "co2"]
+Quantity = Literal["power", "hydrogen", "mass", "share", "price", "co2"]
 
 NORMAL_M3_KG = 0.08988  # density of hydrogen at 0 °C and 1 atm
 
@@ -187,6 +187,8 @@ def names_energy_basis(unit: str) -> bool:
 def conversion(unit: str, quantity: Quantity) -> Conversion | None:
     """How values in `unit` become kW, kg/h, a fraction, money a kWh or kg a kWh; None if they cannot."""
     kind, size = _parse(unit) or ("money" if is_code(unit) else "", 1.0)
+    if quantity == "mass" and "nm3" in _plain(unit):  # its mass is that of hydrogen
+        return None
     lhv = HYDROGEN_KWH_PER_KG
     return {
         ("power", "power"): Conversion(size),
@@ -197,6 +199,8 @@ def conversion(unit: str, quantity: Quantity) -> Conversion | None:
         ("hydrogen", "power"): Conversion(size / lhv),
         ("hydrogen", "energy/time"): Conversion(size / lhv),
         ("hydrogen", "energy"): Conversion(size / lhv, per_step=True),
+        ("mass", "mass/time"): Conversion(size),
+        ("mass", "mass"): Conversion(size, per_step=True),
         ("share", "share"): Conversion(size),
         ("share", "power/power"): Conversion(size),
         ("share", "energy/power"): Conversion(size, per_step=True),

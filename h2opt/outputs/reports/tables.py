@@ -91,7 +91,7 @@ def chosen_table(run: Run) -> Table:
 
 def demand_table(run: Run) -> Table:
     rows: list[list[Cell]] = []
-    for carrier in (carrier for carrier in CARRIERS if carrier in run.system.demands):
+    for carrier in (each.name for each in run.system.carriers if each.name in run.system.demands):
         values, rate, amount = run.demand(carrier), CARRIERS[carrier].rate_unit, CARRIERS[carrier].unit
         rows.append(
             [carrier.capitalize(), run.system.yearly(values), amount, values.mean(), values.min(), values.max(), rate]

@@ -101,7 +101,7 @@ def _course(panels: list[Axes], run: Run, name: str, values: Array, unit: str, c
 
 def demand(run: Run) -> Chart:
     series = []
-    for carrier in (carrier for carrier in CARRIERS if carrier in run.system.demands):
+    for carrier in (each.name for each in run.system.carriers if each.name in run.system.demands):
         divisor, unit = scaled(run.demand(carrier).max(), CARRIERS[carrier].rate_unit)
         series.append((f"{carrier.capitalize()} demand", run.demand(carrier) / divisor, unit, CARRIERS[carrier].colour))
     for part in run.system.components:

@@ -90,7 +90,7 @@ class Run:
     def _flows(self, carrier: str) -> Iterator[Stream]:
         for role, label in _LABELS.items():
             is_supply, is_side_flow = role == "gives", role in ("auxiliary", "dumped")
-            for part in sorted(self.system.components, key=lambda part: _place(part, is_supply)):
+            for part in sorted(self.system.components, key=lambda part: self._place(part, is_supply)):
                 for flow in (flow for flow in part.flows if (flow.role, flow.carrier) == (role, carrier)):
                     if (name := f"{part.name}_{flow.column_key}") in self.timeseries:
                         colour = shade(self.colours[part.name], 0.65) if is_side_flow else self.colours[part.name]
@@ -106,18 +106,16 @@ class Run:
             curtailed = np.sum([self.column(f"{part.name}_curtailed_kw") for part in generators], axis=0)
             yield Stream("curtailed", "curtailed", PALE, curtailed)
 
+    def _place(self, part: Component, is_supply: bool) -> int:
+        """Nearest the axis is what the weather gives or is made from it, then stores, then what is called on last."""
+        if isinstance(part, Store):
+            return 1
+        return 0 if not is_supply or isinstance(part, Generator) or self.is_maker(part) else 2 if part.intake else 3
 
-def _place(part: Component, is_supply: bool) -> int:
-    """Nearest the axis is what the weather gives or what is made from it, then stores, then what is called on last."""
-    if isinstance(part, Store):
-        return 1
-    return 0 if not is_supply or isinstance(part, Generator) or is_maker(part) else 2 if part.intake else 3
-
-
-def is_maker(part: Component | None) -> bool:
-    """Whether it makes a more refined carrier from another."""
-    rank = list(CARRIERS).index
-    return bool(part and part.intake and rank(part.intake.carrier) < rank(part.output.carrier))
+    def is_maker(self, part: Component | None) -> bool:
+        """Whether it makes a more refined carrier from another."""
+        rank = [each.name for each in self.system.carriers].index
+        return bool(part and part.intake and rank(part.intake.carrier) < rank(part.output.carrier))
 
 
 def scaled(greatest: float, unit: str) -> tuple[float, str]:

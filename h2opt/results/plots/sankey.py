@@ -16,7 +16,7 @@ from h2opt.core.errors import InputError
 from h2opt.core.kinds import Generator
 from h2opt.results.plots.chart import Chart
 from h2opt.results.plots.palette import INK, PALE, shade
-from h2opt.results.plots.run import Run, Stream, is_maker, scaled
+from h2opt.results.plots.run import Run, Stream, scaled
 from h2opt.results.plots.style import TEXT_PT, WIDTH_IN, new_figure, title, wrapped
 
 _BAR_IN, _GAP_IN, _LINE_IN, _FULL_IN = 0.08, 0.07, 0.125, 1.8
@@ -77,7 +77,7 @@ def energy_nodes(run: Run) -> list[Node]:
             elif flow.role == "supply" and not isinstance(flow.part, Generator):
                 nodes.append(Node(flow.label, bus.column - 1, flow.colour))
                 _link(nodes[-1], bus, kwh[flow])
-            elif flow.part and is_maker(flow.part) and not flow.is_side_flow and flow.part in given:
+            elif flow.part and run.is_maker(flow.part) and not flow.is_side_flow and flow.part in given:
                 column = buses[flow.part.output.carrier].column - 1
                 _link(bus, makers.setdefault(flow.part, Node(flow.part.name, column, flow.colour)), kwh[flow])
             elif flow.role in ("use", "delivered", "curtailed"):

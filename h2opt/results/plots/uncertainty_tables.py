@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from h2opt.core.carriers import CARRIERS
+from h2opt.core.carriers import levelised_in
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.results.plots.overview import Summary, levelised, money_of
@@ -18,9 +18,8 @@ NO_DESIGN = "no design"
 
 def name_and_unit(summary: Summary, column: str) -> tuple[str, str]:
     """Of a cost or a size."""
-    costs = {
-        each.levelised_key: (each.levelised_name, f"/{each.unit}") for each in reversed(CARRIERS.values())
-    } | _TOTALS
+    carriers = levelised_in([summary["measure"], column, "lcoh_per_kg", "lcoe_per_kwh"])
+    costs = {key: (each.levelised_name, f"/{each.unit}") for key, each in carriers.items()} | _TOTALS
     known = {key: (name, money_of(summary) + per) for key, (name, per) in costs.items()}
     known |= {key: (size["component"], size["unit"]) for key, size in summary["sizes"].items()}
     if column not in known:

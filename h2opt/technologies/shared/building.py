@@ -91,6 +91,7 @@ class Builder:
     details: Mapping[str, Mapping[str, Any]]  # by generator: what was chosen for it
     barred: frozenset[str]  # the generators that their wind class forbids here
     warnings: list[str] = field(default_factory=list)
+    step_h: float = 1.0
 
     def costing(self, part: BuiltKeys) -> Costing:
         return Costing(part, self.finance, self.premium)
