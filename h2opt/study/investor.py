@@ -1,6 +1,6 @@
 """From the keys of a business case to its terms."""
 
-from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
+from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.investor import Investor, Loan, Support
 from h2opt.inputs.keys import investor as keys
@@ -39,7 +39,9 @@ def _support(study: Study, key: str, own: keys.Support | None) -> Support | None
         raise InputError(f"{key}.per_kg is paid on hydrogen or a product, and none is demanded. Use per_kwh.")
     if not isinstance(own.per_kg, float):
         return Support(HYDROGEN, _HIGHEST_45V_USD_PER_KG * _usd(study), own.years, own.indexed is not False, True)
-    carrier = own.carrier or (HYDROGEN if HYDROGEN in demanded else max(demanded, key=list(CARRIERS).index))
+    if not own.carrier and HYDROGEN not in demanded and len(demanded) > 1:
+        raise InputError(f"{key}.per_kg could be paid on {' or on '.join(demanded)}. Name one in {key}.carrier.")
+    carrier = own.carrier or (HYDROGEN if HYDROGEN in demanded else demanded[0])
     if carrier not in (known := dict.fromkeys([HYDROGEN, *demanded])):
         raise InputError(f'{key}.carrier: "{carrier}" is no product of this study. {suggest(carrier, known)}')
     return Support(carrier, own.per_kg, own.years, bool(own.indexed))

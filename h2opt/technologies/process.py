@@ -26,6 +26,7 @@ class ProcessKeys(BuiltKeys):
 
     if not TYPE_CHECKING:  # it has no rating in kW, so these are no keys of its own
         size_kw: ClassVar = None
+        unit_kw: ClassVar = None
         capex_per_kw: ClassVar = 0
         opex_per_kw_year: ClassVar = 0
         opex_per_kwh: ClassVar = 0

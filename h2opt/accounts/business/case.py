@@ -36,7 +36,7 @@ class BusinessCase:
 
     def __init__(self, system: System, terms: Investor, summary: Figures, costs: Mapping[str, Array]) -> None:
         self.system, self.terms, self.summary = system, terms, summary
-        delivered = {each: summary["delivered"].get(each.amount_key) for each in reversed(CARRIERS.values())}
+        delivered = {each: summary["delivered"].get(each.amount_key) for each in reversed(system.products)}
         self.amounts: dict[Carrier, float] = {
             each: amount for each, amount in delivered.items() if amount and summary[each.levelised_key] is not None
         }
