@@ -6,13 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from h2opt.accounts.costs import ROUNDING_YEARS, SALES, Bill, purchases
+from h2opt.accounts.grid_bills import ITEMS
 from h2opt.core.money import recovery_factor
 from h2opt.core.operation import Operation
 from h2opt.core.system import System
 from h2opt.core.units import Array
 
 _COLUMNS = ("investment", "replacement", "upkeep", "fuel", "imports", "co2", "other", "unserved", "revenue", "salvage")
-_COLUMN_OF_ITEM = {"fuel": "fuel", "import": "imports", "co2": "co2"} | dict.fromkeys(SALES, "revenue")
+_COLUMN_OF_ITEM = {"fuel": "fuel", "co2": "co2"} | dict.fromkeys(ITEMS, "imports") | dict.fromkeys(SALES, "revenue")
 
 
 def cash_flow(

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
+from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
 from h2opt.core.operation import Operation
 from h2opt.core.starts import starts
@@ -65,6 +66,9 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
         running_kg += system.yearly(flow * line.co2_kg)
     if part.start_cost and operation.lower_bound is None:
         running["starts"] = items["starts"] = part.start_cost * starts(operation, part) / system.axis.years
+    for item, paid in yearly_charges(part.charges, operation.flows[part.name], system.axis.years).items():
+        running[item] += paid
+        items[item] += paid
     return Bill(part, capex, upkeep, fixed, dict(running), dict(items), running_kg, embodied_kg)
 
 

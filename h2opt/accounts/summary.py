@@ -13,9 +13,11 @@ from h2opt.accounts.cautions import cautions
 from h2opt.accounts.compliance import Compliance
 from h2opt.accounts.costs import SALES, Bill, bill_for, unserved_costs
 from h2opt.accounts.emissions import co2_figures
+from h2opt.accounts.grid_bills import monthly_bills
 from h2opt.accounts.inputs import describe_period
 from h2opt.accounts.shortfall import shortfall
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
+from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
 from h2opt.core.kinds import Store
 from h2opt.core.operation import GAP_LIMIT, Operation, relative_gap
@@ -46,6 +48,9 @@ def _borne(allocation: Allocation, part: Component, bill: Bill) -> dict[str, Arr
         borne[line.item] = borne.get(line.item, 0.0) + allocation.running(part, line.flow, line.price)
     if "starts" in bill.running:
         borne["starts"] = allocation.fixed(part, bill.running["starts"])
+    kw, years = allocation.tracing.operation.flows[part.name], allocation.system.axis.years
+    for item, paid in yearly_charges(part.charges, kw, years).items():
+        borne[item] = borne.get(item, 0.0) + allocation.fixed(part, paid)
     return borne
 
 
@@ -84,6 +89,8 @@ def _component(
         output_kwh = figures["output_kwh"]
         cost = bill.annual_cost - bill.items.get("export", 0.0)
         figures["source_lcoe_per_kwh"] = cost / output_kwh if output_kwh > 0 else None
+    if getattr(part, "is_billed", False):
+        figures["monthly_bills"] = monthly_bills(axis, part, operation.flows[part.name])
     figures["costs"] = {
         item: {"annual_cost": cost, **allocation.levelised(borne[item])} for item, cost in bill.items.items()
     }

@@ -7,6 +7,7 @@ from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
 from h2opt.core.digits import currency_suffix, figure, size_text
 from h2opt.core.standing import excess_words, parted
+from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import levelised, series_table, sized_count
 from h2opt.results.plots.tables import Table, cell_text
 
@@ -46,7 +47,7 @@ def _component_rows(summary: Figures, keys: list[str]) -> Iterator[list[str]]:
         yield [name, size_text(part), *use, *money(part)]
         items = {item: costs for item, costs in part["costs"].items() if costs["annual_cost"]}
         for item, costs in items.items() if len(items) > 1 else ():
-            yield [f"  {item}", "", "", "", *money(costs)]
+            yield [f"  {item.replace('_', ' ')}", "", "", "", *money(costs)]
     if summary["unserved_cost"]["annual_cost"]:
         yield ["unserved energy", "", "", "", *money(summary["unserved_cost"])]
     yield ["Total", "", "", "", *money(summary)]
@@ -95,6 +96,9 @@ def show_summary(summary: Figures) -> None:
     show_warnings(warnings)
     for finding in (*_findings(summary, currency), *run_findings(summary)):
         say(finding)
+    for bills in bill_tables(summary):
+        say(bills.title)
+        show_table(bills.headings, ([cell_text(cell) for cell in row] for row in bills.rows))
     solver = summary["solver"]
     seconds = figure(solver["seconds"], 2)
     if summary["status"] == "feasible":

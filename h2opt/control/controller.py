@@ -11,6 +11,7 @@ from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
 from h2opt.core.system import System
 from h2opt.core.units import Array
+from h2opt.technologies.grid import Grid
 
 Sizes = Mapping[str, Mapping[str, float]]
 
@@ -65,6 +66,8 @@ class Controller:
                     record["limit_out"] = min(limits["empty_size_kw"], most)
                 else:
                     record["limit_in"] = record["limit_out"] = limits["size_kw"]
+            elif isinstance(part, Grid) and own:
+                self._tables.series[record["series"] : record["series"] + 2] = part.limits_at(own["size_kw"])
             elif own:
                 record["size"] = record["can_out"] = own["size_kw"]
                 record["min_kw"] = own["size_kw"] * getattr(part, "min_load", 0.0)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from h2opt.core.carriers import CARRIERS
+from h2opt.core.charges import Charge
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 
@@ -175,7 +176,7 @@ class FlowConstraint:
 
     name: str
     terms: Terms
-    most: float | Array = 0.0
+    most: float | Array = 0.0  # an array is by step, or else by group
     groups: NDArray[np.int64] | None = None
     most_per_kwh: Mapping[str, float] = field(default_factory=dict)  # for one over the whole period
     steps: NDArray[np.bool_] | None = None  # those in which it applies, if not all
@@ -204,6 +205,7 @@ class Component:
     type: str
     sizes: Mapping[str, Size] = field(default_factory=dict)
     running: tuple[Running, ...] = ()
+    charges: tuple[Charge, ...] = ()
     rate: float = 0.0  # its cost of capital, premium included
     start_cost: float = 0.0  # for each start of one of its units; a linear optimum leaves it out
     details: Mapping[str, Any] = field(default_factory=dict)  # facts for the result that no calculation uses

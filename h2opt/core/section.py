@@ -22,7 +22,7 @@ from h2opt.core.errors import suggest
 from h2opt.core.spelling import suggest_key
 
 SITE_MARK = "{site}"
-FILE_KEYS = ("file", "weather", "catalog", "table", "store", "borders", "premium_table")
+FILE_KEYS = ("file", "weather", "catalog", "table", "store", "borders", "premium_table", "tariff")
 """The keys whose text may name a file."""
 
 

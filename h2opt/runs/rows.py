@@ -145,7 +145,7 @@ def size_columns(summary: Summary) -> dict[str, dict[str, str]]:
     return {
         f"{name}_{key}": {"component": name, "unit": unit}
         for name, part in summary["components"].items()
-        for key, unit in TECHNOLOGIES[part["type"]].size_units.items()
+        for key, unit in TECHNOLOGIES[part["type"]].units_in(part).items()
     }
 
 

@@ -16,6 +16,7 @@ from h2opt.accounts.compliance import ROUNDING, Compliance
 from h2opt.accounts.costs import bill_for, unserved_costs
 from h2opt.control.controller import Controller, Sizes
 from h2opt.core.carriers import ELECTRICITY
+from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
 from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
@@ -137,6 +138,8 @@ class _Search:
                 miss += max(check.excess - ROUNDING / 1000, 0.0)
         cost = running * system.axis.weight_h + sum(operation.sizes[name][key] * c for name, key, c in self._size_costs)
         cost += sum(sum(bill_for(system, operation, part).fixed.values()) for part in self._wearing)
+        for part in (part for part in system.components if part.charges):
+            cost += sum(yearly_charges(part.charges, operation.flows[part.name], system.axis.years).values())
         rank = float(miss), float(cost) / self.gross
         if rank < self.best_rank:
             self.best, self.best_rank = point.clip(self.low, self.high), rank

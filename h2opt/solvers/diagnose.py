@@ -58,7 +58,7 @@ def _limits_in_the_way(layout: Layout, programme: Programme, index: Index, duals
         wanted = gains[index.values[next(grid.elements()).name]] > 1e-9
         if (wanted & (grid.available < 1)).any():
             yield f"the blackouts in components.{grid.name}.available"
-        if (wanted & (grid.available > 0)).any():
+        if (wanted & (grid.available > 0)).any() and grid.max_import_kw.max() < np.inf:
             yield f"components.{grid.name}.max_import_kw ({grid.max_import_kw.max():,.6g})"
 
 

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from h2opt.core.carriers import ELECTRICITY
-from h2opt.core.component import Component, Element, FlowConstraint, SizeConstraint, SizeKey
+from h2opt.core.component import Component, Element, FlowConstraint, Size, SizeConstraint, SizeKey
 from h2opt.core.operation import Choices
 from h2opt.core.system import System
 from h2opt.core.units import Array
+from h2opt.solvers.charges import Charged, charged_in
 from h2opt.solvers.constraints import flow_rules, size_rules
 from h2opt.solvers.elements import demand_elements, offtake_bus
 
@@ -56,17 +57,30 @@ class Layout:
                 sized.setdefault((element.owner.name, element.size), []).append(element)
         return sized
 
+    @cached_property
+    def charged(self) -> Charged:
+        return charged_in(self.system.components, self.elements, self.system.axis)
+
+    @cached_property
+    def sizes(self) -> dict[SizeKey, Size]:
+        """All variables of the whole period: the sizes, and then the charges' amounts, which no element bears."""
+        return {key: self.system.component(key[0]).sizes[key[1]] for key in self.sized} | self.charged.variables
+
+    def nominal_of(self, key: SizeKey) -> tuple[str, float]:
+        """The name of the network's variable for one of `sizes`, and its value for each unit of that."""
+        return (self.sized[key][0].name, self.sized[key][0].nominal) if key in self.sized else (": ".join(key), 1.0)
+
     def carrying(self, part: Component, flow: str) -> list[Element]:
         """The elements that add to one of a component's flows."""
         return [element for element in self.elements if element.owner is part and flow in element.flows]
 
     @cached_property
     def size_rules(self) -> list[SizeConstraint]:
-        return list(size_rules(self.system))
+        return [*size_rules(self.system), *self.charged.size_rules]
 
     @cached_property
     def flow_rules(self) -> list[FlowConstraint]:
-        return list(flow_rules(self.system, self.elements, self.choices.loss_weight))
+        return [*flow_rules(self.system, self.elements, self.choices.loss_weight), *self.charged.flow_rules]
 
     @property
     def rules(self) -> list[SizeConstraint | FlowConstraint]:
@@ -82,7 +96,7 @@ class Layout:
 class Solution:
     """An optimum of the network, in kW, kWh and money."""
 
-    sizes: Mapping[SizeKey, float]
+    sizes: Mapping[SizeKey, float]  # one for each of the layout's
     values: Mapping[str, Array]  # by element: its power, or its level
     bus_prices: Mapping[str, Array]
     rule_prices: Mapping[str, float | Array]  # by rule that binds: for each unit of its terms, never negative
@@ -94,5 +108,5 @@ class Solution:
 def cost_items(layout: Layout, solution: Solution) -> list[float]:
     """What each size and each element costs in a year."""
     system = layout.system
-    items = [system.component(name).sizes[key].annual_cost * size for (name, key), size in solution.sizes.items()]
+    items = [layout.sizes[key].annual_cost * size for key, size in solution.sizes.items()]
     return items + [system.yearly(solution.values[e.name] * e.price_per_kwh) for e in layout.elements]

@@ -122,6 +122,8 @@ def make_network(layout: Layout, unit_kw: float = 1.0) -> "pypsa.Network":
 def make_model(layout: Layout, unit_kw: float = 1.0) -> "linopy.Model":
     """The network's linear programme, whose objective is the annual cost over `unit_kw`."""
     network = make_network(layout, unit_kw)
+    from h2opt.solvers.accessor import add_charges_cost
+
     sizes = [size for part in layout.system.components for size in part.sizes.values()]
     is_free = not any(size.annual_cost for size in sizes) and not any(np.any(e.price_per_kwh) for e in layout.elements)
     with quietly():
@@ -131,4 +133,5 @@ def make_model(layout: Layout, unit_kw: float = 1.0) -> "linopy.Model":
         model = network.optimize.create_model(include_objective_constant=False, consistency_check=False)
         if is_free:
             model.add_objective(0 * model.objective.expression, overwrite=True)
+            add_charges_cost(model, layout)
     return model

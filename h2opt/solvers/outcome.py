@@ -98,7 +98,8 @@ def to_operation(layout: Layout, solution: Solution) -> Operation:
     system, values = layout.system, solution.values
     sizes: dict[str, dict[str, float]] = {part.name: {} for part in system.components}
     for (name, key), size in solution.sizes.items():
-        sizes[name][key] = size
+        if (name, key) in layout.sized:
+            sizes[name][key] = size
     flows = collect_flows(layout, values)
     zeros = np.zeros(len(system.axis))
     unserved = {carrier: values.get(unserved_name(carrier), zeros) for carrier in system.demands}

@@ -20,7 +20,8 @@ from h2opt.core.units import Array
 from h2opt.solvers.eithers import NEGLIGIBLE, OFF, Either, Side, eithers
 from h2opt.solvers.layout import Layout
 from h2opt.solvers.outcome import to_operation
-from h2opt.solvers.stacks import Found, Solver, solve_with_wear
+from h2opt.solvers.stacks import Found, Solver
+from h2opt.solvers.tiers import WORDS, has_bent_charges, solve_with_tiers
 from h2opt.solvers.worth import Market
 
 log = logging.getLogger("h2opt")
@@ -116,14 +117,14 @@ def _loss_weight(found: Found) -> float | None:
 
 def _try(system: System, choices: Choices, solve: Solver) -> Found | SolveError:
     try:
-        return solve_with_wear(system, choices, solve)
+        return solve_with_tiers(system, choices, solve)
     except SolveError as error:
         return error
 
 
 def solve_possible(system: System, solve: Solver, *, is_blend: bool) -> Operation:
     """`is_blend` says that only sizes and costs are wanted, where no waste pays."""
-    found = solve_with_wear(system, Choices(), solve)
+    found = solve_with_tiers(system, Choices(), solve)
     bound, search = found.solution.lower_bound, _Search(system)
     best: Found | None = None
     faults: dict[str, None] = {}
@@ -164,7 +165,10 @@ def solve_possible(system: System, solve: Solver, *, is_blend: bool) -> Operatio
     operation = replace(to_operation(best.layout, best.solution), lower_bound=bound)
     if best.cost - bound <= 0.9 * GAP_LIMIT * best.scale:
         return operation
-    because = ", and ".join(faults) or "a stack's replacements cost less than the first"
+    because = (
+        ", and ".join([*faults, *[WORDS] * has_bent_charges(system)])
+        or "a stack's replacements cost less than the first"
+    )
     note = Note(
         f"The lower bound is that of a linear programme in which {because}. The design has none of that, and its "
         "shadow prices hold for the way it is run."

@@ -78,12 +78,15 @@ def _write_sizes(writer: _Writer, layout: Layout) -> tuple[dict[str, int], dict[
             nominals[other.name], tie = int(writer.add_columns(1, 0, 0, np.inf)[0]), writer.add_rows(1, 0, 0)
             writer.put(tie, nominals[other.name], 1 / other.nominal)
             writer.put(tie, column, -1 / first.nominal)
+    for size_key, size in layout.charged.variables.items():
+        column = writer.add_columns(1, size.annual_cost, size.low / layout.unit_kw, size.high / layout.unit_kw)
+        nominals[layout.nominal_of(size_key)[0]] = int(column[0])
     for rule in layout.size_rules:
         most = rule.most / layout.unit_kw
         rules[rule.name] = writer.add_rows(1, most if rule.equal else -np.inf, most)
         for size_key, factor in rule.terms.items():
-            first = layout.sized[size_key][0]
-            writer.put(rules[rule.name], nominals[first.name], factor / first.nominal)
+            name, nominal = layout.nominal_of(size_key)
+            writer.put(rules[rule.name], nominals[name], factor / nominal)
     return nominals, rules
 
 
@@ -127,8 +130,8 @@ def make_programme(layout: Layout) -> tuple[Programme, Index]:
         for name, factor in rule.before.items():
             writer.put(by_step, np.roll(values[name], 1), factor)
         for key, factor in rule.sizes.items():
-            first = layout.sized[key][0]
-            writer.put(by_step, nominals[first.name], factor / first.nominal)
+            name, nominal = layout.nominal_of(key)
+            writer.put(by_step, nominals[name], factor / nominal)
     ties = [int(rules[rule.name][0]) for rule in layout.size_rules if rule.equal]
     return writer.programme(), Index(values, nominals, buses, rules, ties)
 
@@ -146,10 +149,8 @@ def cost_scale(layout: Layout) -> float:
 
 
 def read_sizes(layout: Layout, index: Index, x: Array) -> dict[SizeKey, float]:
-    return {
-        key: float(x[index.nominals[first.name]]) * layout.unit_kw / first.nominal
-        for key, (first, *_) in layout.sized.items()
-    }
+    named = {key: layout.nominal_of(key) for key in layout.sizes}
+    return {key: float(x[index.nominals[name]]) * layout.unit_kw / nominal for key, (name, nominal) in named.items()}
 
 
 def read_solution(layout: Layout, index: Index, x: Array, duals: Array, lower_bound: float) -> Solution:

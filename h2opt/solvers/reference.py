@@ -37,9 +37,11 @@ def read_model(model: "linopy.Model", layout: Layout) -> tuple[Programme, Index]
 
         column, row = finder(matrices.vlabels), finder(matrices.clabels)
         balances = [model.constraints[name] for name in model.constraints if name.endswith("nodal_balance")]
+        amounts = (layout.nominal_of(key)[0] for key in layout.charged.variables)
         index = Index(
             {e.name: column(model[f"{e.kind}-{e.letter}"], name=e.name) for e in layout.elements},
-            {e.name: int(column(model[f"{e.kind}-{e.letter}_nom"], name=e.name)) for e in layout.elements if e.size},
+            {e.name: int(column(model[f"{e.kind}-{e.letter}_nom"], name=e.name)) for e in layout.elements if e.size}
+            | {name: int(column(model[rule_label(name)])) for name in amounts},
             {bus: row(balance, name=bus) for balance in balances for bus in balance.labels.indexes["name"]},
             {rule.name: np.atleast_1d(row(model.constraints[rule_label(rule.name)])) for rule in layout.rules},
             [int(row(model.constraints[rule_label(rule.name)])) for rule in layout.size_rules if rule.equal],

@@ -13,6 +13,7 @@ from h2opt.solvers.elements import offtake_bus, unserved_name
 from h2opt.solvers.layout import Layout
 from h2opt.solvers.network import make_network, quietly
 from h2opt.solvers.stacks import priced
+from h2opt.solvers.tiers import straight_at
 
 if TYPE_CHECKING:
     import pypsa
@@ -53,6 +54,7 @@ def _series(layout: Layout, element: Element, value: Array, operation: Operation
 
 def solved_network(system: System, operation: Operation, annual_cost: float) -> "pypsa.Network":
     assert operation.prices
+    system = straight_at(system, operation.flows)
     layout = Layout(priced(system, operation.choices.wear_prices), operation.choices)
     network, values = make_network(layout), element_values(layout, operation)
     tables: dict[tuple[str, str], dict[str, Array]] = {

@@ -147,11 +147,12 @@ def _rules(study: Study, components: list[Component]) -> Rules:
 
 def assemble(study: Study, inputs: Inputs) -> System:
     origin, faults = origin_of(study), Faults()
-    builder = Builder(study.finance, study.components, inputs.premium, inputs.series, inputs.details, inputs.barred)
-    builder.step_h, components = inputs.axis.step_h, []
+    read = inputs.premium, inputs.series, inputs.details, inputs.barred, inputs.axis
+    builder = Builder(study.finance, study.components, *read, bool(inputs.site.get("timezone")), inputs.tariffs)
+    components = []
     for name, part in study.components.items():
         with faults.gather(f"{origin.label}, components.{name}"):
-            if isinstance(part, BuiltKeys) and not has_a_cost(part):
+            if isinstance(part, BuiltKeys) and part.is_sized and not has_a_cost(part):
                 builder.warnings.append(f"{name}: no cost is given, so it counts as free.")
             built = TECHNOLOGIES[part.type].build(builder, name, part)
             components.append(as_bought(built, part, builder.costing(part)) if isinstance(part, BuiltKeys) else built)

@@ -55,7 +55,7 @@ def _names(study: Study) -> Iterator[str]:
 
 def _costs(study: Study) -> Iterator[str]:
     for name, part in study.components.items():
-        if not isinstance(part, BuiltKeys):
+        if not isinstance(part, BuiltKeys) or not part.is_sized:
             continue
         given = part.model_fields_set
         fixed = any(isinstance(getattr(part, key), float) for key in given if key.startswith("size_"))
@@ -97,12 +97,7 @@ def _limits(study: Study) -> Iterator[str]:
         yield "limits.battery_autonomy_days: the estimate rests on PV, and there is none. Give a number of days."
     caps_co2 = limits.max_co2_t_per_year is not None or limits.max_co2_kg_per_kg is not None
     for name, part in parts.items():
-        if (
-            caps_co2
-            and isinstance(part, GridKeys)
-            and part.import_price_per_kwh is not None
-            and part.co2_kg_per_kwh is None
-        ):
+        if caps_co2 and isinstance(part, GridKeys) and part.imports and part.co2_kg_per_kwh is None:
             yield f"components.{name}.co2_kg_per_kwh: a cap on CO2 needs the CO2 of imports. Add it (0 if none)."
         lacks_density = (
             isinstance(part, GeneratorKeys) and part.stands_on_land and part.power_density_mw_per_km2 is None

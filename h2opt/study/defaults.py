@@ -23,7 +23,7 @@ from h2opt.technologies import TECHNOLOGIES
 
 RATE_KEY = "finance.currency"
 """Where a missing exchange rate is reported."""
-_MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in)_per_|^fixed_capex$")
+_MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in|charge)_per_|^fixed_capex$")
 _CATALOG_KEYS = ("description", "source", "note", "currency", "currency_year", "finance", "components")
 
 
@@ -104,6 +104,8 @@ def _convert(tree: Any, factor: float, is_money: bool = False) -> Any:
         if is_money and "file" in tree:
             raise InputError("a catalog's price series cannot be converted. Give it in the study, in its currency.")
         return {key: _convert(value, factor, is_money or bool(_MONEY_KEY.search(key))) for key, value in tree.items()}
+    if isinstance(tree, list):
+        return [_convert(item, factor, is_money) for item in tree]
     try:
         return float(tree) * factor if is_money and not isinstance(tree, bool) else tree
     except (TypeError, ValueError):

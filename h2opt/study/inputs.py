@@ -25,6 +25,7 @@ from h2opt.inputs.series.doubts import check_noon, check_price_year, check_steps
 from h2opt.inputs.series.period import choose_axis
 from h2opt.inputs.series.quantities import Measure, check_constant, doubt_constant, read_series
 from h2opt.inputs.tables.series import UnknownZoneError
+from h2opt.inputs.tariffs import Tariff, read_tariff
 from h2opt.inputs.trace import Trace
 from h2opt.study.demand import products_of
 from h2opt.technologies import TECHNOLOGIES
@@ -64,6 +65,8 @@ class Inputs:
     described: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By dotted key, each demand and each series that is no constant, as JSON values: source; source_unit, which its
     file was read in, or None; mean and peak, in unit; total_per_year in total_unit, both None unless it is a demand."""
+    tariffs: Mapping[str, Tariff] = field(default_factory=dict)
+    """By grid that names a file."""
 
 
 class InputsError(InputError):
@@ -130,6 +133,13 @@ def read_inputs(study: "Study") -> Inputs:
                 barred |= {name} if made.barred else set()
     lost_output = len(faults.found) > faults_before
 
+    tariffs = {}
+    for name, component in study.components.items():
+        if file := getattr(component, "tariff", None):
+            with faults.gather(f"components.{name}.tariff"):
+                tariffs[name], said = read_tariff(Path(file), study.finance)
+                warnings += said
+
     traces: dict[Key, Trace] = {}
     for need in needs:
         # Without its site's zone, a sound file could seem to be at fault.
@@ -177,7 +187,9 @@ def read_inputs(study: "Study") -> Inputs:
         if need.key[0] == "demand" or need.varies
     }
     remarks = tuple(dict.fromkeys(warnings))
-    inputs = Inputs(axis, series, float(premium), info, details, frozenset(barred), climate, remarks, described)
+    inputs = Inputs(
+        axis, series, float(premium), info, details, frozenset(barred), climate, remarks, described, tariffs
+    )
     if faults.found:
         failure = InputsError(*dict.fromkeys(faults.found))
         failure.inputs = inputs
@@ -231,6 +243,9 @@ def _calendars(study: "Study", needs: list[_Need], traces: Mapping[Key, Trace], 
     prices = [trace for key, trace in traces.items() if _measure(key) is quantities.PRICE]
     demands = [trace for key, trace in traces.items() if key[0] == "demand"]
     has_calendar = any(isinstance(need.source, str) for need in needs)
+    has_calendar |= any(
+        getattr(part, key, 0) for part in study.components.values() for key in ("tariff", "time_of_use")
+    )
     remarks = list(check_weekdays((*demands, *prices), axis, by_weekday, has_calendar))
     return remarks + [remark for trace in prices for remark in check_price_year(trace, supply, axis, by_weekday)]
 

@@ -18,6 +18,7 @@ _RIVALS: list[tuple[Iterable[str], Iterable[str]]] = [
     (["opex_per_kg_year"], ["opex_per_kwh_year"]),
     (["embodied_co2_kg_per_kg"], ["embodied_co2_kg_per_kwh"]),
     (["size_kg"], ["size_kwh"]),
+    (["tariff"], ["import_price_per_kwh", "time_of_use", "tiers"]),
     (["unit_kg"], ["unit_kwh"]),
     (["fill_size_kg_per_h"], ["fill_size_kw"]),
     (["empty_size_kg_per_h"], ["empty_size_kw"]),

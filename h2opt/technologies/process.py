@@ -156,7 +156,7 @@ def _build(builder: Builder, name: str, part: ProcessKeys) -> Process:
         takes=dict(sorted(takes.items(), key=lambda item: (not CARRIERS[item[0]].has_energy, -item[1]))),
         gives=gives,
         must_run_share=part.must_run_share,
-        max_ramp_per_step=math.inf if part.max_ramp_per_h is None else part.max_ramp_per_h * builder.step_h,
+        max_ramp_per_step=math.inf if part.max_ramp_per_h is None else part.max_ramp_per_h * builder.axis.step_h,
     )
     builder.warnings += _doubts(process)
     return process

@@ -1,6 +1,6 @@
 """What a technology's module says of it, and all technologies by their `type`."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -63,6 +63,10 @@ class Technology:
     @property
     def size_units(self) -> dict[str, str]:
         return {key: SIZE_UNITS[key] for key in self.sizes}
+
+    def units_in(self, figures: Container[str]) -> dict[str, str]:
+        """Those of one component, from its part of a summary. A technology without sizes may be given one."""
+        return self.size_units or {key: unit for key, unit in SIZE_UNITS.items() if key in figures}
 
 
 TECHNOLOGIES: dict[str, Technology] = {}

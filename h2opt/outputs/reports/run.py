@@ -15,6 +15,7 @@ from h2opt.outputs.reports.assumptions import OPTIMUM, RULES, assumptions_sectio
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import conditions, dispatch, money, prices, sankey
+from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import (
     Summary,
     cost_lines,
@@ -140,6 +141,7 @@ def document(result: Result) -> Document:
     costs: list[Block] = [
         Picture(partial(money.costs, run), "What each component adds to the costs."),
         cost_table(summary),
+        *bill_tables(summary),
         Picture(
             partial(money.cash_flow, run),
             "What is paid in each year. Salvage is the worth of the life left at the end.",

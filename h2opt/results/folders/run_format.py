@@ -6,7 +6,7 @@ A new field needs a default, which files without it take. A component is stored 
 import dataclasses
 from typing import Any
 
-from h2opt.core import component, investor, operation, system
+from h2opt.core import charges, component, investor, operation, system
 from h2opt.technologies import TECHNOLOGIES
 
 FORMAT_VERSION = 2
@@ -39,6 +39,8 @@ RECORDS: dict[str, tuple[type, str]] = {
         "item capex upkeep_per_year annuity_per_year lifetime_years replacement_share embodied_co2_kg worn_share "
         "financing_per_year worn_by lifetime_full_load_h",
     ),
+    "charge": (charges.Charge, "key item month price floors peak"),
+    "sum": (charges.Sum, "constant flows amounts paid"),
     "running": (component.Running, "item flow price co2_kg"),
     "operation": (
         operation.Operation,

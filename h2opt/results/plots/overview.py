@@ -36,7 +36,7 @@ def cost_lines(summary: Summary) -> list[CostLine]:
     for name, part in parts.items():
         items = {item: costs for item, costs in part["costs"].items() if abs(costs["annual_cost"]) > noise}
         for item, costs in items.items():
-            label = name if list(items) == ["equipment"] else f"{name}: {_ITEMS.get(item, item)}"
+            label = name if list(items) == ["equipment"] else f"{name}: {_ITEMS.get(item, item.replace('_', ' '))}"
             lines.append(CostLine(label, name, costs))
     if summary["unserved_cost"]["annual_cost"] > noise:
         lines.append(CostLine("unserved energy", None, summary["unserved_cost"]))
@@ -154,7 +154,7 @@ def size_rows(summaries: Sequence[Summary]) -> list[SizeRow]:
     return [
         SizeRow(name, unit, [summary["components"][name][key] for summary in summaries])
         for name, part in summaries[0]["components"].items()
-        for key, unit in TECHNOLOGIES[part["type"]].size_units.items()
+        for key, unit in TECHNOLOGIES[part["type"]].units_in(part).items()
     ]
 
 

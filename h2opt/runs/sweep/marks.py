@@ -12,7 +12,7 @@ from h2opt.core.section import SITE_MARK
 from h2opt.inputs.tables.cells import quote
 
 Route = tuple[str | int, ...]
-_FILE_KEYS = ("file", "weather", "premium_table", "borders")
+_FILE_KEYS = ("file", "weather", "premium_table", "borders", "tariff")
 
 
 def texts_in(value: Any, route: Route = ()) -> Iterator[tuple[Route, str]]:

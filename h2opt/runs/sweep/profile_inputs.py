@@ -72,7 +72,8 @@ class ProfileInputs:
         site["weather"] = self.store.weather
         if self.store.terms:
             site["weather_terms"] = self.store.terms
-        return Inputs(axis, series, float(rate), site, details, frozenset(barred), {}, tuple(warnings), described)
+        remarks, tariffs = tuple(warnings), template.tariffs
+        return Inputs(axis, series, float(rate), site, details, frozenset(barred), {}, remarks, described, tariffs)
 
     def _trace(self, variable: str, position: int) -> Trace:
         """Read once for all the scenarios of a site."""

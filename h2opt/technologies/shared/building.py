@@ -8,8 +8,10 @@ from typing import Any
 from h2opt.core.component import Cost, Running
 from h2opt.core.errors import InputError
 from h2opt.core.money import annuity, discounted_age_years
+from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 from h2opt.inputs.keys.finance import Capital, Finance
+from h2opt.inputs.tariffs import Tariff
 from h2opt.technologies.shared.keys import BuiltKeys, Equipment
 
 Span = tuple[float, float]
@@ -90,8 +92,10 @@ class Builder:
     all_series: Mapping[tuple[str, ...], Array]
     details: Mapping[str, Mapping[str, Any]]  # by generator: what was chosen for it
     barred: frozenset[str]  # the generators that their wind class forbids here
+    axis: TimeAxis
+    has_time_zone: bool
+    tariffs: Mapping[str, Tariff]  # by grid that names a file
     warnings: list[str] = field(default_factory=list)
-    step_h: float = 1.0
 
     def costing(self, part: BuiltKeys) -> Costing:
         return Costing(part, self.finance, self.premium)

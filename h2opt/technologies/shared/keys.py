@@ -59,6 +59,11 @@ class BuiltKeys(Section):
     embodied_co2_kg_per_kw: Amount = 0
     """CO2 emitted to build each kW."""
 
+    @property
+    def is_sized(self) -> bool:
+        """A grid need not be."""
+        return True
+
 
 class Equipment(Section):
     """Equipment with a life of its own."""
