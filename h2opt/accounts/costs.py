@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
 from h2opt.core.operation import Operation
-from h2opt.core.starts import starts
+from h2opt.core.starts import is_controlled, starts
 from h2opt.core.system import System
 from h2opt.core.wear import as_worn
 
@@ -64,7 +64,7 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
         running[line.item] += paid
         items[line.item] += paid
         running_kg += system.yearly(flow * line.co2_kg)
-    if part.start_cost and operation.lower_bound is None:
+    if part.start_cost and is_controlled(operation):
         running["starts"] = items["starts"] = part.start_cost * starts(operation, part) / system.axis.years
     for item, paid in yearly_charges(part.charges, operation.flows[part.name], system.axis.years).items():
         running[item] += paid

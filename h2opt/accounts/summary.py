@@ -192,6 +192,7 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         "renewable_shares": {carrier: tracing.renewable_share(carrier) for carrier in system.demands},
         "co2": co2_figures(system, operation, bills, allocation),
         "limits": _limits(system, operation),
+        **({"whole_units": dict(operation.whole_units)} if operation.whole_units else {}),
         "finance": {"rate": system.rate, "project_years": system.project_years},
         "site": dict(system.site),
         "period": describe_period(system),

@@ -26,6 +26,10 @@ class SolveError(RuntimeError):
     """No design is feasible, or none was proven optimal."""
 
 
+class Infeasible(SolveError):
+    """It is proven that no design is feasible."""
+
+
 class Faults:
     """Gathers the faults of independent steps, so that the user sees them all at once."""
 

@@ -71,4 +71,6 @@ class Operation:
     """By component that is not built: the most that it could earn at these prices, as a share of its annual cost."""
     statistics: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """By component, further figures for the summary, as JSON values."""
+    whole_units: Mapping[str, float] = field(default_factory=dict)
+    """Where units or least sizes are chosen: the optimum's cost without them, and what they add."""
     warnings: tuple[str, ...] = ()

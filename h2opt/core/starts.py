@@ -7,6 +7,11 @@ from h2opt.core.operation import Operation
 from h2opt.core.units import Array
 
 
+def is_controlled(operation: Operation) -> bool:
+    """Whether a controller ran it. The best dispatch of a linear model leaves starts out."""
+    return operation.lower_bound is None and operation.method != "scan"
+
+
 def units_on(operation: Operation, part: Component) -> Array:
     """In each step: the operation's own flow `units_on`, or else the fewest that can bear the load."""
     flows, size_kw = operation.flows[part.name], operation.sizes[part.name]["size_kw"]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
-from h2opt.core.errors import SolveError
+from h2opt.core.errors import Infeasible, SolveError
 from h2opt.core.kinds import Store
 from h2opt.core.system import System
 from h2opt.core.units import Array
@@ -96,7 +96,7 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     point = run_simplex(load_highs(reduced.programme, simplex_strategy=PRIMAL_SIMPLEX), deadline)
     if point is None:
         limits = [f"limits.{key}" for key, value in vars(system.limits).items() if value is not None]
-        raise SolveError(
+        raise Infeasible(
             "No design is feasible, even with no demand served: the sizes' own limits conflict"
             + (f" with {' or '.join(limits)}" if limits else "")
             + ". Check the least sizes, and that a store with a standing loss can be held at soc_min."
@@ -121,7 +121,7 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     else:
         keys = (f"demand.{carrier}.unserved_price_per_{CARRIERS[carrier].unit_key}" for carrier in short)
         message.append(f"Or allow a shortfall with {' and '.join(keys)}.")
-    raise SolveError(" ".join(message))
+    raise Infeasible(" ".join(message))
 
 
 def _check_bounded(layout: Layout, deadline: Deadline) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from h2opt.core.errors import InputError, SolveError, suggest
-from h2opt.core.operation import Operation
+from h2opt.core.errors import Infeasible, InputError, SolveError, suggest
+from h2opt.core.operation import Choices, Operation
 from h2opt.core.system import System
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts.solve import solve_by_cuts
@@ -16,6 +16,10 @@ from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.outcome import settled
 from h2opt.solvers.possible import solve_possible, waste_may_pay
 from h2opt.solvers.shortage import check_energy_suffices
+from h2opt.solvers.stacks import solve_with_wear
+from h2opt.solvers.whole.solve import operate
+from h2opt.solvers.whole.spans import Chosen, Spans, linear_system, whole_spans
+from h2opt.solvers.whole.tree import branch_and_bound
 
 METHODS = ("auto", "cuts", "barrier", "reference")
 log = logging.getLogger("h2opt")
@@ -69,6 +73,38 @@ def _by_any(layout: Layout, method: str, deadline: Deadline, tidy: bool) -> Solu
     raise SolveError(" ".join([*refusals, repair]))
 
 
+def _choose(system: System, spans: Spans, method: str, deadline: Deadline) -> Chosen:
+    """The cheapest of the sizes that can be bought."""
+    if all(span.low == span.high for span in spans.values()):
+        return Chosen({key: span.low for key, span in spans.items()}, 0.0, math.inf, 0.0, 0)
+
+    def give_up() -> None:
+        raise Declined("its first attempt failed")
+
+    def surely(layout: Layout) -> Solution:
+        return _by_any(layout, method, deadline, tidy=False)
+
+    def quickly(layout: Layout) -> Solution:
+        return settled(layout, _solve(layout, root.solution.method, deadline, give_up, tidy=False))
+
+    root = solve_with_wear(linear_system(system, spans), Choices(), surely)
+    log.info("Looking for the cheapest sizes that can be bought")
+    # Wear by use takes several linear programmes, so it fits into no single mixed-integer one.
+    if method == "reference" and not root.layout.choices.wear_prices:
+        from h2opt.solvers.whole.mixed_integer import solve_mixed_integer
+
+        chosen = solve_mixed_integer(system, spans, root, deadline)
+    else:
+        chosen = branch_and_bound(system, spans, root, quickly, surely)
+    if chosen is None:
+        names = dict.fromkeys(name for (name, _), span in spans.items() if span.size.unit or span.size.least_built)
+        raise Infeasible(
+            f"No design is feasible with the units and least sizes of {' and '.join(names)}, though one is without "
+            "them. Choose smaller units, or widen the limits on sizes and land."
+        )
+    return chosen
+
+
 def optimise(
     system: System, method: str = "auto", time_limit_s: float | None = None, *, tidy: bool = True
 ) -> Operation:
@@ -79,5 +115,12 @@ def optimise(
         # What is traced to each demand depends on the dispatch.
         tidy = waste_may_pay(system) or len(system.demands) > 1 or any(p.fossil_share for p in system.components)
     deadline = Deadline(time_limit_s or math.inf)
-    operation = solve_possible(system, lambda layout: _by_any(layout, method, deadline, tidy), is_blend=not tidy)
+
+    def solve(linear: System) -> Operation:
+        return solve_possible(linear, lambda layout: _by_any(layout, method, deadline, tidy), is_blend=not tidy)
+
+    if spans := whole_spans(system):
+        operation = operate(system, spans, _choose(system, spans, method, deadline), solve)
+    else:
+        operation = solve(system)
     return replace(operation, seconds=deadline.elapsed_s)

@@ -45,7 +45,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "operation": (
         operation.Operation,
         "sizes flows delivered_kw unserved_kw method seconds lower_bound objective choices prices cost_ratios "
-        "statistics warnings",
+        "statistics whole_units warnings",
     ),
     "prices": (operation.Prices, "demand buses margins limits"),
     "choices": (operation.Choices, "held wear_prices loss_weight"),

@@ -25,7 +25,7 @@ def _fixed_part(part: Component, chosen: Mapping[str, float]) -> Component:
 
     def release(key: str, most: float = math.inf) -> None:
         # A store's flow that costs nothing is no part of the design: its size is only the peak of one dispatch.
-        if not (size := part.sizes[key]).annual_cost:
+        if not (size := part.sizes[key]).annual_cost and size.is_linear:
             sizes[key] = replace(size, high=max(min(size.high, most), size.low))
 
     # The rules that tie sizes have done their work, and would now fail by rounding.
