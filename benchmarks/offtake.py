@@ -3,7 +3,7 @@
 import h2opt
 from benchmarks.baseline import median_seconds
 from benchmarks.sizing import EXAMPLE
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 
 
 def main():

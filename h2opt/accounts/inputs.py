@@ -15,6 +15,8 @@ def describe_period(system: System) -> dict[str, Any]:
 def describe_inputs(system: System) -> dict[str, Any]:
     demand: dict[str, Any] = {}
     for carrier, own in system.with_cooking().demands.items():
+        if own.chosen_for:
+            continue
         amount, rate, kwh = CARRIERS[carrier].unit_key, CARRIERS[carrier].rate_key, CARRIERS[carrier].kwh_per_unit
         demand[carrier] = {
             f"{amount}_per_year": system.yearly(own.kw) / kwh,

@@ -11,7 +11,7 @@ from h2opt.core.section import Files
 from h2opt.core.system import System
 from h2opt.inputs.keys.site import PROVIDER_NAMES, WeatherProvider
 from h2opt.results.result import Result
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts.solve import solve_by_cuts
 from h2opt.solvers.layout import Layout

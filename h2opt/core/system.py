@@ -33,6 +33,8 @@ class Demand:
     unserved_price_per_kwh: float | None = None  # None: all must be served, unless a limit allows a share
     offtake: Offtake | None = None
     price_per_unit: float | None = None  # what a kg or a kWh sells for
+    chosen_for: str | None = None  # "lowest_cost" or "highest_profit", where `kw` is only the shape of an output
+    most_kwh_per_year: float = math.inf  # of such an output
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,16 @@ class Cooking:
         return 24 * float(self.hydrogen_kw.mean()) * self.cooker_efficiency
 
 
+@dataclass(frozen=True)
+class Baseline:
+    """What there would be without the project."""
+
+    kept: tuple[str, ...]  # components
+    grows: tuple[str, ...]  # those of them that may be as large as they then need to be
+    bought: Mapping[str, tuple[float, float | None]]  # by product, the price and the CO2 of a kg
+    co2_price_per_t: float = 0.0
+
+
 Part = TypeVar("Part", bound=Component)
 
 
@@ -103,6 +115,8 @@ class System:
     rate: float  # the project's, premium included
     project_years: int
     investor: Investor | None = None
+    is_sized_for_break_even: bool = False
+    baseline: Baseline | None = None
     currency: str | None = None
     site: Mapping[str, Any] = field(default_factory=dict)
     climate: Mapping[str, Array] = field(default_factory=dict)
@@ -115,6 +129,11 @@ class System:
 
     def component(self, name: str) -> Component:
         return next(part for part in self.components if part.name == name)
+
+    @property
+    def chosen_output(self) -> str | None:
+        """The carrier whose amount is still to be chosen."""
+        return next((carrier for carrier, demand in self.demands.items() if demand.chosen_for), None)
 
     def with_cooking(self) -> "System":
         """The system as the rules run it: cooking from the surplus is a demand that may go unserved at no cost."""

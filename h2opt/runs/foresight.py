@@ -15,9 +15,11 @@ from h2opt.core.standing import remark_keys, remarks_in
 from h2opt.core.system import System
 from h2opt.results.comparison import FORMAT_VERSION, Comparison
 from h2opt.results.result import Result, parts_of
+from h2opt.runs.aims.output import check_fixed_demand
 from h2opt.runs.search import SIZE_TOLERANCE, search_sizes
 from h2opt.runs.simulation import run_rules
 from h2opt.runs.sizing import size
+from h2opt.study.build import build_system
 from h2opt.study.load import StudySource
 
 log = logging.getLogger("h2opt")
@@ -119,7 +121,9 @@ def compare(study: System | StudySource, method: str = "auto", *, time_limit_s: 
 
     The arguments and the errors are those of `size`. The time limit applies to the optimum.
     """
-    optimum = size(study, method, time_limit_s=time_limit_s)
+    system = build_system(study)
+    check_fixed_demand(system, "the rules")
+    optimum = size(system, method, time_limit_s=time_limit_s)
     simulated, resized, figures = _beside_rules(optimum)
     summary = {
         "format_version": FORMAT_VERSION,

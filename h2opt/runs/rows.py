@@ -17,7 +17,7 @@ from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
 from h2opt.results.run_table import TEXT_COLUMNS, typed
 from h2opt.runs.engine.batches import Failure
-from h2opt.runs.sizing import size_once
+from h2opt.runs.sizing import size_as_asked
 from h2opt.solvers.methods import check_solver
 from h2opt.technologies import TECHNOLOGIES
 
@@ -49,6 +49,11 @@ _COMPONENT_COLUMNS = (
     *UNIT_COSTS.values(),
 )
 _ONLY_WITH_A_VALUE = {"lcoh_per_kg", "lcoe_per_kwh", "land_km2", "tilt_deg", "azimuth_deg", "break_even_cost_cut"}
+_BASELINE = {
+    "saving_per_year": "saving_per_year",
+    "saving_payback_years": "payback_years",
+    "cost_per_t_avoided": "cost_per_t_avoided",
+}
 _MOST_REMARKS = 5  # of each kind
 
 
@@ -63,7 +68,7 @@ class Solver:
         check_solver(self.method, self.time_limit_s)
 
     def size(self, system: System, *, tidy: bool = False) -> Result:
-        return size_once(system, self.method, self.time_limit_s, tidy=tidy or needs_flows(system))
+        return size_as_asked(system, self.method, self.time_limit_s, tidy=tidy or needs_flows(system))
 
 
 def needs_flows(system: System) -> bool:
@@ -82,9 +87,10 @@ def _products(figures: Iterable[str]) -> dict[str, tuple[str, str]]:
 
 
 def business_figures(summary: Summary) -> Row:
-    """The main figures of a run's business case, if it has one."""
-    case = summary.get("business_case", {})
-    return {key: case[key] for key in MAIN_FIGURES if key in case}
+    """The main figures of a run's business case and of its baseline, if it has them."""
+    case, baseline = summary.get("business_case", {}), summary.get("baseline", {})
+    figures = {key: case[key] for key in MAIN_FIGURES if key in case}
+    return figures | {column: baseline[key] for column, key in _BASELINE.items() if baseline}
 
 
 def costs_in(figures: Mapping[str, Any]) -> tuple[str, ...]:
@@ -167,7 +173,7 @@ def sweep_table(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
         for key in _COMPONENT_COLUMNS
         if f"{name}_{key}" in table or key in TECHNOLOGIES[kind].sizes
     ]
-    business = (key for key in MAIN_FIGURES if key in table)
+    business = (key for key in (*MAIN_FIGURES, *_BASELINE) if key in table)
     table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *_products(table), *business, *own))))
     return table.astype({name: "str" for name in _SITE_COLUMNS if name in TEXT_COLUMNS})
 

@@ -14,6 +14,8 @@ from h2opt.core.operation import Operation
 from h2opt.core.standing import add_remarks
 from h2opt.core.system import System
 from h2opt.results.result import Result
+from h2opt.runs.aims.baseline import add_baseline
+from h2opt.runs.aims.output import check_fixed_demand
 from h2opt.runs.given_sizes import given_sizes
 from h2opt.study.build import build_system
 from h2opt.study.load import StudySource, read_study
@@ -59,5 +61,8 @@ def simulate(study: System | StudySource, *, sizes: Result | str | os.PathLike[s
     Demand that goes unserved is reported, and is no error. Raises `InputError` for a faulty study or a free size.
     """
     system = build_system(study)
+    check_fixed_demand(system, "the rules")
     given, notes = given_sizes(system, sizes)
-    return run_rules(system, given, tuple(notes), pin=sizes is not None)
+    result = run_rules(system, given, tuple(notes), pin=sizes is not None)
+    add_baseline(result)
+    return result

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from h2opt.core.carriers import HYDROGEN
@@ -11,7 +12,10 @@ from h2opt.core.operation import GAP_LIMIT
 from h2opt.core.standing import add_remarks
 from h2opt.core.system import System
 from h2opt.results.result import Result
-from h2opt.solvers.methods import optimise
+from h2opt.runs.aims.baseline import add_baseline
+from h2opt.runs.aims.break_even import size_for_break_even
+from h2opt.runs.aims.output import choose_output
+from h2opt.runs.least_cost import size_once
 from h2opt.study.build import build_system
 from h2opt.study.load import StudySource
 
@@ -22,19 +26,41 @@ _COSTED_LIMITS = ("renewable_matching", "max_co2_kg_per_kg")
 def has_worth_to_find(system: System) -> bool:
     """Whether `size` tells more than `size_once`."""
     is_limited = any(getattr(system.limits, key) is not None for key in _COSTED_LIMITS)
-    return is_limited or any(demand.offtake for demand in system.demands.values())
+    return is_limited or bool(system.baseline) or any(demand.offtake for demand in system.demands.values())
 
 
-def size_once(system: System, method: str = "auto", time_limit_s: float | None = None, *, tidy: bool = True) -> Result:
-    """Without `tidy` it may be quicker, but then its flows are not fit to show."""
-    operation = optimise(system, method, time_limit_s, tidy=tidy)
-    result = Result(system, operation)
-    # The accounts are worked out apart from the solver's objective, so this also checks each against the other.
-    gap, cost = result.summary["solver"]["gap"], result.summary["annual_cost"]
-    if operation.objective is not None and operation.lower_bound is not None and cost > operation.lower_bound:
-        gap *= abs(cost - operation.objective) / (cost - operation.lower_bound)
-    if not gap <= GAP_LIMIT:
-        raise SolveError(f"The design found is {gap:.2g} above the proven bound, so it is not proven optimal.")
+def _with_best_output(system: System, carrier: str, method: str, time_limit_s: float | None, tidy: bool) -> Result:
+    fixed, least_cost, figures = choose_output(system, carrier, method, time_limit_s)
+    result = size_once(fixed, method, time_limit_s, tidy=tidy)
+    summary, price = result.summary, system.demands[carrier].price_per_unit
+    gross = sum(abs(item["annual_cost"]) for part in summary["components"].values() for item in part["costs"].values())
+    is_proven = summary["status"] == "optimal" and summary["annual_cost"] - least_cost <= 3 * GAP_LIMIT * gross
+    profit = None if price is None else price * figures["kg_per_year"] - summary["annual_cost"]
+    is_alone = len(system.demands) == 1
+    summary["sized_for"] = figures | {"is_proven": is_proven, "profit_per_year": profit if is_alone else None}
+    remarks: list[str] = (
+        [] if is_proven else ["The output is the best that was found, but is not proven to be the best."]
+    )
+    offtake = system.demands[carrier].offtake
+    if offtake and offtake.period == "year":
+        remarks.append(
+            Note(f"The {carrier} is sold as it is made. For steady delivery, set offtake: {{period: hour}}.")
+        )
+    add_remarks(summary, remarks)
+    return result
+
+
+def size_as_asked(system: System, method: str, time_limit_s: float | None, *, tidy: bool = True) -> Result:
+    """The least-cost design, or that for another aim which the study has, with its baseline."""
+    if carrier := system.chosen_output:
+        result = _with_best_output(system, carrier, method, time_limit_s, tidy)
+    elif system.is_sized_for_break_even:
+        result, doubts = size_for_break_even(system, partial(size_once, method=method, time_limit_s=time_limit_s))
+        words = "These sizes have the lowest break-even price found, which is not proven to be the lowest"
+        add_remarks(result.summary, [f"{words}: {', and '.join(doubts)}."] if doubts else [])
+    else:
+        result = size_once(system, method, time_limit_s, tidy=tidy)
+    add_baseline(result, method, time_limit_s)
     return result
 
 
@@ -58,7 +84,9 @@ def size(study: System | StudySource, method: str = "auto", *, time_limit_s: flo
     Raises `InputError` for a faulty study, and `SolveError` where no design is feasible or none is found.
     """
     system = build_system(study)
-    result = size_once(system, method, time_limit_s)
+    result = size_as_asked(system, method, time_limit_s)
+    if "sized_for" in result.summary:
+        return result  # what follows compares least-cost designs for a given demand
     for key in _COSTED_LIMITS:
         if key in result.summary["limits"]:
             unlimited: dict[str, Any] = {key: None}

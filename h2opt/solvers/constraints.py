@@ -9,7 +9,7 @@ from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.component import Element, FlowConstraint, SizeConstraint, Terms
 from h2opt.core.kinds import Generator
 from h2opt.core.system import System
-from h2opt.solvers.elements import offtake_bus, unserved_name
+from h2opt.solvers.elements import offtake_bus, turndown_name, unserved_name
 
 
 def limit_of(rule_name: str) -> str:
@@ -89,8 +89,7 @@ def _yearly_cap(
     names = {element.name for element in elements}
     for carrier, allowance in per_delivered_kwh.items():
         most += allowance * system.yearly(system.demands[carrier].kw)
-        if unserved_name(carrier) in names:
-            terms = terms | {unserved_name(carrier): allowance}
+        terms = terms | dict.fromkeys(sorted({unserved_name(carrier), turndown_name(carrier)} & names), allowance)
     if any(np.any(factor) for factor in terms.values()):
         whole = np.zeros(len(system.axis), dtype=np.int64)
         yield FlowConstraint(name, terms, most / system.axis.weight_h, whole, per_delivered_kwh)

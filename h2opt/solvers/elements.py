@@ -21,6 +21,11 @@ def unserved_name(carrier: str) -> str:
     return f"{carrier} unserved"
 
 
+def turndown_name(carrier: str) -> str:
+    """Of what stands in for the part of a demand that is not made, while the best output is sought."""
+    return f"{carrier} demand"
+
+
 def demand_elements(carrier: str, demand: Demand, step_h: float, may_go_unserved: bool) -> Iterator[Element]:
     if offtake := demand.offtake:
         # The demand draws on a ledger that may run ahead or behind, but is even at the end of each period.

@@ -14,8 +14,9 @@ from h2opt.core.system import Cooking, Demand, Limits, Offtake, Rules, System
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 from h2opt.inputs.keys.finance import Capital
+from h2opt.study.baseline import build_baseline
 from h2opt.study.cooking import build_cooking
-from h2opt.study.demand import products_of
+from h2opt.study.demand import ProductDemand, products_of
 from h2opt.study.inputs import Inputs
 from h2opt.study.investor import build_investor
 from h2opt.study.offtake import Offtake as OfftakeKeys
@@ -26,13 +27,17 @@ from h2opt.technologies.shared.buying import as_bought
 from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
 
 
-def _offtake(keys: OfftakeKeys, kg_per_h: Array, kwh_per_kg: float, axis: TimeAxis) -> Offtake | None:
+def _offtake(keys: OfftakeKeys, kg_per_h: Array | None, kwh_per_kg: float, axis: TimeAxis) -> Offtake | None:
+    """`kg_per_h` is None for an output that is still to be chosen."""
     labels = axis.periods(keys.period)
     # Each unbroken run of steps is a period, and the last may join the first, as storage is cyclic too.
     turns = labels != np.roll(labels, 1)
     periods = (np.cumsum(turns) - 1) % max(int(turns.sum()), 1)
-    means = np.bincount(periods, kg_per_h) / np.bincount(periods)
     most = keys.max_kg_per_h or math.inf
+    offtake = Offtake(keys.period, periods, keys.min_kg_per_h * kwh_per_kg, most * kwh_per_kg)
+    if kg_per_h is None:
+        return None if turns.all() and not (keys.min_kg_per_h or keys.max_kg_per_h) else offtake
+    means = np.bincount(periods, kg_per_h) / np.bincount(periods)
     if means.min() < keys.min_kg_per_h * (1 - 1e-12):
         raise InputError(
             f"min_kg_per_h ({keys.min_kg_per_h:g}) is above the mean demand of the lowest {keys.period}, "
@@ -45,7 +50,17 @@ def _offtake(keys: OfftakeKeys, kg_per_h: Array, kwh_per_kg: float, axis: TimeAx
         )
     if turns.all():
         return None  # no period is longer than a step, so nothing can shift
-    return Offtake(keys.period, periods, keys.min_kg_per_h * kwh_per_kg, most * kwh_per_kg)
+    return offtake
+
+
+def _chosen_output(keys: ProductDemand, shape: Array, kwh_per_kg: float, axis: TimeAxis) -> Demand:
+    if not shape.any():
+        raise InputError("the shape of delivery is 0 in every step. Remove kg_per_h, or raise it.")
+    offtake = _offtake(keys.offtake, None, kwh_per_kg, axis) if keys.offtake else None
+    if keys.offtake is None and keys.kg_per_h is None:
+        offtake = Offtake("year", np.zeros(len(axis), dtype=np.int64))
+    most_kwh = (keys.max_kg_per_year or math.inf) * kwh_per_kg
+    return Demand(shape * kwh_per_kg, None, offtake, keys.price_per_kg, keys.output, most_kwh)
 
 
 def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str, Demand]:
@@ -58,6 +73,9 @@ def _demands(study: Study, inputs: Inputs, cooking: Cooking | None) -> dict[str,
         )
     for carrier, keys in products_of(study.demand).items():
         kg_per_h, kwh_per_kg = inputs.series["demand", carrier, "kg_per_h"], CARRIERS[carrier].kwh_per_unit
+        if keys.output:
+            demands[carrier] = _chosen_output(keys, kg_per_h, kwh_per_kg, inputs.axis)
+            continue
         demands[carrier] = Demand(
             kg_per_h * kwh_per_kg,
             None if keys.unserved_price_per_kg is None else keys.unserved_price_per_kg / kwh_per_kg,
@@ -165,6 +183,12 @@ def assemble(study: Study, inputs: Inputs) -> System:
     with faults.gather(f"{origin.label}, finance.investor"):
         investor = build_investor(study, rate)
     faults.raise_any()
+    baseline = None
+    if study.baseline:
+        with faults.gather(f"{origin.label}, baseline"):
+            demanded = [*demands, *([HYDROGEN] if cooking and cooking.from_surplus else [])]
+            baseline = build_baseline(study.baseline, components, demanded, (), study.finance.co2_price_per_t)
+        faults.raise_any()
     axis = inputs.axis
     if axis.years % 1:
         builder.warnings.append(
@@ -182,6 +206,8 @@ def assemble(study: Study, inputs: Inputs) -> System:
         cooking=cooking,
         rate=rate,
         investor=investor,
+        is_sized_for_break_even=bool(study.finance.investor and study.finance.investor.size_for_break_even),
+        baseline=baseline,
         project_years=study.finance.project_years,
         currency=study.finance.currency,
         site={**inputs.site, "country_risk_premium": inputs.premium},

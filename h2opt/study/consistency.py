@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 
 from h2opt.core.errors import suggest
-from h2opt.core.section import Section
+from h2opt.core.section import Section, size_limits
 from h2opt.study.carriers import carrier_conflicts
+from h2opt.study.demand import products_of
 from h2opt.study.overrides import PHYSICAL_KEYS
 from h2opt.study.study import Study
 from h2opt.technologies.grid import GridKeys
@@ -106,9 +107,29 @@ def _limits(study: Study) -> Iterator[str]:
             yield f"components.{name}.power_density_mw_per_km2: limits.land_km2 needs it of every generator. Add it."
 
 
+def _output(study: Study) -> Iterator[str]:
+    chosen = {f"demand.{name}.output": keys.output for name, keys in products_of(study.demand).items() if keys.output}
+    for key, aim in list(chosen.items())[:1]:
+        if len(chosen) > 1:
+            yield f"{key}: only one product's output can be chosen. Give the others a fixed amount."
+        if study.finance.investor and study.finance.investor.size_for_break_even:
+            yield f"{key}: finance.investor.size_for_break_even needs a fixed demand. Keep one of them."
+        if aim != "lowest_cost":
+            return
+        if sum(keys is not None for _, keys in study.demand) > 1:
+            yield f"{key}: the lowest cost is that of a plant with one product. Beside another, use highest_profit."
+        parts = (dict(part) for part in study.components.values())
+        sizes = (value for part in parts for name, value in part.items() if "size_" in name and value is not None)
+        if not any(size_limits(size)[0] for size in sizes):
+            yield (
+                f"{key}: no size is fixed, so nothing sets the scale of the plant. Fix one, as with size_kw: 100000, "
+                "or give a fixed demand."
+            )
+
+
 def find_conflicts(study: Study) -> list[str]:
     """Each conflict, starting with its key."""
     if (count := len(study.components)) > MAX_COMPONENTS:
         return [f"components: there are {count:,}, and the limit is {MAX_COMPONENTS}. Offer fewer in one study."]
-    checks = (_components, _names, carrier_conflicts, _costs, _profiles, _feed_in, _limits)
+    checks = (_components, _names, carrier_conflicts, _costs, _profiles, _feed_in, _limits, _output)
     return [conflict for check in checks for conflict in check(study)]

@@ -1,7 +1,7 @@
 """What the system must deliver."""
 
 from collections.abc import Collection
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -25,11 +25,27 @@ class ProductDemand(Section):
     """What a kg not delivered costs; if absent, all must be served."""
     offtake: Offtake | None = None
     """Lets delivery shift in time."""
+    output: Literal["lowest_cost", "highest_profit"] | None = None
+    """In place of a fixed amount: make as much as gives the `lowest_cost` of a kg, or the `highest_profit` at
+    `price_per_kg`. It is sold as it is made, unless `kg_per_h` gives delivery a shape or `offtake` a period."""
+    max_kg_per_year: Positive | None = None
+    """With `output`: the most that can be sold."""
 
     @model_validator(mode="after")
     def _has_an_amount(self) -> Self:
-        if self.kg_per_h is None and self.kg_per_year is None:
-            raise ValueError("the amount is missing. Add kg_per_h or kg_per_year.")
+        if self.output is None:
+            if self.kg_per_h is None and self.kg_per_year is None:
+                raise ValueError("the amount is missing. Add kg_per_h or kg_per_year, or output: lowest_cost.")
+            if self.max_kg_per_year is not None:
+                raise ValueError("max_kg_per_year limits an output that is chosen. Add output, or remove it.")
+        elif self.kg_per_year is not None:
+            raise ValueError(
+                "kg_per_year fixes the amount that output is to choose. Remove it, or use max_kg_per_year."
+            )
+        elif self.unserved_price_per_kg is not None:
+            raise ValueError("an output that is chosen is all delivered. Remove unserved_price_per_kg.")
+        elif self.output == "highest_profit" and self.price_per_kg is None:
+            raise ValueError("the highest profit needs a price. Add price_per_kg.")
         return self
 
 

@@ -184,7 +184,7 @@ def read_inputs(study: "Study") -> Inputs:
             series[need.key], axis, _measure(need.key), traces.get(need.key) or need.label, study.finance.currency
         )
         for need in needs
-        if need.key[0] == "demand" or need.varies
+        if need.varies or (need.key[0] == "demand" and not getattr(getattr(study.demand, need.key[1]), "output", None))
     }
     remarks = tuple(dict.fromkeys(warnings))
     inputs = Inputs(

@@ -11,6 +11,7 @@ from h2opt.core.section import Files, Section
 from h2opt.inputs.keys.finance import Finance
 from h2opt.inputs.keys.series import Time
 from h2opt.inputs.keys.site import Site
+from h2opt.study.baseline import Baseline
 from h2opt.study.demand import Demand
 from h2opt.study.limits import Limits
 from h2opt.study.rules import Rules
@@ -67,6 +68,8 @@ class Study(Section):
     """Limits on the whole system."""
     rules: Rules = Field(default_factory=Rules)
     """The dispatch rules."""
+    baseline: Baseline | None = None
+    """Doing nothing, for the saving, the payback and the cost of the CO2 avoided."""
     sites: Sites | None = None
     """The sites of a sweep."""
     scenarios: dict[str, dict[str, Any] | None] = Field(default_factory=dict)

@@ -12,7 +12,7 @@ from h2opt.core.money import recovery_factor
 from h2opt.core.system import Demand, Limits
 from h2opt.core.time_axis import TimeAxis
 from h2opt.results.result import Result, parts_of
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 from tests.solvers.checks import assert_accounts_add_up, assert_can_happen
 from tests.solvers.random_studies import random_system, wasteful_system
 

@@ -3,7 +3,7 @@ import pytest
 
 import h2opt
 from h2opt.runs.examples import example_files
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 from h2opt.solvers.interior import points
 from h2opt.solvers.layout import Layout
 from h2opt.solvers.network import quietly

@@ -5,7 +5,7 @@ import pytest
 import h2opt
 from h2opt.core.kinds import Generator
 from h2opt.results.result import Result
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts.solve import solve_by_cuts
 from h2opt.solvers.layout import Layout

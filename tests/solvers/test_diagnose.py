@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import h2opt
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 from tests.studies import built, study, write_series
 
 DAY = {"time": {"hours": 24}}

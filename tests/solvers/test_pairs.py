@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import h2opt
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 from tests.solvers.checks import assert_accounts_add_up, assert_feasible_in_network
 from tests.studies import built, made_up_weather, study, write_series
 

@@ -48,11 +48,15 @@ class BusinessCase:
         self.has_price = bool(self.stated) or not self.amounts
         self.prices: dict[Carrier, float] = {each: summary[each.levelised_key] for each in self.amounts} | self.stated
         supports = {"production_credit": terms.production_credit, "premium": terms.premium}
-        self.statement = Statement(terms, costs, system.rate, {key: self._paid(own) for key, own in supports.items()})
+        self._supported_sums = {key: self._paid(own) for key, own in supports.items()}
+        self.statement = self.statement_for(costs)
         self._index = self.statement.index("sales")
         self.break_even = {each: self._break_even(each) for each in self.amounts}
         if not self.has_price and (price := self.break_even[product := next(iter(self.amounts))]) is not None:
             self.prices[product] = price
+
+    def statement_for(self, costs: Mapping[str, Array]) -> Statement:
+        return Statement(self.terms, costs, self.system.rate, self._supported_sums)
 
     @property
     def hydrogen_goes_on(self) -> bool:

@@ -126,7 +126,7 @@ Depreciation = Annotated[
 
 
 class Investor(Section):
-    """The terms of the business case. Its rates are nominal. They change neither the annual cost nor the LCOH."""
+    """The terms of the business case. Its rates are nominal. Only `size_for_break_even` lets them change the design."""
 
     equity_rate: Rate | None = None
     """The return that equity asks for, after tax. It is needed with `debt`; otherwise it is by default the study's rate
@@ -155,6 +155,8 @@ class Investor(Section):
     of it comes off the sum that is depreciated."""
     grant: Grant | None = None
     """A grant towards the investment."""
+    size_for_break_even: bool = False
+    """Choose the sizes with the lowest break-even price on these terms, in place of the least-cost ones."""
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

@@ -14,9 +14,10 @@ RECORDS: dict[str, tuple[type, str]] = {
     "system": (
         system.System,
         "name axis components demands limits rules cooking rate project_years currency site climate warnings series "
-        "study investor",
+        "study investor is_sized_for_break_even baseline",
     ),
-    "demand": (system.Demand, "kw unserved_price_per_kwh offtake price_per_unit"),
+    "demand": (system.Demand, "kw unserved_price_per_kwh offtake price_per_unit chosen_for most_kwh_per_year"),
+    "baseline": (system.Baseline, "kept grows bought co2_price_per_t"),
     "investor": (
         investor.Investor,
         "equity_rate depreciation inflation escalation building_years tax_rate carries_losses loan production_credit "

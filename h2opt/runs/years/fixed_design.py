@@ -10,7 +10,7 @@ from h2opt.core.carriers import ELECTRICITY
 from h2opt.core.component import Component
 from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
-from h2opt.runs.sizing import size_once
+from h2opt.runs.least_cost import size_once
 from h2opt.runs.years.scan import scan
 from h2opt.solvers.layout import Layout
 from h2opt.technologies.battery import Battery

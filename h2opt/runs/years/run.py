@@ -13,6 +13,7 @@ from h2opt.core.system import System
 from h2opt.core.time_axis import TimeAxis, years_in
 from h2opt.results.result import Result, parts_of
 from h2opt.results.run_table import WeatherYears
+from h2opt.runs.aims.output import check_fixed_demand
 from h2opt.runs.engine.batches import Failure
 from h2opt.runs.engine.jobs import check_workers, run_in_order
 from h2opt.runs.rows import (
@@ -132,6 +133,7 @@ def weather_years(
     check_workers(workers, scheduler)
     study, solver = load_study(study), Solver(method, time_limit_s)
     systems = _systems_by_year(study)
+    check_fixed_demand(next(iter(systems.values())), "weather years")
     results = run_in_order(
         _Designer(systems, solver), list(systems), workers=workers, scheduler=scheduler, noun="designs"
     )
