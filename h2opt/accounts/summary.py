@@ -19,13 +19,13 @@ from h2opt.accounts.shortfall import shortfall
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
-from h2opt.core.kinds import Store
+from h2opt.core.kinds import Inverter, Store
 from h2opt.core.operation import GAP_LIMIT, Operation, relative_gap
 from h2opt.core.standing import remark_keys
 from h2opt.core.system import System
 from h2opt.core.tracing import Tracing
 from h2opt.core.units import Array
-from h2opt.core.wear import wearing_line
+from h2opt.core.wear import wearing_line, worn_size
 from h2opt.technologies import TECHNOLOGIES
 
 FORMAT_VERSION = 1
@@ -83,9 +83,9 @@ def _component(
         for cost in size.costs
     )
     if line := wearing_line(part):
-        lives = (cost.lifetime_years for cost in bill.part.sizes["size_kw"].costs if cost.item == line.item)
+        lives = (cost.lifetime_years for cost in bill.part.sizes[worn_size(part)].costs if cost.item == line.item)
         figures[f"{line.item}_lifetime_years"] = next(lives)
-    if part.output.carrier == ELECTRICITY and not isinstance(part, Store):
+    if part.output.carrier == ELECTRICITY and not isinstance(part, Store | Inverter):
         output_kwh = figures["output_kwh"]
         cost = bill.annual_cost - bill.items.get("export", 0.0)
         figures["source_lcoe_per_kwh"] = cost / output_kwh if output_kwh > 0 else None

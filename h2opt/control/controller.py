@@ -7,7 +7,8 @@ from h2opt.control import tables
 from h2opt.control.loop import run_period
 from h2opt.control.order import order_for
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
-from h2opt.core.kinds import Store
+from h2opt.core.errors import InputError
+from h2opt.core.kinds import Inverter, Store
 from h2opt.core.operation import Operation
 from h2opt.core.system import System
 from h2opt.core.units import Array
@@ -27,6 +28,8 @@ class Controller:
     """Each run overwrites the flows of the run before it, so that a search allocates nothing."""
 
     def __init__(self, system: System) -> None:
+        for part in system.parts(Inverter):
+            raise InputError(f"components.{part.name}: the rules cannot run a shared inverter. Use size, or remove it.")
         self.system, self.order = system, order_for(system)
         self.start_kwh: dict[str, float] = {}
         """By store, the level from which the last run started."""

@@ -23,7 +23,7 @@ Amounts = dict[str, Any]
 class Cost:
     """One line of the costs of one unit of a size."""
 
-    item: str  # "equipment", "stack", "inverter", "compression", "water", "offshore" or "land"
+    item: str  # "equipment", "stack", "cells", "inverter", "compression", "water", "offshore" or "land"
     capex: float
     upkeep_per_year: float
     annuity_per_year: float
@@ -111,11 +111,12 @@ class Flow:
 
     The first that a component `gives` is its output, and any others are by-products. The first that it `takes` is its
     main input. `auxiliary` is taken on top, `sold` leaves the system, and `dumped` is given but of no use.
+    One that `passes` is taken and given in one, and is in no balance.
     """
 
     name: str
     carrier: str
-    role: Literal["gives", "takes", "auxiliary", "sold", "dumped"]
+    role: Literal["gives", "takes", "auxiliary", "sold", "dumped", "passes"]
     column: str  # how its column of the time series starts, before the carrier's unit
     amount: str  # likewise, its yearly amount in the summary
     matching: float = 0.0  # 1 where renewable matching must cover it, and −1 where it is cover
@@ -277,12 +278,12 @@ class Component:
 
     @cached_property
     def output(self) -> Flow:
-        return next(flow for flow in self.flows if flow.role == "gives")
+        return next(flow for flow in self.flows if flow.role in ("gives", "passes"))
 
     @cached_property
     def intake(self) -> Flow | None:
         """Its main input; None for a source."""
-        return next((flow for flow in self.flows if flow.role == "takes"), None)
+        return next((flow for flow in self.flows if flow.role in ("takes", "passes")), None)
 
     @cached_property
     def by_products(self) -> list[Flow]:

@@ -1,4 +1,4 @@
-"""The three kinds of component that several technologies share, on any carrier."""
+"""The kinds of component that solvers, controllers and accounts tell apart, whatever the technology."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY
-from h2opt.core.component import Amounts, Component, Element, Flow, SizeConstraint, share_of
+from h2opt.core.component import Amounts, Component, Element, Flow, FlowConstraint, SizeConstraint, Terms, share_of
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 
@@ -192,3 +192,32 @@ class Store(Component):
         level = {f"level_{carrier.unit_key}": kw["level_kwh"] * (1 / carrier.kwh_per_unit)}
         energy = {key: kw[key] for key in ("charge_kw", "discharge_kw") if carrier.has_energy}
         return energy | columns | level | auxiliary
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Inverter(Component):
+    """`size_kw` limits the net flow, either way, of the generators and stores of electricity `behind` it.
+
+    Its losses are in their own figures, so its flow is in no balance.
+    """
+
+    RATED_FLOW = "passed_kw"
+
+    behind: tuple[str, ...]
+
+    @property
+    def flows(self) -> tuple[Flow, ...]:
+        return (Flow("passed_kw", ELECTRICITY, "passes", "", "passed"),)
+
+    def elements(self) -> Iterator[Element]:
+        yield Element(self.name, "Generator", self, ((ELECTRICITY, 0.0),), {"passed_kw": 1.0}, "size_kw")
+
+    def net_output(self, network: list[Element]) -> dict[str, float]:
+        """By element behind it, what one kW of that sends through it."""
+        own = (element for element in network if element.owner and element.owner.name in self.behind)
+        return {element.name: share for element in own for bus, share in element.buses if bus == ELECTRICITY}
+
+    def flow_constraints(self, network: list[Element]) -> Iterator[FlowConstraint]:
+        for way, sign in (("output", 1.0), ("input", -1.0)):
+            terms: Terms = {name: sign * share for name, share in self.net_output(network).items()}
+            yield FlowConstraint(f"{way} of {self.name}", terms | {self.name: -1.0})

@@ -64,7 +64,7 @@ def _routes_of(system: System, operation: Operation, part: Component) -> Iterato
         end = ("store", part.name)
         yield Route(end, pool, given / part.discharge_efficiency, given, part, output.name)
         given = kw[part.intake.name] * part.charge_efficiency
-    for taken in (flow for flow in part.flows if flow.role in ("takes", "auxiliary")):
+    for taken in (flow for flow in part.flows if flow.role in ("takes", "auxiliary", "passes")):
         made = given if taken == part.intake else 0 * given
         yield Route(("carrier", taken.carrier), end, kw[taken.name], made, part, taken.name)
     for side in part.by_products:  # it has the origins of the main input, and bears none of its cost

@@ -8,10 +8,14 @@ from h2opt.core.operation import Operation
 from h2opt.core.system import System
 
 
+def worn_size(part: Component) -> str:
+    """The size that has the `wearing_line`: a converter's power, or a store's content."""
+    return next(key for key, size in part.sizes.items() if any(cost.worn_by for cost in size.costs))
+
+
 def wearing_line(part: Component) -> Cost | None:
-    """The line of its `size_kw` whose life is one of full-load hours."""
-    size = part.sizes.get("size_kw")
-    return next((cost for cost in size.costs if cost.worn_by), None) if size else None
+    """The line whose life is one of full-load hours: the kWh that pass, for each kW or kWh of its size."""
+    return next((cost for size in part.sizes.values() for cost in size.costs if cost.worn_by), None)
 
 
 def by_calendar(system: System, part: Component, line: Cost, full_load_h: float) -> Cost:
@@ -25,17 +29,15 @@ def by_calendar(system: System, part: Component, line: Cost, full_load_h: float)
 
 
 def with_line(part: Component, old: Cost, new: Cost) -> Component:
-    size = part.sizes["size_kw"]
+    size = part.sizes[key := worn_size(part)]
     costs = tuple(new if cost is old else cost for cost in size.costs)
-    return replace(part, sizes={**part.sizes, "size_kw": replace(size, costs=costs)})
+    return replace(part, sizes={**part.sizes, key: replace(size, costs=costs)})
 
 
 def as_worn(system: System, operation: Operation, part: Component) -> Component:
     """The component with the lives that this operation gives its parts."""
     if (line := wearing_line(part)) is None:
         return part
-    size_kw, used_kwh = (
-        operation.sizes[part.name]["size_kw"],
-        system.yearly(operation.flows[part.name][str(line.worn_by)]),
-    )
-    return with_line(part, line, by_calendar(system, part, line, used_kwh / size_kw if size_kw else 0.0))
+    size = operation.sizes[part.name][worn_size(part)]
+    used_kwh = system.yearly(operation.flows[part.name][str(line.worn_by)])
+    return with_line(part, line, by_calendar(system, part, line, used_kwh / size if size else 0.0))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from h2opt.core.component import SizeKey
-from h2opt.core.kinds import Store
+from h2opt.core.kinds import Inverter, Store
 from h2opt.core.notes import about, said_once
 from h2opt.core.operation import Operation, Prices
 from h2opt.core.units import Array
@@ -69,6 +69,10 @@ def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict
 def settled(layout: Layout, solution: Solution) -> Solution:
     """With no flow below 0, and each size that costs nothing at the least that will do."""
     values = {name: np.maximum(value, 0.0) for name, value in solution.values.items()}
+    for part in layout.system.parts(Inverter):  # its constraints only ask for at least this
+        values[part.name] = np.abs(
+            sum(share * values[name] for name, share in part.net_output(layout.elements).items())
+        )
     return replace(solution, sizes=_trim_free_sizes(layout, solution.sizes, values), values=values)
 
 

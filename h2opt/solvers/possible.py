@@ -167,7 +167,7 @@ def solve_possible(system: System, solve: Solver, *, is_blend: bool) -> Operatio
         return operation
     because = (
         ", and ".join([*faults, *[WORDS] * has_bent_charges(system)])
-        or "a stack's replacements cost less than the first"
+        or "what wears by use costs less to replace than to buy"
     )
     note = Note(
         f"The lower bound is that of a linear programme in which {because}. The design has none of that, and its "

@@ -1,8 +1,9 @@
 """The optimum with parts that wear by use, from a few linear programmes.
 
-For a kW of size, such a part's annual cost rises with the full-load hours along a curve that bends upward. Any straight
-line below that curve is a price on each kW and one on each kWh, and the optimum at those prices is a lower bound. The
-best blend of the optima so far is a design, and its shadow prices give the next lines (Dantzig and Wolfe 1960).
+For a unit of size, such a part's annual cost rises with the full-load hours along a curve that bends upward. Any
+straight line below that curve is a price on each kW and one on each kWh, and the optimum at those prices is a lower
+bound. The best blend of the optima so far is a design, and its shadow prices give the next lines (Dantzig and Wolfe
+1960).
 """
 
 from collections.abc import Callable, Mapping
@@ -14,14 +15,14 @@ from h2opt.core.component import Component, Cost, Running
 from h2opt.core.operation import GAP_LIMIT, Choices, gap_scale
 from h2opt.core.system import System
 from h2opt.core.units import Array
-from h2opt.core.wear import by_calendar, wearing_line, with_line
+from h2opt.core.wear import by_calendar, wearing_line, with_line, worn_size
 from h2opt.solvers.attempt import new_highs
 from h2opt.solvers.layout import Layout, Solution, cost_items
 
 WearPrices = Mapping[str, tuple[float, float]]
 Solver = Callable[[Layout], Solution]
 
-_FIRST_GUESS_H = 5000.0
+_FIRST_GUESS_H = {"size_kw": 5000.0, "size_kwh": 300.0}
 _POINTS = 1500  # straight lines between so many lie less than 1e-7 of the part's cost above its curve
 _MOST_ROUNDS = 30
 
@@ -52,7 +53,9 @@ class Found:
 class _Curve:
     def __init__(self, system: System, part: Component, line: Cost) -> None:
         self.system, self.part, self.line = system, part, line
-        most_h = system.yearly(1.0)
+        self.key = worn_size(part)
+        # A store may be emptied in every step, however short that is.
+        most_h = system.yearly(1.0) / (min(system.axis.step_h, 1.0) if self.key == "size_kwh" else 1.0)
         # Up to these hours it lasts as long as the component does.
         least_h = min(max(line.lifetime_full_load_h / line.lifetime_years, 1.0), most_h)
         self.hours = np.unique(np.append(0.0, np.geomspace(least_h, most_h, _POINTS)))
@@ -66,8 +69,9 @@ class _Curve:
     def use(self, layout: Layout, solution: Solution) -> tuple[float, float]:
         """The size, and the kWh that wear it in a year."""
         own = [element for element in layout.elements if element.owner and element.owner.name == self.part.name]
-        used_kwh = sum(e.flows[str(self.line.worn_by)] * self.system.yearly(solution.values[e.name]) for e in own)
-        size_kw = solution.sizes[self.part.name, "size_kw"]
+        flow = str(self.line.worn_by)
+        used_kwh = sum(e.flows.get(flow, 0.0) * self.system.yearly(solution.values[e.name]) for e in own)
+        size_kw = solution.sizes[self.part.name, self.key]
         return size_kw, min(used_kwh, size_kw * self.hours[-1])
 
     def below(self, per_kwh: float) -> tuple[float, float]:
@@ -131,7 +135,7 @@ def _no_smaller(layout: Layout, solution: Solution) -> Layout:
 def solve_with_wear(system: System, choices: Choices, solve: Solver) -> Found:
     """One solve, where nothing wears by use. The wear prices in `choices` are where it starts."""
     curves = [_Curve(system, part, line) for part in system.components if (line := wearing_line(part))]
-    prices = choices.wear_prices or {curve.part.name: curve.tangent(_FIRST_GUESS_H) for curve in curves}
+    prices = choices.wear_prices or {curve.part.name: curve.tangent(_FIRST_GUESS_H[curve.key]) for curve in curves}
 
     def costed(layout: Layout, solution: Solution) -> Found:
         items = cost_items(layout, solution)

@@ -1,6 +1,6 @@
 """Batteries."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
@@ -24,12 +24,17 @@ class BatteryKeys(StoreKeys):
     """`size_kwh` / `size_kw`; if absent, they are sized apart."""
     inverter_lifetime_years: Annotated[Positive, Field(ge=0.01)] | None = None
     """The life of what `capex_per_kw` buys; by default `lifetime_years`."""
+    lifetime_cycles: Annotated[Positive, Field(ge=10)] | None = None
+    """Full cycles from `soc_min` to `soc_max` that its cells last. They are replaced then, or after `lifetime_years`
+    if that comes first."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Battery(Store):
     CARRIER = ELECTRICITY
     ORDERS: ClassVar = dict.fromkeys(("surplus", "deficit", "hydrogen"), "battery")
+
+    lifetime_cycles: float | None = None
 
 
 def _build(builder: Builder, name: str, part: BatteryKeys) -> Battery:
@@ -40,6 +45,11 @@ def _build(builder: Builder, name: str, part: BatteryKeys) -> Battery:
         content = overlap(content, scaled(power, part.duration_h), fault)
         power = scaled(content, 1 / part.duration_h)
     content_cost = costing.main(part.capex_per_kwh, part.opex_per_kwh_year, part.embodied_co2_kg_per_kwh)
+    if part.lifetime_cycles and part.capex_per_kwh:
+        given_kwh = part.lifetime_cycles * (part.soc_max - part.soc_min) * part.discharge_efficiency
+        content_cost = replace(content_cost, item="cells", worn_by="discharge_kw", lifetime_full_load_h=given_kwh)
+    elif part.lifetime_cycles:
+        builder.warnings.append(f"{name}: lifetime_cycles has no effect, as the cells cost nothing. Set capex_per_kwh.")
     power_cost = costing.per_kw()
     if life_years := part.inverter_lifetime_years:
         co2_kg = part.embodied_co2_kg_per_kw
@@ -48,6 +58,7 @@ def _build(builder: Builder, name: str, part: BatteryKeys) -> Battery:
         **store_fields(builder, name, part),
         sizes={"size_kw": Size(*power, (power_cost,)), "size_kwh": Size(*content, (content_cost,))},
         duration_h=part.duration_h,
+        lifetime_cycles=part.lifetime_cycles,
     )
 
 
@@ -61,6 +72,7 @@ register(
             "capex_per_kwh",
             "capex_per_kw",
             *LIFE_KEYS,
+            "lifetime_cycles",
             *LOSS_KEYS,
             "duration_h",
             "soc_min",
@@ -75,6 +87,7 @@ register(
             "input_kwh": "In (kWh)",
             "output_kwh": "Out (kWh)",
             "cycles": "Full cycles",
+            "cells_lifetime_years": "Life of the cells (years)",
             "stored_change_kwh": "Change in level (kWh)",
         },
     )

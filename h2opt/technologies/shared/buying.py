@@ -89,7 +89,7 @@ def as_bought(part: Component, keys: BuiltKeys, costing: Costing) -> Component:
         lines = tuple(
             replace(cost, upkeep_per_year=cost.capex * keys.opex_share, embodied_co2_kg=0.0, worn_by=None)
             for cost in sizes[main].costs
-            if cost.item in ("equipment", "stack") and cost.capex
+            if cost.item in ("equipment", "stack", "cells") and cost.capex
         )
         if not lines:
             raise InputError(
