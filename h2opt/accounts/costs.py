@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
 from h2opt.core.operation import Operation
-from h2opt.core.starts import is_controlled, starts
+from h2opt.core.starts import start_costs
 from h2opt.core.system import System
 from h2opt.core.wear import as_worn
 
@@ -64,8 +64,8 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
         running[line.item] += paid
         items[line.item] += paid
         running_kg += system.yearly(flow * line.co2_kg)
-    if part.start_cost and is_controlled(operation):
-        running["starts"] = items["starts"] = part.start_cost * starts(operation, part) / system.axis.years
+    if for_starts := start_costs(operation, part):
+        running["starts"] = items["starts"] = for_starts / system.axis.years
     for item, paid in yearly_charges(part.charges, operation.flows[part.name], system.axis.years).items():
         running[item] += paid
         items[item] += paid

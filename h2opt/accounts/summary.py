@@ -56,12 +56,10 @@ def _borne(allocation: Allocation, part: Component, bill: Bill) -> dict[str, Arr
 
 def _counts(part: Component, sizes: Mapping[str, float]) -> dict[str, float]:
     """`units` counts the main size, and a store's flows have counts of their own."""
-    names = {"size_kw": "power_units" if isinstance(part, Store) else "units", "size_kwh": "units"}
+    names = {"fill_size_kw": "fill_units", "empty_size_kw": "empty_units"}
+    names |= {"size_kw": "power_units"} if isinstance(part, Store) else {}
     counts = {key: round(sizes[key] / size.unit, 6) for key, size in part.sizes.items() if size.unit}
-    return {
-        names.get(key, key.replace("size_kw", "units")): int(count) if count.is_integer() else count
-        for key, count in counts.items()
-    }
+    return {names.get(key, "units"): int(count) if count.is_integer() else count for key, count in counts.items()}
 
 
 def _component(

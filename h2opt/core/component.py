@@ -82,6 +82,10 @@ class Size:
         curved = (cost.times(self._off_curve(size) / size) for cost in self.curved_costs)
         return replace(self, costs=(*self.costs, *fixed, *curved), fixed_costs=(), capex_curve=(), curved_costs=())
 
+    def is_for_sale(self, size: float) -> bool:
+        """Whether it keeps to the unit and the least size, whatever the limits."""
+        return math.isclose(replace(self, low=0.0, high=math.inf).buyable(size), size, rel_tol=1e-6)
+
     def buyable(self, size: float) -> float:
         """The nearest size that can be bought."""
         if self.unit:

@@ -7,11 +7,6 @@ from h2opt.core.operation import Operation
 from h2opt.core.units import Array
 
 
-def is_controlled(operation: Operation) -> bool:
-    """Whether a controller ran it. The best dispatch of a linear model leaves starts out."""
-    return operation.lower_bound is None and operation.method != "scan"
-
-
 def units_on(operation: Operation, part: Component) -> Array:
     """In each step: the operation's own flow `units_on`, or else the fewest that can bear the load."""
     flows, size_kw = operation.flows[part.name], operation.sizes[part.name]["size_kw"]
@@ -25,3 +20,9 @@ def starts(operation: Operation, part: Component) -> float:
     """Of all its units, over the period. That repeats, so the step before the first is the last."""
     on = units_on(operation, part)
     return float(np.maximum(on - np.roll(on, 1), 0).sum())
+
+
+def start_costs(operation: Operation, part: Component) -> float:
+    """Over the period. The best dispatch of a linear model leaves them out, so only a controller's run pays them."""
+    is_controlled = operation.lower_bound is None and operation.method != "scan"
+    return part.start_cost * starts(operation, part) if part.start_cost and is_controlled else 0.0

@@ -17,7 +17,8 @@ def _may_follow_peak(part: Component, key: str) -> bool:
     """Whether a size may be left out, to limit nothing and be costed at the peak that occurs."""
     if not isinstance(part, Store) or key == "size_kwh":
         return False
-    return key != "size_kw" or bool(part.duration_h) or not part.sizes[key].annual_cost
+    size = part.sizes[key]
+    return bool(part.duration_h) or (size.is_linear and (key != "size_kw" or not size.annual_cost))
 
 
 def _study_key(part: Component, key: str) -> str:
@@ -77,6 +78,11 @@ def _sizes_from(result: Result, system: System) -> tuple[Sizes, list[str]]:
                 for key, size in part.sizes.items()
                 if not size.low * (1 - 1e-9) <= found[key] <= size.high * (1 + 1e-9)
             ]
+            if off := [key for key, size in part.sizes.items() if not size.is_for_sale(found[key])]:
+                raise InputError(
+                    f"{_study_key(part, off[0])}: the result's size cannot be bought in this study's units, or is "
+                    "below its min_if_built. Size this study again, or remove those keys to run the result as it is."
+                )
     return sizes, notes
 
 

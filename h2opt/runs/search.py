@@ -8,6 +8,7 @@ simulated and met everything can be its answer.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from cmaes import CMA
@@ -20,6 +21,7 @@ from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
 from h2opt.core.kinds import Store
 from h2opt.core.operation import Operation
+from h2opt.core.starts import start_costs
 from h2opt.core.system import System
 from h2opt.core.units import Array
 from h2opt.core.wear import wearing_line
@@ -58,7 +60,7 @@ def _free_sizes(system: System, start: Sizes, gross: float) -> Iterator[_Free]:
         for key, size in part.sizes.items():
             low, cost = size.low, size.annual_cost
             is_flow = isinstance(part, Store) and key != "size_kwh"
-            if low == size.high or (is_flow and (duration_h or cost * peak_kw < 0.005 * gross)):
+            if low == size.high or (is_flow and (duration_h or (size.is_linear and cost * peak_kw < 0.005 * gross))):
                 continue
             if duration_h:
                 cost += part.sizes["size_kw"].annual_cost / duration_h
@@ -67,7 +69,7 @@ def _free_sizes(system: System, start: Sizes, gross: float) -> Iterator[_Free]:
                 low = min(max(low, least_kw / part.max_flow_share_per_h), size.high)
             # What the optimum does not build gets the size that would cost a tenth of it, within reason.
             unbuilt = min(0.1 * gross / cost if cost else math.inf, fortnight_kwh if key == "size_kwh" else 2 * peak_kw)
-            yield _Free(part, key, low, size.high, max(start[part.name][key], unbuilt))
+            yield _Free(part, key, low, size.high, max(start[part.name][key], unbuilt, size.unit, size.least_built))
 
 
 class _Search:
@@ -91,7 +93,7 @@ class _Search:
         }
         self._wearing = [part for part in system.components if wearing_line(part)]
         self._size_costs = [
-            (part.name, key, size.annual_cost)
+            (part.name, key, size.annual_cost_of)
             for part in system.components
             for key, size in part.sizes.items()
             if part not in self._wearing
@@ -114,7 +116,7 @@ class _Search:
         sizes = {name: dict(own) for name, own in self._fixed.items()}
         for free, value in zip(self.free, point.tolist(), strict=True):
             own = sizes[free.part.name]
-            own[free.key] = min(max(value * free.scale, free.low), free.high)
+            own[free.key] = free.part.sizes[free.key].buyable(max(value * free.scale, free.low))
             if isinstance(free.part, Store) and free.part.duration_h:
                 own["size_kw"] = own["size_kwh"] / free.part.duration_h
         return sizes
@@ -136,7 +138,10 @@ class _Search:
         for check in self.compliance.checks(operation):
             if check.key != "max_unserved_share":
                 miss += max(check.excess - ROUNDING / 1000, 0.0)
-        cost = running * system.axis.weight_h + sum(operation.sizes[name][key] * c for name, key, c in self._size_costs)
+        cost = running * system.axis.weight_h + sum(
+            of(operation.sizes[name][key]) for name, key, of in self._size_costs
+        )
+        cost += sum(start_costs(operation, part) for part in system.components) / system.axis.years
         cost += sum(sum(bill_for(system, operation, part).fixed.values()) for part in self._wearing)
         for part in (part for part in system.components if part.charges):
             cost += sum(yearly_charges(part.charges, operation.flows[part.name], system.axis.years).values())
@@ -180,8 +185,16 @@ class _Search:
                         for _ in range(30):
                             if not self._try(n, self.best[n] * factor):
                                 break
+            self._trade_units()
             if np.array_equal(before, self.best):
                 return
+
+    def _trade_units(self) -> None:
+        """Try one unit more or less of each size that has units, alone and with one more or less of another."""
+        steps = np.diag([free.part.sizes[free.key].unit / free.scale for free in self.free])
+        moves = [sign * step for step in steps if step.any() for sign in (-1, 1)]
+        for move in [*moves, *(first + second for first, second in combinations(moves, 2))]:
+            self.rate(self.best + move)
 
     def _try(self, n: int, value: float) -> bool:
         point, (least_miss, least_cost) = self.best.copy(), self.best_rank

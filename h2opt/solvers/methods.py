@@ -16,7 +16,7 @@ from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.outcome import settled
 from h2opt.solvers.possible import solve_possible, waste_may_pay
 from h2opt.solvers.shortage import check_energy_suffices
-from h2opt.solvers.stacks import solve_with_wear
+from h2opt.solvers.tiers import has_bent_charges, solve_with_tiers
 from h2opt.solvers.whole.solve import operate
 from h2opt.solvers.whole.spans import Chosen, Spans, linear_system, whole_spans
 from h2opt.solvers.whole.tree import branch_and_bound
@@ -87,10 +87,10 @@ def _choose(system: System, spans: Spans, method: str, deadline: Deadline) -> Ch
     def quickly(layout: Layout) -> Solution:
         return settled(layout, _solve(layout, root.solution.method, deadline, give_up, tidy=False))
 
-    root = solve_with_wear(linear_system(system, spans), Choices(), surely)
+    root = solve_with_tiers(linear_system(system, spans), Choices(), surely)
     log.info("Looking for the cheapest sizes that can be bought")
-    # Wear by use takes several linear programmes, so it fits into no single mixed-integer one.
-    if method == "reference" and not root.layout.choices.wear_prices:
+    # Wear by use and falling tiers take several linear programmes, so they fit into no single mixed-integer one.
+    if method == "reference" and not (root.layout.choices.wear_prices or has_bent_charges(system)):
         from h2opt.solvers.whole.mixed_integer import solve_mixed_integer
 
         chosen = solve_mixed_integer(system, spans, root, deadline)

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from h2opt.core import colours
 from h2opt.core.carriers import CARRIERS, CO2, ELECTRICITY, HYDROGEN
 from h2opt.core.component import Amounts, Component, Element, Flow, FlowConstraint, Running, Size, share_of
-from h2opt.core.section import Amount, Share, SizeRange, size_limits
+from h2opt.core.section import Amount, Positive, Share, SizeRange, size_limits
 from h2opt.core.time_axis import TimeAxis
 from h2opt.technologies.registry import Named, Technology, register
 from h2opt.technologies.shared.building import Builder, common_fields
@@ -41,6 +41,8 @@ class ProcessKeys(BuiltKeys):
     """Its by-products for each kg made, such as `{water_kg: 0.56}`. What nothing uses of them is released."""
     size_kg_per_h: SizeRange | None = None
     """What it makes at full load: a number (fixed), `{min, max}`, or absent (free)."""
+    unit_kg_per_h: Positive | None = None
+    """What one unit makes at full load. Its size is then a whole number of units."""
     capex_per_kg_per_h: Amount = 0
     """Capex for each kg/h of size."""
     opex_per_kg_per_h_year: Amount = 0

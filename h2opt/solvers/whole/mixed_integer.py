@@ -113,7 +113,7 @@ class _Model:
 def solve_mixed_integer(system: System, spans: Spans, root: Found, deadline: Deadline) -> Chosen | None:
     """None where nothing that can be bought is feasible. `root` is the optimum over the whole spans."""
     model, sizes = _Model(spans, root, deadline), {key: span.size for key, span in spans.items()}
-    usual = max(root.layout.unit_kw * system.axis.step_h, *root.solution.sizes.values())
+    usual = max(root.layout.unit_kw * system.axis.step_h, *(root.solution.sizes[key] for key in root.layout.sized))
     room = {key: _ROOM * max(usual, size.unit, size.least_built, *spans[key].bends) for key, size in sizes.items()}
     for _ in range(_MOST_WIDENINGS):
         most = {key: min(size.high, room[key]) for key, size in sizes.items()}

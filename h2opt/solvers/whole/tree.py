@@ -14,7 +14,8 @@ from h2opt.core.errors import Infeasible
 from h2opt.core.operation import GAP_LIMIT, Choices
 from h2opt.core.system import System
 from h2opt.solvers.attempt import Declined
-from h2opt.solvers.stacks import Found, Solver, solve_with_wear
+from h2opt.solvers.stacks import Found, Solver
+from h2opt.solvers.tiers import solve_with_tiers
 from h2opt.solvers.whole.spans import Chosen, Span, Spans, intercepts, linear_system
 
 MOST_PROGRAMMES = 2000  # then the best design so far is given, with its gap
@@ -42,7 +43,7 @@ class _Tree:
 
     def solve(self, system: System, solver: Solver) -> Found:
         self.programmes += 1
-        return solve_with_wear(system, Choices(), solver)
+        return solve_with_tiers(system, Choices(), solver)
 
     def is_ruled_out(self, cost: float, bound: float) -> bool:
         is_spent = self.programmes >= MOST_PROGRAMMES and self.sizes

@@ -15,7 +15,7 @@ _ROUNDING = 1e-6  # of a unit
 
 def _sizes_named(part: Component, key: str) -> tuple[list[str], float]:
     """The sizes that a study's key such as `size_kg` stands for, and the kW or kWh in one of its unit."""
-    own = {"size_kg": "size_kwh", "size_kg_per_h": "size_kw"}.get(key, key)
+    own = "size_kwh" if key == "size_kg" else key
     factor = CARRIERS[part.output.carrier].kwh_per_unit if own != key else 1.0
     return [own] if own in part.sizes else [size for size in part.sizes if size.endswith(f"_{own}")], factor
 
@@ -77,15 +77,14 @@ def as_bought(part: Component, keys: BuiltKeys, costing: Costing) -> Component:
     sizes |= {own: _narrowed(sizes[own], *name) for own, name in names.items()}
     if names and (duration_h := getattr(part, "duration_h", None)):
         sizes |= _tied(sizes, duration_h)
-    main = "size_kwh" if "size_kwh" in sizes else "size_kw"
+    main = "size_kwh" if "size_kwh" in sizes else next(iter(sizes))
     if keys.fixed_capex:
         life_years = max(costing.lifetime_years, costing.finance.project_years)  # so that it is never paid again
         line = costing.main(keys.fixed_capex, 0.0, 0.0, "fixed", life_years)
         sizes[main] = replace(sizes[main], fixed_costs=(line,))
     if keys.capex_curve:
-        factor = 1.0 if (carrier := CARRIERS[part.output.carrier]).unit == "kWh" else carrier.kwh_per_unit
-        is_in_kg = main == "size_kwh" or hasattr(keys, "size_kg_per_h")
-        curve = tuple((size * (factor if is_in_kg else 1.0), share) for size, share in keys.capex_curve)
+        factor = CARRIERS[part.output.carrier].kwh_per_unit if main == "size_kwh" else 1.0
+        curve = tuple((size * factor, share) for size, share in keys.capex_curve)
         lines = tuple(
             replace(cost, upkeep_per_year=cost.capex * keys.opex_share, embodied_co2_kg=0.0, worn_by=None)
             for cost in sizes[main].costs
