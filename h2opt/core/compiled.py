@@ -17,6 +17,11 @@ def compiled(function: Callable[..., Any]) -> Any:
     return _compile(function)
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """For a part of a hot loop, which is written out wherever it is called."""
+    return numba.njit(inline="always", error_model="numpy")(function)
+
+
 def compiled_finite(function: Callable[..., Any]) -> Any:
     """For loops over finite numbers, which lets their minima use vector instructions.
 

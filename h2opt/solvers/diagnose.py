@@ -14,12 +14,19 @@ from h2opt.core.units import Array
 from h2opt.solvers.attempt import Deadline
 from h2opt.solvers.constraints import limit_of
 from h2opt.solvers.elements import unserved_name
-from h2opt.solvers.engines import PRIMAL_SIMPLEX, load_highs, run_simplex, solve_simplex
-from h2opt.solvers.interior.points import interior_points
+from h2opt.solvers.interior.path import follow_path
 from h2opt.solvers.layout import Layout
-from h2opt.solvers.presolve import presolve
-from h2opt.solvers.programme import Index, Programme, cost_scale, make_programme
+from h2opt.solvers.programme import Point, Programme, Variable, make_programme, read_solution
+from h2opt.solvers.proof import cost_items, is_feasible, margins, proven_bound
 from h2opt.technologies.grid import Grid
+
+NOISE = 1e-6  # what an interior point leaves of a dual that is 0, where a kWh unserved costs 1
+
+
+def _by_simplex(programme: Programme, deadline: Deadline) -> Point | None:
+    from h2opt.solvers.general import simplex_point  # SciPy is slow to import
+
+    return simplex_point(programme, deadline)
 
 
 def _missing_parts(system: System, carrier: str, is_short: NDArray[np.bool_]) -> Iterator[str]:
@@ -38,24 +45,20 @@ def _missing_parts(system: System, carrier: str, is_short: NDArray[np.bool_]) ->
         yield f"Supply comes from {only} alone, and nothing stores energy: add a {store}."
 
 
-def _limits_in_the_way(layout: Layout, programme: Programme, index: Index, duals: Array) -> Iterator[str]:
+def _limits_in_the_way(layout: Layout, programme: Programme, point: Point) -> Iterator[str]:
     """The limits whose easing would serve more, by their duals."""
-    system = layout.system
+    system, prices = layout.system, read_solution(layout, programme, point, 0.0).rule_prices
+    least_price = NOISE / (programme.cost_scale * system.axis.weight_h)
     for key, value in vars(system.limits).items():
-        if any(np.abs(duals[rows]).max() > 1e-9 for name, rows in index.rules.items() if limit_of(name) == key):
+        if any(np.max(price) > least_price for name, price in prices.items() if limit_of(name) == key):
             yield f"limits.{key} ({value})"
-    # What one more unit of each variable would serve, by the balances and the rules alone.
-    counted = programme.row_low == programme.row_high
-    for rule in layout.flow_rules:
-        rows = index.rules[rule.name]
-        counted[rows[rows >= 0]] = True
-    gains = programme.matrix.T @ (duals * counted) - programme.costs
+    gains = {e.name: gain for e, gain in zip(layout.elements, margins(programme, point.duals), strict=False)}
     for (name, key), elements in layout.sized.items():
         size = system.component(name).sizes[key]
-        if size.high < np.inf and any((gains[index.values[e.name]] * e.max_pu > 1e-9).any() for e in elements):
+        if size.high < np.inf and any((gains[e.name] * e.max_pu > NOISE).any() for e in elements):
             yield f"components.{name}.{key} (at most {size.high:,.6g})"
     for grid in system.parts(Grid):
-        wanted = gains[index.values[next(grid.elements()).name]] > 1e-9
+        wanted = gains[next(grid.elements()).name] > NOISE
         if (wanted & (grid.available < 1)).any():
             yield f"the blackouts in components.{grid.name}.available"
         if (wanted & (grid.available > 0)).any() and grid.max_import_kw.max() < np.inf:
@@ -84,16 +87,16 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     layout = Layout(
         replace(system, demands=demands, limits=replace(system.limits, max_unserved_share=None)), layout.choices
     )
-    programme, index = make_programme(layout)
-    costs = np.zeros(len(programme.costs))
+    programme, numbers = make_programme(layout), {e.name: number for number, e in enumerate(layout.elements)}
+    variables = [replace(each, cost=0.0) for each in programme.variables]
     for carrier in firm:
         # Electricity that may go short gives way to hydrogen that may not.
-        is_capped = carrier == ELECTRICITY and allowed_share is not None
-        costs[index.values[unserved_name(carrier)]] = 1e-3 if is_capped and len(firm) > 1 else 1.0
-    programme = replace(programme, costs=costs)
-    reduced = presolve(programme, index)
-    # Serving nothing is a feasible start, from which the primal simplex method is several times the quicker.
-    point = run_simplex(load_highs(reduced.programme, simplex_strategy=PRIMAL_SIMPLEX), deadline)
+        is_capped, number = carrier == ELECTRICITY and allowed_share is not None, numbers[unserved_name(carrier)]
+        variables[number] = replace(variables[number], cost=1e-3 if is_capped and len(firm) > 1 else 1.0)
+    programme = replace(programme, variables=variables, sizes=replace(programme.sizes, costs=0 * programme.sizes.costs))
+    point = follow_path(programme, deadline, tidy=True)
+    if point is None or proven_bound(programme, point) is None:
+        point = _by_simplex(programme, deadline)
     if point is None:
         limits = [f"limits.{key}" for key, value in vars(system.limits).items() if value is not None]
         raise Infeasible(
@@ -101,8 +104,8 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
             + (f" with {' or '.join(limits)}" if limits else "")
             + ". Check the least sizes, and that a store with a standing loss can be held at soc_min."
         )
-    x, threshold_kw = reduced.values(point.x), 1e-7 * layout.unit_kw
-    short = {carrier: np.maximum(x[index.values[unserved_name(carrier)]], 0) * layout.unit_kw for carrier in firm}
+    threshold_kw = 1e-7 * layout.unit_kw
+    short = {carrier: np.maximum(point.values[numbers[unserved_name(carrier)]], 0) * layout.unit_kw for carrier in firm}
     if allowed_share and short[ELECTRICITY].sum() <= allowed_share * system.demands[ELECTRICITY].kw.sum():
         del short[ELECTRICITY]
     short = {carrier: kw for carrier, kw in short.items() if kw.max() > threshold_kw}
@@ -114,7 +117,7 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     message += dict.fromkeys(
         cause for carrier, kw in short.items() for cause in _missing_parts(system, carrier, kw > threshold_kw)
     )
-    if in_the_way := list(_limits_in_the_way(layout, programme, index, reduced.duals(point.duals))):
+    if in_the_way := list(_limits_in_the_way(layout, programme, point)):
         message.append(f"In the way: {', '.join(in_the_way)}. Ease what you can.")
     if ELECTRICITY in short and allowed_share is not None:
         message.append(f"Or raise limits.max_unserved_share above {allowed_share:g}.")
@@ -124,31 +127,42 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     raise Infeasible(" ".join(message))
 
 
+def _directions(programme: Programme, earners: list[int]) -> Programme:
+    """The programme of what can be added to any design without end, up to 1 in each step for all that earns."""
+    sizes, (row, steps) = programme.sizes, programme.sides.shape
+    variables = [Variable({row: 1.0})]
+    for number, each in enumerate(programme.variables):
+        least, most = (
+            limit if each.size is not None else np.where(np.isinf(limit), limit, 0.0)
+            for limit in (each.least, each.most)
+        )
+        factors = each.factors | ({row: 1.0} if number in earners else {})
+        variables.insert(number, replace(each, factors=factors, least=least, most=most))
+    sizes = replace(sizes, low=0 * sizes.low, high=np.where(np.isinf(sizes.high), np.inf, 0.0), most=0 * sizes.most)
+    return replace(programme, variables=variables, sides=np.vstack([0 * programme.sides, np.ones(steps)]), sizes=sizes)
+
+
 def _check_bounded(layout: Layout, deadline: Deadline) -> None:
     """Look for a direction in which the system can grow for ever at a profit."""
-    earners = [element for element in layout.elements if np.any(np.less(element.price_per_kwh, 0))]
+    earners = [number for number, element in enumerate(layout.elements) if np.any(np.less(element.price_per_kwh, 0))]
     if not earners:
         return
-    p, index = make_programme(layout)
-    low, high = np.where(np.isinf(p.low), -np.inf, 0.0), np.where(np.isinf(p.high), np.inf, 0.0)
-    for element in earners:
-        high[index.values[element.name]] = np.minimum(high[index.values[element.name]], 1.0)
-    row_low, row_high = (np.where(np.isinf(side), side, 0.0) for side in (p.row_low, p.row_high))
-    reduced = presolve(Programme(p.costs, p.matrix, row_low, row_high, low, high), index)
-    is_small = len(reduced.programme.costs) < 5000
-    point = None if is_small else next(interior_points(reduced, index, cost_scale(layout), deadline))
-    if (point := point or solve_simplex(reduced.programme, 1.0, deadline)) is None:
+    programme = _directions(make_programme(layout), earners)
+    point = follow_path(programme, deadline, tidy=True)
+    if point is None or not is_feasible(programme, point):
+        point = _by_simplex(programme, deadline)
+    if point is None:
         return
-    x = reduced.values(point.x)
-    revenues = {e: -float(p.costs[index.values[e.name]] @ x[index.values[e.name]]) for e in earners}
+    items = cost_items(programme, point) / programme.cost_scale
+    revenues = {layout.elements[number]: -items[len(point.sizes) + number] for number in earners}
     best = max(revenues, key=lambda element: revenues[element])
-    if revenues[best] < 1e-4 or p.costs @ x > -1e-6 * revenues[best]:
+    if revenues[best] < 1e-4 or items.sum() > -1e-6 * revenues[best]:
         return
     assert best.owner
     feeders = [
         element.name
-        for element in layout.elements
-        if element.kind == "Generator" and element.buses[0][1] > 0 and x[index.values[element.name]].max() > 1e-3
+        for element, values in zip(layout.elements, point.values, strict=False)
+        if element.kind == "Generator" and element.buses[0][1] > 0 and values.max() > 1e-3
     ]
     name = best.owner.name
     if "export_kw" in best.flows:

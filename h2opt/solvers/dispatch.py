@@ -13,9 +13,9 @@ from h2opt.solvers.attempt import Deadline
 from h2opt.solvers.eithers import eithers
 from h2opt.solvers.engines import load_highs, run_simplex
 from h2opt.solvers.layout import Layout, Solution
+from h2opt.solvers.matrices import Index, Matrices, read_sizes
 from h2opt.solvers.outcome import settled
 from h2opt.solvers.presolve import presolve
-from h2opt.solvers.programme import Index, Programme, read_sizes
 
 MEAN_PRICE = 1e4  # what the mean cost of a step is scaled to, so that a toll of 1 in 10⁸ is above HiGHS's tolerance
 TOLL = 1e-4
@@ -38,7 +38,7 @@ def _is_clean(layout: Layout, index: Index, x: Array) -> bool:
     return not any(either.broken(layout, solution).any() for either in eithers(layout))
 
 
-def clean_dispatch(layout: Layout, programme: Programme, index: Index, x: Array, deadline: Deadline) -> Array | None:
+def clean_dispatch(layout: Layout, programme: Matrices, index: Index, x: Array, deadline: Deadline) -> Array | None:
     """The least-cost dispatch for the sizes in `x`, whose own dispatch is a guide; None if there is none."""
     low, high = programme.low.copy(), programme.high.copy()
     row_low, row_high = programme.row_low.copy(), programme.row_high.copy()
@@ -52,7 +52,7 @@ def clean_dispatch(layout: Layout, programme: Programme, index: Index, x: Array,
     row_low[on_fixed_alone], row_high[on_fixed_alone] = -np.inf, np.inf
     gross_cost = float(np.abs(programme.costs * x).sum()) or 1.0  # a BLAS product would vary with the threads
     costs = programme.costs * (MEAN_PRICE * len(layout.system.axis) / gross_cost) + _tolls(layout, index, len(x))
-    reduced = presolve(Programme(costs, programme.matrix, row_low, row_high, low, high), index)
+    reduced = presolve(Matrices(costs, programme.matrix, row_low, row_high, low, high), index)
 
     # Holding the levels to the guide's every few days splits the year into short programmes, which is far quicker.
     p = reduced.programme

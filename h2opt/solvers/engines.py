@@ -7,20 +7,18 @@ import numpy as np
 
 from h2opt.core.units import Array
 from h2opt.solvers.attempt import Deadline, is_optimal, new_highs
-from h2opt.solvers.programme import Programme
-
-PRIMAL_SIMPLEX = 4  # as HiGHS's option simplex_strategy
+from h2opt.solvers.matrices import Matrices
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Vertex:
     x: Array
     duals: Array  # the rise in cost as each row's bound rises
     lower_bound: float
 
 
-def load_highs(programme: Programme, **options: float | str) -> highspy.Highs:
-    p, highs = programme, new_highs(solver="simplex", **options)
+def load_highs(programme: Matrices) -> highspy.Highs:
+    p, highs = programme, new_highs(solver="simplex")
     highs.addVars(len(p.costs), p.low, p.high)
     highs.changeColsCost(len(p.costs), np.arange(len(p.costs), dtype=np.int32), p.costs)
     highs.addRows(
@@ -29,10 +27,10 @@ def load_highs(programme: Programme, **options: float | str) -> highspy.Highs:
     return highs
 
 
-def run_simplex(highs: highspy.Highs, deadline: Deadline) -> Point | None:
+def run_simplex(highs: highspy.Highs, deadline: Deadline) -> Vertex | None:
     """The optimal vertex, if there is one."""
     if highs.getNumCol() == 0:  # presolve left nothing, or only rows that cannot hold
-        return None if highs.getNumRow() else Point(np.zeros(0), np.zeros(0), 0.0)
+        return None if highs.getNumRow() else Vertex(np.zeros(0), np.zeros(0), 0.0)
     highs.setOptionValue("time_limit", highs.getRunTime() + deadline.left_s())
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
@@ -40,9 +38,9 @@ def run_simplex(highs: highspy.Highs, deadline: Deadline) -> Point | None:
     if not is_optimal(highs):
         return None
     solution = highs.getSolution()
-    return Point(np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue())
+    return Vertex(np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue())
 
 
-def solve_simplex(programme: Programme, cost_scale: float, deadline: Deadline) -> Point | None:
+def solve_simplex(programme: Matrices, cost_scale: float, deadline: Deadline) -> Vertex | None:
     point = run_simplex(load_highs(replace(programme, costs=programme.costs * cost_scale)), deadline)
-    return point and Point(point.x, point.duals / cost_scale, point.lower_bound / cost_scale)
+    return point and Vertex(point.x, point.duals / cost_scale, point.lower_bound / cost_scale)

@@ -36,14 +36,13 @@ def _solve(layout: Layout, method: str, deadline: Deadline, explain: Callable[[]
     if method == "cuts":
         return solve_by_cuts(layout, deadline)
     check_extent(layout)
-    # These two need SciPy, and the last PyPSA, which are slow to import.
     if method == "barrier":
-        log.info("Solving by the barrier method, which takes seconds")
+        log.info("Solving by the barrier method")
         from h2opt.solvers.barrier import solve_by_barrier
 
         return solve_by_barrier(layout, deadline, explain, tidy=tidy)
     log.info("Solving the whole network with HiGHS, which takes minutes for a year")
-    from h2opt.solvers.reference import solve_by_reference
+    from h2opt.solvers.reference import solve_by_reference  # PyPSA is slow to import
 
     return solve_by_reference(layout, deadline)
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from h2opt.core.units import Array
-from h2opt.solvers.programme import Index, Programme
+from h2opt.solvers.matrices import Index, Matrices
 
 Mask = NDArray[np.bool_]
 ROUNDING = 1e-9
@@ -21,7 +21,7 @@ ROUNDING = 1e-9
 class Reduced:
     """A smaller programme. The original's values are `spread` @ x + `shift`, and its duals `gather`ᵀ @ y."""
 
-    programme: Programme
+    programme: Matrices
     offset: float
     spread: sparse.csr_array
     shift: Array
@@ -45,9 +45,7 @@ def _remove_columns(reduced: Reduced, removed: Mask, values: Array) -> Reduced:
     p, kept = reduced.programme, ~removed
     at = np.where(removed, values, 0.0)
     used = p.matrix @ at
-    smaller = Programme(
-        p.costs[kept], p.matrix[:, kept], p.row_low - used, p.row_high - used, p.low[kept], p.high[kept]
-    )
+    smaller = Matrices(p.costs[kept], p.matrix[:, kept], p.row_low - used, p.row_high - used, p.low[kept], p.high[kept])
     return replace(
         reduced,
         programme=smaller,
@@ -139,7 +137,7 @@ def _merge_balances(reduced: Reduced) -> Reduced:
     return _remove_columns(_keep_rows(mixed, kept), removed, np.zeros(len(removed)))
 
 
-def presolve(programme: Programme, index: Index) -> Reduced:
+def presolve(programme: Matrices, index: Index) -> Reduced:
     rows, columns = programme.matrix.shape
     priced = np.zeros(rows + 1, dtype=bool)  # and one more for what is absent
     for positions in (*index.buses.values(), *index.rules.values()):

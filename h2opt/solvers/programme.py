@@ -1,139 +1,72 @@
-"""The network's linear programme as matrices, and where each element's variables and constraints lie in them."""
+"""The network's linear programme, written straight from its elements: the same few flows and rows in every step.
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+Power is in units of the mean demand, and costs are scaled so that a step's price is of the order of 10.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
-from h2opt.core.component import Element, SizeKey
+from h2opt.core.component import Element, FlowConstraint, SizeKey
 from h2opt.core.units import Array
 from h2opt.solvers.layout import Layout, Solution
 
-Positions = NDArray[np.int64]
+Series = float | Array
+Mask = NDArray[np.bool_]
+FAR = 1e6  # a limit beyond this, such as 1e12, is written to mean none
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A flow or a level in each step, between `least` and `most`: for each unit of its size, if it has one."""
+
+    factors: dict[int, Series]  # by row
+    before: dict[int, Series] = field(default_factory=dict)  # likewise, on its value in the step before, cyclically
+    cost: Series = 0.0
+    least: Series = 0.0
+    most: Series = np.inf
+    size: int | None = None
+    toll: Series = 0.0  # in proportion to those of the others
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """The variables that hold for the whole period, which keep to `rules` @ sizes ≤ `most`.
+
+    Sizes in a fixed proportion count as one. One that stands in rows of only some steps, such as a month's peak, costs
+    next to no time.
+    """
+
+    costs: Array
+    low: Array
+    high: Array
+    rules: Array
+    most: Array
+    factors: dict[tuple[int, int], Series] = field(default_factory=dict)  # by size and row
 
 
 @dataclass(frozen=True, eq=False)
 class Programme:
-    """Minimise `costs`·x where `row_low` ≤ `matrix` x ≤ `row_high` and `low` ≤ x ≤ `high`."""
+    """In each row and step, the terms add up to the side. The elements and the buses come first."""
 
-    costs: Array
-    matrix: sparse.csr_array
-    row_low: Array
-    row_high: Array
-    low: Array
-    high: Array
+    variables: list[Variable]
+    sides: Array  # by row and step
+    sizes: Sizes
+    cost_scale: float
+    size_of: Mapping[SizeKey, tuple[int, float]]  # which of the sizes it is a multiple of
+    rule_rows: Mapping[str, Mapping[int, Series]]  # by flow rule: its rows, and 1 in the steps that each prices
 
 
 @dataclass(frozen=True, eq=False)
-class Index:
-    """Columns and rows of a programme, by the names of the layout."""
+class Point:
+    """An optimum. A dual is the rise in cost as a side rises."""
 
-    values: Mapping[str, Positions]
-    nominals: Mapping[str, int]
-    buses: Mapping[str, Positions]
-    rules: Mapping[str, Positions]
-    ties: list[int]  # the rules that hold sizes in proportion
-
-
-class _Writer:
-    def __init__(self) -> None:
-        self.columns: list[Array] = []  # costs, lower and upper bounds
-        self.rows: list[Array] = []  # lower and upper bounds
-        self.entries: list[tuple[Array, ...]] = []
-
-    @staticmethod
-    def _append(blocks: list[Array], count: int, *values: float | Array) -> Positions:
-        first = sum(block.shape[1] for block in blocks)
-        blocks.append(np.array([np.broadcast_to(each, count) for each in values], dtype=float))
-        return np.arange(first, first + count)
-
-    def add_columns(self, count: int, cost: float | Array, low: float | Array, high: float | Array) -> Positions:
-        return self._append(self.columns, count, cost, low, high)
-
-    def add_rows(self, count: int, low: float | Array, high: float | Array) -> Positions:
-        return self._append(self.rows, count, low, high)
-
-    def put(self, rows: Positions, columns: Positions | int, factors: float | Array) -> None:
-        self.entries.append(np.broadcast_arrays(rows, columns, factors))
-
-    def programme(self) -> Programme:
-        (costs, low, high), (row_low, row_high) = np.hstack(self.columns), np.hstack(self.rows)
-        rows, columns, factors = map(np.concatenate, zip(*self.entries, strict=True))
-        there = rows >= 0
-        matrix = sparse.csr_array((factors[there], (rows[there], columns[there])), (len(row_low), len(low)))
-        matrix.eliminate_zeros()
-        return Programme(costs, matrix, row_low, row_high, low, high)
-
-
-def _write_sizes(writer: _Writer, layout: Layout) -> tuple[dict[str, int], dict[str, Positions]]:
-    """A column for each element's nominal value, and the rules among them."""
-    nominals, rules = {}, {}
-    for (name, key), (first, *others) in layout.sized.items():
-        size, per_unit = layout.system.component(name).sizes[key], first.nominal / layout.unit_kw
-        column = writer.add_columns(1, size.annual_cost / first.nominal, size.low * per_unit, size.high * per_unit)
-        nominals[first.name] = int(column[0])
-        for other in others:
-            nominals[other.name], tie = int(writer.add_columns(1, 0, 0, np.inf)[0]), writer.add_rows(1, 0, 0)
-            writer.put(tie, nominals[other.name], 1 / other.nominal)
-            writer.put(tie, column, -1 / first.nominal)
-    for size_key, size in layout.charged.variables.items():
-        column = writer.add_columns(1, size.annual_cost, size.low / layout.unit_kw, size.high / layout.unit_kw)
-        nominals[layout.nominal_of(size_key)[0]] = int(column[0])
-    for rule in layout.size_rules:
-        most = rule.most / layout.unit_kw
-        rules[rule.name] = writer.add_rows(1, most if rule.equal else -np.inf, most)
-        for size_key, factor in rule.terms.items():
-            name, nominal = layout.nominal_of(size_key)
-            writer.put(rules[rule.name], nominals[name], factor / nominal)
-    return nominals, rules
-
-
-def _write_element(writer: _Writer, layout: Layout, element: Element, nominal: int | None) -> Positions:
-    axis = layout.system.axis
-    steps, cost = len(axis), 0.0 if element.kind == "Store" else element.price_per_kwh * axis.weight_h
-    if nominal is None:
-        most = element.nominal / layout.unit_kw
-        low, high = (np.where(np.equal(share, 0), 0.0, most) * share for share in (element.min_pu, element.max_pu))
-        return writer.add_columns(steps, cost, low, high)
-    columns, limits = writer.add_columns(steps, cost, -np.inf, np.inf), (element.min_pu, element.max_pu)
-    for share, sides in zip(limits, ((0.0, np.inf), (-np.inf, 0.0)), strict=True):
-        rows = writer.add_rows(steps, *sides)
-        writer.put(rows, columns, 1.0)
-        writer.put(rows, nominal, -share)
-    return columns
-
-
-def make_programme(layout: Layout) -> tuple[Programme, Index]:
-    """The network's programme in units of the mean demand, written without PyPSA."""
-    writer, axis, unit_kw = _Writer(), layout.system.axis, layout.unit_kw
-    steps, (nominals, rules) = len(axis), _write_sizes(writer, layout)
-    loads = {bus: layout.system.demands[carrier].kw / unit_kw for carrier, bus in layout.loads.items()}
-    buses = {bus: writer.add_rows(steps, loads.get(bus, 0.0), loads.get(bus, 0.0)) for bus in layout.buses}
-    values = {e.name: _write_element(writer, layout, e, nominals.get(e.name)) for e in layout.elements}
-    for element in layout.elements:
-        for bus, share in element.buses:
-            writer.put(buses[bus], values[element.name], share)
-        if element.kind == "Store":
-            balance, kept = buses[element.buses[0][0]], (1 - element.standing_loss_per_h) ** axis.step_h
-            writer.put(balance, values[element.name], -1 / axis.step_h)
-            writer.put(balance, np.roll(values[element.name], 1), kept / axis.step_h)
-    for rule in layout.flow_rules:
-        count = steps if rule.groups is None else int(rule.groups.max()) + 1
-        applies = np.ones(count, dtype=bool) if rule.steps is None else rule.steps
-        rules[rule.name] = rows = np.full(count, -1)
-        rows[applies] = writer.add_rows(applies.sum(), -np.inf, np.broadcast_to(rule.most, count)[applies] / unit_kw)
-        by_step = rows if rule.groups is None else rows[rule.groups]
-        for name, factor in rule.terms.items():
-            writer.put(by_step, values[name], factor)
-        for name, factor in rule.before.items():
-            writer.put(by_step, np.roll(values[name], 1), factor)
-        for key, factor in rule.sizes.items():
-            name, nominal = layout.nominal_of(key)
-            writer.put(by_step, nominals[name], factor / nominal)
-    ties = [int(rules[rule.name][0]) for rule in layout.size_rules if rule.equal]
-    return writer.programme(), Index(values, nominals, buses, rules, ties)
+    sizes: Array
+    values: Array  # by variable and step
+    duals: Array  # by row and step
+    size_duals: Array  # of the rules on sizes
 
 
 def cost_scale(layout: Layout) -> float:
@@ -148,26 +81,134 @@ def cost_scale(layout: Layout) -> float:
     return len(system.axis) / float(np.median(typical))
 
 
-def read_sizes(layout: Layout, index: Index, x: Array) -> dict[SizeKey, float]:
-    named = {key: layout.nominal_of(key) for key in layout.sizes}
-    return {key: float(x[index.nominals[name]]) * layout.unit_kw / nominal for key, (name, nominal) in named.items()}
+def times(limit: float, shares: Series) -> Series:
+    """No share of an endless limit is 0."""
+    return limit * shares if limit < np.inf else np.where(np.equal(shares, 0), 0.0, limit)
 
 
-def read_solution(layout: Layout, index: Index, x: Array, duals: Array, lower_bound: float) -> Solution:
-    """A programme's optimum in the layout's terms. A dual is the rise in cost as its row's bound rises."""
-    weight_h = layout.system.axis.weight_h
-    duals = np.append(duals, 0.0)  # for rows that are absent
-    rule_prices: dict[str, float | Array] = {
-        rule.name: -float(duals[index.rules[rule.name][0]]) for rule in layout.size_rules
+def _sizes(layout: Layout, scale: float) -> tuple[Sizes, dict[SizeKey, tuple[int, float]]]:
+    leaders = {key: (key, 1.0) for key in layout.sizes}
+    for tie in (rule for rule in layout.size_rules if rule.equal):
+        (first, a), (second, b) = ((leaders[key][0], factor * leaders[key][1]) for key, factor in tie.terms.items())
+        leaders |= {key: (first, -a / b * multiple) for key, (leader, multiple) in leaders.items() if leader == second}
+    merged = list(dict.fromkeys(leader for leader, _ in leaders.values()))
+    size_of = {key: (merged.index(leader), multiple) for key, (leader, multiple) in leaders.items()}
+    costs, low, high = np.zeros(len(merged)), np.zeros(len(merged)), np.full(len(merged), np.inf)
+    for key, (place, multiple) in size_of.items():
+        size = layout.sizes[key]
+        costs[place] += size.annual_cost * multiple * scale
+        low[place] = max(low[place], size.low / multiple / layout.unit_kw)
+        high[place] = min(high[place], size.high / multiple / layout.unit_kw)
+    limits = [rule for rule in layout.size_rules if not rule.equal]
+    rules = np.zeros((len(limits), len(merged)))
+    for row, rule in zip(rules, limits, strict=True):
+        for size_key, factor in rule.terms.items():
+            row[size_of[size_key][0]] += factor * size_of[size_key][1]
+    return Sizes(costs, low, high, rules, np.array([rule.most for rule in limits]) / layout.unit_kw), size_of
+
+
+def _tolls(layout: Layout) -> Iterator[Series]:
+    """Where energy is spare, many dispatches cost the same. Tolls pick one that converts and trades the least."""
+    elements, steps = layout.elements, np.arange(len(layout.system.axis))
+    # Where waste pays, like steps must differ, or each would lean the same way when a direction is chosen.
+    waste_pays = any(np.min(e.price_per_kwh) < 0 and max(share for _, share in e.buses) > 0 for e in elements)
+    for number, element in enumerate(elements):
+        uneven = 1 + (steps + number) * 0.381966 % 1 / 2
+        if element.kind == "Generator" and element.owner is None:
+            yield 20 * uneven  # dearer than any route by which it could be served, and not spread over many steps
+        elif element.owner and (element.kind == "Link" or element.size is None):
+            yield uneven if waste_pays else 1.0
+        else:
+            yield 0.0
+
+
+def _variable(
+    layout: Layout, element: Element, size_of: Mapping[SizeKey, tuple[int, float]], scale: float, toll: Series
+) -> Variable:
+    axis, factors, before = layout.system.axis, dict[int, Series](), dict[int, Series]()
+    for bus, share in element.buses:
+        row = layout.buses.index(bus)
+        factors[row] = factors.get(row, 0.0) + share
+        if element.kind == "Store":
+            factors[row], before[row] = -1 / axis.step_h, (1 - element.standing_loss_per_h) ** axis.step_h / axis.step_h
+    size, multiple = size_of[element.owner.name, element.size] if element.owner and element.size else (None, 0.0)
+    limit = element.nominal * (multiple or 1 / layout.unit_kw)
+    cost = 0.0 if element.kind == "Store" else element.price_per_kwh * (axis.weight_h * scale)
+    least, most = times(limit, element.min_pu), times(limit, element.max_pu)
+    return Variable(factors, before, cost, least, most, size, toll)
+
+
+def _ledgers(groups: NDArray[np.int64]) -> Iterator[tuple[Mask, Mask]]:
+    """Sets of groups that follow one another in time: their steps, and the last step of each."""
+    ends = groups != np.roll(groups, -1)
+    ends[-1] |= not ends.any()
+    runs = np.bincount(groups[ends])
+    if (is_whole := runs == 1).any():
+        yield is_whole[groups], is_whole[groups] & ends
+    broken = sorted((np.flatnonzero(groups == group) for group in np.flatnonzero(runs > 1)), key=lambda own: own[0])
+    while broken:
+        members, ends, left = np.zeros(len(groups), dtype=bool), np.zeros(len(groups), dtype=bool), []
+        for own in broken:
+            if members[own[0] :].any():
+                left.append(own)
+            else:
+                members[own] = ends[own[-1]] = True
+        broken = left
+        yield members, ends
+
+
+def _rule_rows(rule: FlowConstraint, steps: int) -> Iterator[tuple[Series, Series, Mask | None]]:
+    """Where each row applies, its side, and for a sum over groups the steps at which it is settled."""
+    if rule.groups is None:
+        applies = np.isfinite(rule.most) & (np.ones(steps, dtype=bool) if rule.steps is None else rule.steps)
+        yield (1.0 if applies.all() else applies.astype(float)), np.where(applies, rule.most, 0.0), None
+        return
+    in_each_step = (rule.most / np.maximum(np.bincount(rule.groups), 1))[rule.groups]
+    for members, ends in _ledgers(rule.groups):
+        yield (1.0 if members.all() else members.astype(float)), in_each_step * members, ends
+
+
+def make_programme(layout: Layout) -> Programme:
+    unit_kw, scale, steps = layout.unit_kw, cost_scale(layout), len(layout.system.axis)
+    sizes, size_of = _sizes(layout, scale)
+    loads = {bus: layout.system.demands[carrier].kw / unit_kw for carrier, bus in layout.loads.items()}
+    sides: list[Series] = [loads.get(bus, 0.0) for bus in layout.buses]
+    named = {
+        e.name: _variable(layout, e, size_of, scale, toll)
+        for e, toll in zip(layout.elements, _tolls(layout), strict=True)
     }
+    variables = list(named.values())
+    rule_rows: dict[str, dict[int, Series]] = {rule.name: {} for rule in layout.flow_rules}
     for rule in layout.flow_rules:
-        prices = np.maximum(-duals[index.rules[rule.name]], 0.0) / weight_h
-        rule_prices[rule.name] = prices if rule.groups is None else prices[rule.groups]
-    zeros = np.zeros(len(layout.system.axis))
+        for applies, side, ends in _rule_rows(rule, steps):
+            row = len(sides)
+            sides.append(side / unit_kw)
+            rule_rows[rule.name][row] = applies
+            for name, factor in rule.terms.items():
+                named[name].factors[row] = factor * applies
+            for name, factor in rule.before.items():
+                named[name].before[row] = factor * applies
+            for key, factor in rule.sizes.items():
+                size, multiple = size_of[key]
+                sizes.factors[size, row] = sizes.factors.get((size, row), 0.0) + factor * multiple * applies
+            variables.append(Variable({row: 1.0}, most=times(np.inf, applies)))  # its slack
+            if ends is not None:  # a sum is carried from step to step, as the level of a store without limits
+                room = np.where(ends, 0.0, np.inf)
+                variables.append(Variable({row: -1.0}, {row: 1.0}, least=-room, most=room))
+    return Programme(variables, np.array([side + np.zeros(steps) for side in sides]), sizes, scale, size_of, rule_rows)
+
+
+def read_solution(layout: Layout, programme: Programme, point: Point, lower_bound: float) -> Solution:
+    unit_kw, scale = layout.unit_kw, programme.cost_scale
+    prices = point.duals / (scale * layout.system.axis.weight_h)
+    limits = [rule.name for rule in layout.size_rules if not rule.equal]
+    rule_prices: dict[str, Series] = dict(zip(limits, (np.maximum(-point.size_duals, 0) / scale).tolist(), strict=True))
+    for name, rows in programme.rule_rows.items():
+        rule_prices[name] = sum(np.maximum(-prices[row], 0.0) * applies for row, applies in rows.items())
     return Solution(
-        read_sizes(layout, index, x),
-        {name: x[columns] * layout.unit_kw for name, columns in index.values.items()},
-        {bus: duals[index.buses[bus]] / weight_h if bus in index.buses else zeros for bus in layout.buses},
+        {key: float(point.sizes[place]) * multiple * unit_kw for key, (place, multiple) in programme.size_of.items()},
+        {element.name: values * unit_kw for element, values in zip(layout.elements, point.values, strict=False)},
+        dict(zip(layout.buses, prices, strict=False)),
         rule_prices,
-        lower_bound * layout.unit_kw,
+        lower_bound * unit_kw / scale,
     )

@@ -10,18 +10,19 @@ from h2opt.solvers.constraints import rule_label
 from h2opt.solvers.dispatch import clean_dispatch
 from h2opt.solvers.engines import solve_simplex
 from h2opt.solvers.layout import Layout, Solution
+from h2opt.solvers.matrices import Index, Matrices, Positions, read_solution
 from h2opt.solvers.network import make_model, quietly
-from h2opt.solvers.programme import Index, Positions, Programme, cost_scale, read_solution
+from h2opt.solvers.programme import cost_scale
 
 if TYPE_CHECKING:
     import linopy
 
 
-def read_model(model: "linopy.Model", layout: Layout) -> tuple[Programme, Index]:
+def read_model(model: "linopy.Model", layout: Layout) -> tuple[Matrices, Index]:
     with quietly():
         matrices = model.matrices
         sense, sides = matrices.sense, matrices.b
-        programme = Programme(
+        programme = Matrices(
             matrices.c,
             sparse.csr_array(matrices.A),
             np.where(sense == "<", -np.inf, sides),

@@ -4,7 +4,7 @@ import pytest
 import h2opt
 from h2opt.runs.examples import example_files
 from h2opt.runs.least_cost import size_once
-from h2opt.solvers.interior import points
+from h2opt.solvers import barrier, general
 from h2opt.solvers.layout import Layout
 from h2opt.solvers.network import quietly
 from h2opt.solvers.shortage import check_energy_suffices
@@ -18,15 +18,16 @@ def test_barrier_equals_the_reference(seed, tmp_path, monkeypatch):
     system = h2opt.build_system(random_system(seed, tmp_path))
     layout = Layout(system)
     with monkeypatch.context() as patch:
-        patch.setattr(points, "run_piqp", lambda *_, **__: None)
+        patch.setattr(general, "general_points", lambda *_: ())
         result = size_or_none(system, "barrier")
     plain = size_or_none(system, "reference")
     assert (result is None) == (plain is None)
     if result is None:
         return
     check_energy_suffices(system)  # it never refuses what has an optimum
-    monkeypatch.setattr(points, "to_form", lambda *_: None)
-    for each in (result, size_once(system, "barrier")):  # by h2opt's own interior points, and by PIQP's
+    monkeypatch.setattr(barrier, "follow_path", lambda *_, **__: None)
+    monkeypatch.setattr(general, "FEW_VALUES", general.FEW_VALUES * (seed % 2))
+    for each in (result, size_once(system, "barrier")):  # by h2opt's own interior points, and by PIQP or HiGHS
         assert each.summary["annual_cost"] == pytest.approx(plain.summary["annual_cost"], rel=1e-6)
     assert_feasible_in_network(result)
     assert_accounts_add_up(result)
@@ -76,7 +77,7 @@ def test_a_span_long_enough_to_be_split_for_dispatch(tmp_path):
 
 
 def test_the_path_ends_on_a_year_whose_residuals_lag_behind_its_gap(monkeypatch):
-    monkeypatch.setattr(points, "run_piqp", lambda *_, **__: None)
+    monkeypatch.setattr(general, "general_points", lambda *_: ())
     offtake = {"period": "month", "min_kg_per_h": 0.5, "max_kg_per_h": 1.3}
     plant = h2opt.load_study(example_files()["hydrogen-plant"], {"demand.hydrogen.offtake": offtake})
     ours, cuts = (size_once(h2opt.build_system(plant), method, tidy=False).summary for method in ("barrier", "cuts"))
