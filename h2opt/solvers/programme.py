@@ -109,11 +109,11 @@ def _sizes(layout: Layout, scale: float) -> tuple[Sizes, dict[SizeKey, tuple[int
 
 def _tolls(layout: Layout) -> Iterator[Series]:
     """Where energy is spare, many dispatches cost the same. Tolls pick one that converts and trades the least."""
-    elements, steps = layout.elements, np.arange(len(layout.system.axis))
+    elements, steps = layout.elements, len(layout.system.axis)
     # Where waste pays, like steps must differ, or each would lean the same way when a direction is chosen.
     waste_pays = any(np.min(e.price_per_kwh) < 0 and max(share for _, share in e.buses) > 0 for e in elements)
     for number, element in enumerate(elements):
-        uneven = 1 + (steps + number) * 0.381966 % 1 / 2
+        uneven = 1 + np.random.default_rng(number).random(steps) / 2
         if element.kind == "Generator" and element.owner is None:
             yield 20 * uneven  # dearer than any route by which it could be served, and not spread over many steps
         elif element.owner and (element.kind == "Link" or element.size is None):
