@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.costs import SALES
-from h2opt.core.carriers import levelised_in
+from h2opt.core.carriers import CARRIERS, levelised_in
 from h2opt.core.component import Component
 from h2opt.core.digits import currency_suffix, figure
 from h2opt.core.kinds import Generator, Store
@@ -16,7 +16,7 @@ Figures = Mapping[str, Any]
 
 def _net_of_sales(summary: Figures) -> Iterator[str]:
     for key, carrier in levelised_in(summary).items():
-        name, unit = carrier.acronym or f"cost of {carrier.name}", carrier.unit
+        name, unit = carrier.acronym or f"cost of {carrier.label}", carrier.unit
         net, gross = summary[key], summary["before_sales"][key]
         if net is None:
             continue
@@ -77,6 +77,22 @@ def _safe_side(summary: Figures) -> Iterator[str]:
         )
 
 
+def _by_products(system: System, summary: Figures) -> Iterator[str]:
+    for part in system.components:
+        figures = summary["components"][part.name]
+        for flow in part.by_products:
+            carrier = CARRIERS[flow.carrier]
+            given, released = (figures[f"{kind}_{carrier.amount_key}"] for kind in ("output", "released"))
+            if flow.carrier in system.demands and given > released:
+                yield (
+                    f"{part.name}: its {carrier.label} is a by-product, and bears none of its cost or CO2. The cost of "
+                    f"{carrier.label} is lower for that, and the cost of {CARRIERS[part.output.carrier].label} higher."
+                )
+            if released > 1e-6 * given:
+                amount = f"{figure(released)} {carrier.unit} of {carrier.label}"
+                yield Note(f"{part.name} releases {amount} a year that nothing uses, with no cost of disposal.")
+
+
 def cautions(system: System, summary: Figures) -> Iterator[str]:
     if summary["status"] == "feasible":
         bound = f"{figure(summary['solver']['lower_bound'])}{currency_suffix(summary['currency'])}"
@@ -85,6 +101,7 @@ def cautions(system: System, summary: Figures) -> Iterator[str]:
             f"design costs less than {bound} a year."
         )
     yield from _net_of_sales(summary)
+    yield from _by_products(system, summary)
     remarks = (
         remark
         for check in (_free_size, _degradation)

@@ -13,7 +13,7 @@ from h2opt.outputs.reports.words import name_and_unit
 
 _LABELS = {
     "kw": "Load (kW)",
-    "kg_per_h": "Hydrogen (kg/h)",
+    "kg_per_h": "Demand (kg/h)",
     "kg_per_year": "Yearly total (kg)",
     "kwh_per_year": "Yearly total (kWh)",
     "hours_per_day": "Hours a day",

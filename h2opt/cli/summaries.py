@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from h2opt.accounts.emissions import co2_key
 from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
+from h2opt.core.carriers import levelised_in
 from h2opt.core.digits import currency_suffix, figure, size_text
 from h2opt.core.standing import excess_words, parted
 from h2opt.results.plots.grid_bills import bill_tables
@@ -56,17 +58,21 @@ def _component_rows(summary: Figures, keys: list[str]) -> Iterator[list[str]]:
 def _findings(summary: Figures, currency: str) -> Iterator[str]:
     capex, present_cost = figure(summary["capex"]), figure(summary["net_present_cost"])
     yield f"Capex {capex}{currency}; net present cost {present_cost}{currency}"
-    for key, unit, carrier in (("electricity_kwh", "kWh", "Electricity"), ("hydrogen_kg", "kg", "Hydrogen")):
+    products = list(reversed(levelised_in(summary).values()))
+    for key, unit, carrier in ((each.amount_key, each.unit, each.title) for each in products):
         delivered, unserved = summary["delivered"][key], summary["unserved"][key]
         if delivered + unserved:
             short = f", {figure(unserved)} {unit} unserved" if unserved > 1e-9 * delivered else ""
             yield f"{carrier}: {figure(delivered)} {unit} delivered a year{short}"
-    if (share := summary["renewable_share"]) is not None and share < 1:
-        co2_t = figure(summary["co2"]["running_t_per_year"])
-        yield f"Renewable share {share:.1%}; CO2 of fuel and imports {co2_t} t a year"
-        if (per_kg := summary["co2"]["running_kg_per_kg"]) is not None:
-            own_share = summary["renewable_shares"]["hydrogen"]
-            yield f"Hydrogen is {own_share:.1%} renewable, and bears {figure(round(per_kg, 4), 3)} kg of CO2 per kg"
+    share, co2_t = summary["renewable_share"], summary["co2"]["running_t_per_year"]
+    if (share is not None and share < 1) or co2_t > 0:
+        renewable = "" if share is None else f"Renewable share {share:.1%}; "
+        yield f"{renewable}CO2 of fuel and imports {figure(co2_t)} t a year"
+        for each in (each for each in products if each.unit == "kg"):
+            if (per_kg := summary["co2"][co2_key("running", each)]) is not None:
+                own_share = summary["renewable_shares"][each.name]
+                renewable = "" if own_share is None else f"is {own_share:.1%} renewable, and "
+                yield f"{each.title} {renewable}bears {figure(round(per_kg, 4), 3)} kg of CO2 per kg"
     for key, limit in summary["limits"].items():
         for name, price in limit.items():
             if name.startswith("shadow_price_per_") and price is not None:
@@ -121,7 +127,7 @@ def _comparison_rows(runs: list[Figures]) -> Iterator[list[str]]:
         "Fuel, l a year": [run["totals"]["fuel_l"] or None for run in runs],
         "Imports, kWh a year": [run["totals"]["import_kwh"] or None for run in runs],
     }
-    for carrier, unit, key in (("electricity", "kWh", "electricity_kwh"), ("hydrogen", "kg", "hydrogen_kg")):
+    for carrier, unit, key in ((c.name, c.unit, c.amount_key) for c in reversed(levelised_in(runs[0]).values())):
         shorts = [run["shortfall"].get(carrier) for run in runs]
         lines[f"Unserved {carrier}, {unit} a year"] = [
             short and (run["unserved"][key] if short["hours"] else 0) for run, short in zip(runs, shorts, strict=True)

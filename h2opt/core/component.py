@@ -271,6 +271,11 @@ class Component:
         return None
 
     @property
+    def is_rigid(self) -> bool:
+        """Whether it cannot simply stop in any one step."""
+        return False
+
+    @property
     def blackouts(self) -> float | Array:
         """The share of each step in which it is down."""
         return 0.0

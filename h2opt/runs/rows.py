@@ -73,7 +73,7 @@ class Solver:
 
 def needs_flows(system: System) -> bool:
     """Beyond a plain hydrogen plant, what each demand gets, and what it bears of the costs, depend on the flows."""
-    return set(system.demands) != {HYDROGEN}
+    return set(system.demands) != {HYDROGEN} or len(system.carriers) > 2
 
 
 def _products(figures: Iterable[str]) -> dict[str, tuple[str, str]]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from h2opt.core.carriers import HYDROGEN
+from h2opt.core.carriers import levelised_in
 from h2opt.core.errors import SolveError
 from h2opt.core.notes import Note
 from h2opt.core.operation import GAP_LIMIT
@@ -67,7 +67,7 @@ def size_as_asked(system: System, method: str, time_limit_s: float | None, *, ti
 def _cost_change(result: Result, other: System, method: str, time_limit_s: float | None, what: str) -> dict[str, Any]:
     """By how much the result's costs lie above those of another system."""
     log.info("Sizing again %s", what)
-    keys = ("annual_cost", "lcoh_per_kg")
+    keys = ("annual_cost", *(key for key, each in levelised_in(result.summary).items() if each.unit == "kg"))
     try:
         theirs = size_once(other, "auto" if method == "cuts" else method, time_limit_s, tidy=False).summary
     except SolveError as error:
@@ -93,9 +93,9 @@ def size(study: System | StudySource, method: str = "auto", *, time_limit_s: flo
             without = replace(system, limits=replace(system.limits, **unlimited))
             added = _cost_change(result, without, method, time_limit_s, f"without limits.{key}")
             result.summary["limits"][key] |= {f"added_{name}": value for name, value in added.items()}
-    if (demand := system.demands.get(HYDROGEN)) and demand.offtake:
-        firm = replace(system, demands={**system.demands, HYDROGEN: replace(demand, offtake=None)})
+    if periods := dict.fromkeys(demand.offtake.period for demand in system.demands.values() if demand.offtake):
+        firm = replace(system, demands={name: replace(own, offtake=None) for name, own in system.demands.items()})
         added = _cost_change(result, firm, method, time_limit_s, "for offtake by the step")
         saved = {f"saved_{name}": None if value is None else -value for name, value in added.items()}
-        result.summary["offtake"] = {"period": demand.offtake.period, **saved}
+        result.summary["offtake"] = {"period": " and ".join(periods), **saved}
     return result

@@ -46,12 +46,6 @@ class Either:
         return np.minimum(first, second) > NEGLIGIBLE * layout.unit_kw
 
 
-def _may_rest(layout: Layout, part: Component) -> bool:
-    """Whether it can stop in any one step. One that cannot runs on in a real plant too, whatever else does."""
-    is_ramped = any(part.name in rule.before for rule in layout.flow_rules)
-    return not is_ramped and not any(np.any(element.min_pu) for element in layout.carrying(part, part.output.name))
-
-
 def eithers(layout: Layout) -> Iterator[Either]:
     """Directions come first, as the points on a curve depend on them."""
     system, stores = layout.system, layout.system.parts(Store)
@@ -69,7 +63,7 @@ def eithers(layout: Layout) -> Iterator[Either]:
     for feed, carrier in combinations((each.name for each in system.carriers), 2):
         for maker, user in product(system.makers(carrier), system.makers(feed)):
             is_circle = maker.intake and user.intake and (maker.intake.carrier, user.intake.carrier) == (feed, carrier)
-            if is_circle and user.intake and _may_rest(layout, maker) and _may_rest(layout, user):
+            if is_circle and user.intake and not (maker.is_rigid or user.is_rigid):  # such a one runs on in fact too
                 sides = on_bus(carrier, maker, maker.output.name), on_bus(carrier, user, user.intake.name)
                 yield Either(f"{maker.name} and {user.name} run at once", sides)
     # Own power that a compressor burns is cover for imports at other times, so it would pay to pump in a circle.

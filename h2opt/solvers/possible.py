@@ -33,7 +33,9 @@ _SHARE_WORDS = "hydrogen that is turned back into power counts towards the renew
 def waste_may_pay(system: System) -> bool:
     """Whether a blend of equally cheap dispatches could cost less than any that can happen."""
     earns = any(np.any(np.less(line.price, 0)) for part in system.components for line in part.running)
-    return earns or bool(system.limits.renewable_matching or system.limits.min_renewable_share)
+    # What a process cannot help making, a store with losses could get rid of.
+    is_forced = any(part.is_rigid for part in system.components)
+    return earns or is_forced or bool(system.limits.renewable_matching or system.limits.min_renewable_share)
 
 
 class _Search:

@@ -111,6 +111,9 @@ def _limits(study: Study, axis: TimeAxis, components: list[Component], warnings:
                 "the safe side."
             )
         )
+    if keys.max_co2_kg_per_kg is not None and (products := list(products_of(study.demand))) != [HYDROGEN]:
+        capped = CARRIERS[HYDROGEN if HYDROGEN in products else products[0]].label
+        warnings.append(Note(f"limits.max_co2_kg_per_kg counts all CO2 against each kg of {capped} delivered."))
     if keys.renewable_matching == "hour" and (step_h := axis.step_h) > 1:
         warnings.append(f"Matching is by the step of {step_h:g} hours, which asks less than by the hour.")
     if keys.renewable_matching or keys.max_co2_kg_per_kg is not None:

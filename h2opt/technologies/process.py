@@ -96,6 +96,10 @@ class Process(Component):
         return tuple(flows)
 
     @property
+    def is_rigid(self) -> bool:
+        return self.must_run_share > 0 or self.max_ramp_per_step < 1
+
+    @property
     def _feed_kwh_per_kg(self) -> float:
         return next(iter(self.takes.values()))
 

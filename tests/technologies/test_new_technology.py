@@ -68,8 +68,8 @@ def test_it_is_saved_loaded_drawn_and_reported(tmp_path):
     pd.testing.assert_frame_equal(loaded.timeseries, result.timeseries)
     assert loaded.timeseries["boiler_output_kg_per_h"].to_numpy() == pytest.approx(6)
     nodes = {node.label: node for node in energy_nodes(plotted(loaded))}
-    assert nodes["boiler"].inflows[nodes["Electricity"]] == pytest.approx(3 * 8760)
-    assert nodes["boiler"].outflows[nodes["Distillate"]] == pytest.approx(KG_A_YEAR)
+    assert nodes["to boiler"].inflows[nodes["Electricity"]] == pytest.approx(3 * 8760)
+    assert nodes["to boiler"].note == "\nfor 52.6 t of distillate"
     page = make_report(loaded, "html").content.decode()
     assert all(words in page for words in ("Stills, in a year", "Levelised cost of distillate", "Distillate (kg)"))
 

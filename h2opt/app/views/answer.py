@@ -17,6 +17,7 @@ from h2opt.outputs.reports.document import Highlights, Points
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.plots.overview import Summary, levelised, money_of, run_title, series_table, side_by_side
 from h2opt.results.plots.tables import Cell, Table
+from h2opt.technologies.registry import SIZE_UNITS
 
 _ACTIONS = {
     "size": "Find the least-cost sizes.",
@@ -70,7 +71,7 @@ def _headline(summary: Summary) -> Highlights:
 def _fix_sizes(form: Form, summary: Summary) -> None:
     values: dict[Key, Any] = {}
     for name, part in summary["components"].items():
-        keys = ["size_kg"] if "size_kg" in part else [key for key in ("size_kw", "size_kwh") if key in part]
+        keys = ["size_kg"] if "size_kg" in part else [key for key in SIZE_UNITS if key in part]
         values |= {("components", name, key): part[key] for key in keys}
         if form.value(("components", name, "duration_h")):
             values["components", name, "size_kw"] = ABSENT  # it follows from the content

@@ -12,7 +12,8 @@ from h2opt.app.form import Form
 from h2opt.app.schema import label_of
 from h2opt.app.views.components import component_types
 
-_COSTS = ("capex_per_kw", "capex_per_kwh", "capex_per_kg", "fuel_price_per_l", "import_price_per_kwh")
+_COSTS: tuple[str, ...] = ("capex_per_kw", "capex_per_kwh", "capex_per_kg", "fuel_price_per_l", "import_price_per_kwh")
+_COSTS += ("capex_per_kg_per_h", "price_per_kg", "must_run_share")
 _RATE = ("finance", "wacc")
 _TOP_RATE = 0.2
 
@@ -29,6 +30,8 @@ def _top(form: Form, key: Key, value: float) -> float:
     name = form.name("top", *key)
     if value > st.session_state.get(name, 0):
         st.session_state[name] = max(float(f"{2 * value:.2g}"), _TOP_RATE * (key == _RATE))
+    if key[-1].endswith("_share"):
+        return 1.0
     return float(st.session_state.get(name, _TOP_RATE * (key == _RATE)))
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from h2opt.core.carriers import levelised_in
 from h2opt.outputs.databases import schema
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.folders.sweep_files import kept_folder
@@ -45,6 +46,15 @@ class Run:
         return digest.hexdigest()[:16]
 
 
+def product_columns(table: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """By product beyond hydrogen, what the table of products calls each of its columns."""
+    return {
+        each.name: {key: "levelised_per_kg"} | {f"{w}_{each.amount_key}": f"{w}_kg" for w in ("delivered", "unserved")}
+        for key, each in levelised_in(table).items()
+        if not each.acronym
+    }
+
+
 def _of_results(kind: str, summary: Mapping[str, Any], results: Mapping[str, Result]) -> Run:
     study = next(iter(results.values())).study
     rows = [{"scenario": name, "site": study.name, **result_row(result)} for name, result in results.items()]
@@ -67,6 +77,8 @@ def _of_variations(saved: RunTable) -> Run:
     study, table = saved.study, saved.table.reset_index(drop=True)
     types = {name: part.type for name, part in study.components.items()}
     known = {*schema.RESULTS.columns, *(f"{name}_{key}" for name in types for key in schema.COMPONENTS.columns)}
+    known |= {column for columns in product_columns(table).values() for column in columns}
+    known |= {f"{name}_size_kg_per_h" for name in types}
     own = table[[column for column in table if column not in known]]
     names = [f"run {number + 1}" for number in table.index]
     overrides = [{key: value for key, value in row.items() if pd.notna(value)} for row in own.to_dict("records")]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from h2opt.outputs.databases import schema
-from h2opt.outputs.databases.folders import Run
+from h2opt.outputs.databases.folders import Run, product_columns
 from h2opt.runs.rows import UNIT_COSTS
 from h2opt.study.load import resolved_tree
 from h2opt.study.yaml_text import dump_yaml
@@ -29,6 +29,17 @@ def _components(run: Run) -> Iterator[pd.DataFrame]:
     for name, kind in run.types.items():
         own = run.table.reindex(columns=[f"{name}_{key}" for key in figures]).set_axis(figures, axis=1)
         yield own.dropna(how="all").join(run.table[["scenario", "site"]]).assign(component=name, type=kind)
+
+
+def _products(run: Run) -> Iterator[tuple[schema.Table, pd.DataFrame]]:
+    def rows(columns: dict[str, str]) -> pd.DataFrame:
+        own = run.table.reindex(columns=list(columns)).rename(columns=columns)
+        return own.dropna(how="all").join(run.table[["scenario", "site"]])
+
+    for product, columns in product_columns(run.table).items():
+        yield schema.PRODUCTS, rows(columns).assign(product=product)
+    for name in run.types:
+        yield schema.PROCESSES, rows({f"{name}_size_kg_per_h": "size_kg_per_h"}).assign(component=name)
 
 
 def _series(run: Run) -> Iterator[pd.DataFrame]:
@@ -53,6 +64,7 @@ def _frames(run: Run) -> Iterator[tuple[schema.Table, pd.DataFrame]]:
     yield from ((schema.ANNUAL_COSTS, frame) for frame in _annual_costs(run))
     yield schema.RESULTS, run.table
     yield from ((schema.COMPONENTS, frame) for frame in _components(run))
+    yield from _products(run)
     yield from ((schema.SERIES, frame) for frame in _series(run))
 
 

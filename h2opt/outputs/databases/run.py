@@ -8,7 +8,7 @@ from h2opt.core.errors import InputError
 from h2opt.outputs.databases.databases import Database, transaction
 from h2opt.outputs.databases.folders import read_run
 from h2opt.outputs.databases.rows import rows_of
-from h2opt.outputs.databases.schema import MARKER, RUNS, SCHEMA_VERSION, TABLES
+from h2opt.outputs.databases.schema import MARKER, OPTIONAL_TABLES, RUNS, SCHEMA_VERSION, TABLES, Table
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,16 @@ def _prepare(database: Database) -> None:
         )
 
 
+def _provide(database: Database, table: Table) -> None:
+    if (columns := database.columns(table)) is None:
+        database.query(table.creation)
+    elif not set(table.columns) <= set(columns):
+        raise InputError(
+            f"{database.label}: {table.name} is not as h2opt writes it. Nothing was changed. Rename that table, or "
+            "choose another database."
+        )
+
+
 def export(folder: Path, url: str) -> Exported:
     """All of a run is written, or none of it."""
     opening = transaction(url)
@@ -54,6 +64,8 @@ def export(folder: Path, url: str) -> Exported:
         _prepare(database)
         if (run.run_id,) not in database.query(f"SELECT run_id FROM {RUNS.name}"):
             for table, rows in rows_of(run):
+                if table in OPTIONAL_TABLES and table.name not in counts:
+                    _provide(database, table)
                 database.insert(table, rows)
                 counts[table.name] += len(rows)
     return Exported(database.label, run.run_id, dict(counts))

@@ -60,4 +60,17 @@ SERIES = Table(
     _of(TEXT, "run_id scenario site variable") | {"time": TIME, "value": NUMBER},
     ("run_id", "scenario", "site", "variable", "time"),
 )
+PRODUCTS = Table(
+    "h2opt_products",
+    _of(TEXT, "run_id scenario site product") | _of(NUMBER, "levelised_per_kg delivered_kg unserved_kg"),
+    ("run_id", "scenario", "site", "product"),
+)
+PROCESSES = Table(
+    "h2opt_processes",
+    _of(TEXT, "run_id scenario site component") | {"size_kg_per_h": NUMBER},
+    ("run_id", "scenario", "site", "component"),
+)
 TABLES = (RUNS, SCENARIOS, ANNUAL_COSTS, RESULTS, COMPONENTS, SERIES)
+"""Those that every database has."""
+OPTIONAL_TABLES = (PRODUCTS, PROCESSES)
+"""Each is made by the first run that has rows for it, so the databases of earlier releases need no change."""

@@ -15,7 +15,7 @@ _ACCOUNTS = (
     "Money is real, and before tax. A component's annual cost is its capex spread over its life at the cost of "
     "capital, plus upkeep and running costs. Fixed sizes are costed like any other.",
     "Yearly figures are the mean over the period, scaled to a year. Every year of the project is taken to be alike.",
-    "A levelised cost is annual cost over what is delivered. With both demands, costs and CO2 follow the energy "
+    "A levelised cost is annual cost over what is delivered. With several demands, costs and CO2 follow the energy "
     "step by step, from each source through the stores to each use.",
     "Hydrogen holds 33.33 kWh/kg, its lower heating value.",
 )

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.inputs.keys.countries import country_name
 from h2opt.outputs.reports.document import Block, Section, Sheet
 from h2opt.outputs.reports.words import flatten, in_words, without_folder
@@ -72,7 +73,9 @@ def inputs_section(study: Study, summary: Summary | None = None, more: Iterable[
     setting.append(("Currency", study.finance.currency or "The study names none, so ¤ stands for its currency."))
     apart = ("name", "catalog", "components", "demand", "scenarios")
     sections = [[key.capitalize(), in_words(value, key)] for key, value in tree.items() if key not in apart and value]
-    sections += [[f"{carrier.capitalize()} demand", in_words(keys)] for carrier, keys in tree["demand"].items() if keys]
+    sections += [
+        [f"{CARRIERS[carrier].title} demand", in_words(keys)] for carrier, keys in tree["demand"].items() if keys
+    ]
     blocks: list[Block] = [
         Table("Setting", ["Item", "Value"], [[name, text] for name, text in setting if text]),
         series_table(summary or {}),

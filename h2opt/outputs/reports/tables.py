@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from h2opt.core.carriers import CARRIERS
+from h2opt.accounts.emissions import co2_key
+from h2opt.core.carriers import CARRIERS, levelised_in
 from h2opt.outputs.reports.words import flatten, in_words, name_and_unit
 from h2opt.results.plots.money import CASH_FLOWS
 from h2opt.results.plots.overview import Summary, money_of
@@ -94,7 +95,15 @@ def demand_table(run: Run) -> Table:
     for carrier in (each.name for each in run.system.carriers if each.name in run.system.demands):
         values, rate, amount = run.demand(carrier), CARRIERS[carrier].rate_unit, CARRIERS[carrier].unit
         rows.append(
-            [carrier.capitalize(), run.system.yearly(values), amount, values.mean(), values.min(), values.max(), rate]
+            [
+                CARRIERS[carrier].title,
+                run.system.yearly(values),
+                amount,
+                values.mean(),
+                values.min(),
+                values.max(),
+                rate,
+            ]
         )
     return Table("", ["Demand", "A year", "Unit", "Mean", "Lowest", "Peak", "Unit"], rows)
 
@@ -140,9 +149,12 @@ def cash_flow_table(run: Run) -> Table:
 
 
 def co2_table(summaries: Summaries) -> Table:
+    products = (each for each in levelised_in(next(iter(summaries.values()))).values() if not each.acronym)
+    spans = {"running": "fuel and imports", "lifetime": "with equipment"}
+    own = {co2_key(span, c): (f"{c.title}: {words}", "kg/kg") for c in products for span, words in spans.items()}
     rows: list[list[Cell]] = [
         [name, *(Number(summary["co2"].get(key)) for summary in summaries.values()), unit]
-        for key, (name, unit) in _CO2.items()
+        for key, (name, unit) in (_CO2 | own).items()
         if any(summary["co2"].get(key) is not None for summary in summaries.values())
         and (key != "exported_t_per_year" or any(summary["co2"][key] for summary in summaries.values()))
     ]

@@ -103,7 +103,9 @@ def demand(run: Run) -> Chart:
     series = []
     for carrier in (each.name for each in run.system.carriers if each.name in run.system.demands):
         divisor, unit = scaled(run.demand(carrier).max(), CARRIERS[carrier].rate_unit)
-        series.append((f"{carrier.capitalize()} demand", run.demand(carrier) / divisor, unit, CARRIERS[carrier].colour))
+        series.append(
+            (f"{CARRIERS[carrier].title} demand", run.demand(carrier) / divisor, unit, CARRIERS[carrier].colour)
+        )
     for part in run.system.components:
         price = sum(line.price for line in part.running if line.item == "import")
         if isinstance(price, np.ndarray) and np.ptp(price) > 0:

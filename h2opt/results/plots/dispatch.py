@@ -74,7 +74,9 @@ def _flow_panel(axes: Axes, run: Run, carrier: str, line: Timeline, heading: str
             keys.append(("blackout", band))
     axes.axhline(0, color=GREY, linewidth=0.6)
     title(
-        axes, (f"{heading}: {carrier}" if heading else carrier.capitalize()) + (f", {line.words}" if line.words else "")
+        axes,
+        (f"{heading}: {CARRIERS[carrier].label}" if heading else CARRIERS[carrier].title)
+        + (f", {line.words}" if line.words else ""),
     )
     value_axis(axes, unit)
     legend(axes, [artist for _, artist in keys], [label for label, _ in keys])
@@ -136,7 +138,7 @@ def balance_table(run: Run) -> pd.DataFrame:
     """By month, or by day or hour in a short run, the amount of every flow."""
     groups = periods(run.system.axis)
     columns = [
-        pd.Series(groups.total(flow.values), name=f"{carrier.capitalize()}: {flow.label} ({CARRIERS[carrier].unit})")
+        pd.Series(groups.total(flow.values), name=f"{CARRIERS[carrier].title}: {flow.label} ({CARRIERS[carrier].unit})")
         for carrier, flows in run.balances.items()
         for flow in flows
     ]
@@ -163,7 +165,7 @@ def monthly(run: Run) -> Chart:
             demanded = groups.total(run.demand(carrier)) / divisor
             keys["demand", INK] = axes.hlines(demanded, places - 0.45, places + 0.45, color=INK, linewidth=1.2)
         axes.axhline(0, color=GREY, linewidth=0.6)
-        title(axes, f"{carrier.capitalize()} by {groups.name}")
+        title(axes, f"{CARRIERS[carrier].title} by {groups.name}")
         value_axis(axes, f"{unit} {'an' if groups.name == 'hour' else 'a'} {groups.name}")
         legend(axes, list(keys.values()), [label for label, _ in keys])
     groups.label(panels[-1])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from h2opt.accounts.emissions import co2_key
 from h2opt.core.carriers import levelised_in
 from h2opt.core.standing import SIZED, excess_words
 from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
@@ -52,7 +53,7 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
         without_tank = without_tank if every and has_tank else None
     rows: list[tuple[str, Cell, str]] = [
         *(
-            (f"Levelised cost of {each.name}", summary[key], f"{money}/{each.unit}")
+            (f"Levelised cost of {each.label}", summary[key], f"{money}/{each.unit}")
             for key, each in levelised_in(summary).items()
             if not each.acronym
         ),
@@ -69,7 +70,7 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
         (f"Net present cost over {summary['finance']['project_years']} years", summary["net_present_cost"], money),
     ]
     for each in levelised_in(summary).values():
-        key, name, unit = each.amount_key, each.name.capitalize(), f"{each.unit} a year"
+        key, name, unit = each.amount_key, each.title, f"{each.unit} a year"
         demanded = delivered[key] + unserved[key]
         short = unserved[key] if unserved[key] > 1e-9 * demanded else 0.0 if every and demanded else None
         rows += [(f"{name} delivered", delivered[key] if demanded else None, unit), (f"{name} unserved", short, unit)]
@@ -77,7 +78,10 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
         ("Renewable share", None if summary["renewable_share"] is None else share(summary["renewable_share"]), "")
     )
     rows.append(("CO2 of fuel and imports", summary["co2"]["running_t_per_year"], "t a year"))
-    rows.append(("Of that, for each kg of hydrogen", summary["co2"]["running_kg_per_kg"] or None, "kg/kg"))
+    for each in (each for each in levelised_in(summary).values() if each.unit == "kg"):
+        rows.append(
+            (f"Of that, for each kg of {each.label}", summary["co2"][co2_key("running", each)] or None, "kg/kg")
+        )
     return rows if every else [row for row in rows if row[1] is not None]
 
 
@@ -89,16 +93,26 @@ def size_table(summary: Summary) -> Table:
     money, rows = money_of(summary), list[list[Cell]]()
     for name, part in summary["components"].items():
         sizes = [part.get("size_kw"), None if "size_kg" in part else part.get("size_kwh"), part.get("size_kg")]
-        rows.append([name, part["type"].replace("_", " "), *sizes, part["capex"], part["annual_cost"]])
+        rows.append(
+            [
+                name,
+                part["type"].replace("_", " "),
+                *sizes,
+                part.get("size_kg_per_h"),
+                part["capex"],
+                part["annual_cost"],
+            ]
+        )
     if unserved := summary["unserved_cost"]["annual_cost"]:
-        rows.append(["unserved energy", *[None] * 5, unserved])
-    rows.append(["Total", *[None] * 4, summary["capex"], summary["annual_cost"]])
+        rows.append(["unserved energy", *[None] * 6, unserved])
+    rows.append(["Total", *[None] * 5, summary["capex"], summary["annual_cost"]])
     headings = [
         "Component",
         "Type",
         "Size (kW)",
         "Size (kWh)",
         "Size (kg)",
+        "Size (kg/h)",
         f"Investment ({money})",
         f"Annual cost ({money})",
     ]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY
-from h2opt.core.component import Component
+from h2opt.core.component import Component, Flow
 from h2opt.core.kinds import Generator, Store
 from h2opt.core.system import System
 from h2opt.core.units import Array
@@ -33,12 +33,17 @@ _LABELS = {
 class Stream:
     """A flow as it is drawn, in kW or kg/h. In every step, the supplies add up to the uses and what is delivered."""
 
+    carrier: str
     label: str
     role: Role
     colour: str
     values: Array
     part: Component | None = None
-    is_side_flow: bool = False
+    flow: Flow | None = None
+
+    @property
+    def is_side_flow(self) -> bool:
+        return self.flow is not None and self.flow.role in ("auxiliary", "dumped")
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,15 +101,17 @@ class Run:
                         colour = shade(self.colours[part.name], 0.65) if is_side_flow else self.colours[part.name]
                         words = part.name if is_supply and not (part.intake or flow.column) else label.format(part.name)
                         yield Stream(
-                            words, "supply" if is_supply else "use", colour, self.column(name), part, is_side_flow
+                            carrier, words, "supply" if is_supply else "use", colour, self.column(name), part, flow
                         )
         if carrier in self.system.demands:
             rate = CARRIERS[carrier].rate_key
-            yield Stream("delivered", "delivered", shade(GREY, -0.6), self.column(f"{carrier}_delivered_{rate}"))
-            yield Stream("unserved", "unserved", UNSERVED, self.column(f"{carrier}_unserved_{rate}"))
+            yield Stream(
+                carrier, "delivered", "delivered", shade(GREY, -0.6), self.column(f"{carrier}_delivered_{rate}")
+            )
+            yield Stream(carrier, "unserved", "unserved", UNSERVED, self.column(f"{carrier}_unserved_{rate}"))
         if carrier == ELECTRICITY and (generators := self.system.parts(Generator)):
             curtailed = np.sum([self.column(f"{part.name}_curtailed_kw") for part in generators], axis=0)
-            yield Stream("curtailed", "curtailed", PALE, curtailed)
+            yield Stream(carrier, "curtailed", "curtailed", PALE, curtailed)
 
     def _place(self, part: Component, is_supply: bool) -> int:
         """Nearest the axis is what the weather gives or is made from it, then stores, then what is called on last."""

@@ -1,6 +1,7 @@
 """A year's energy as a Sankey diagram.
 
 What is stored, or turned back into an earlier carrier, enters again on the left, so that no band runs backwards.
+Carriers without a heating value have no bands: the energy that makes one ends at its process.
 """
 
 from dataclasses import dataclass, field
@@ -31,6 +32,7 @@ class Node:
     note: str = ""
     inflows: dict["Node", float] = field(default_factory=dict)  # kWh a year
     outflows: dict["Node", float] = field(default_factory=dict)
+    besides: dict[str, float] = field(default_factory=dict)  # by carrier, what it takes without a band
 
     @property
     def kwh(self) -> float:
@@ -46,46 +48,64 @@ def _link(source: Node, target: Node, kwh: float) -> None:
     source.outflows[target] = target.inflows[source] = kwh + source.outflows.get(target, 0.0)
 
 
-def energy_nodes(run: Run) -> list[Node]:
-    """In each column from the top down. Every link is a flow of the run; only losses are a remainder."""
-    kwh = {
-        flow: run.system.yearly(flow.values) * CARRIERS[carrier].kwh_per_unit
-        for carrier, flows in run.balances.items()
-        for flow in flows
-    }
-    given = {flow.part: amount for flow, amount in kwh.items() if flow.role == "supply"}
-
-    def use(flow: Stream, column: int) -> Node:
-        node = Node(flow.label, column, _SPENT if flow.role == "curtailed" else flow.colour)
-        if flow.part and flow.part.intake and not flow.is_side_flow:
-            lost = 1 - given.get(flow.part, 0.0) / kwh[flow]
-            figures = run.summary["components"][flow.part.name]
-            change = figures.get("stored_change_kwh") or figures.get("stored_change_kg")
-            node.note = f"\n{lost:.0%} {'less comes back' if change else 'is lost'}" if lost >= 0.005 else ""
+def _end(run: Run, flow: Stream, column: int) -> Node:
+    """A use, with what becomes of the energy in a component that it feeds."""
+    node, part = Node(flow.label, column, _SPENT if flow.role == "curtailed" else flow.colour), flow.part
+    if part is None or part.intake is None or flow.flow != part.intake:
         return node
+    figures, made = run.summary["components"][part.name], CARRIERS[part.output.carrier]
+    given = run.system.yearly(run.column(f"{part.name}_{part.output.column_key}"))
+    if not made.has_energy:
+        divisor, unit = scaled(given, "kg")
+        node.note = f"\nfor {figure(given / divisor, 3)} {unit} of {wrapped(made.label, 14)}"
+    elif (lost := 1 - given * made.kwh_per_unit / _kwh(run, flow)) >= 0.005:
+        change = figures.get("stored_change_kwh") or figures.get("stored_change_kg")
+        node.note = f"\n{lost:.0%} {'less comes back' if change else 'is lost'}"
+    return node
 
+
+def _kwh(run: Run, flow: Stream) -> float:
+    return run.system.yearly(flow.values) * CARRIERS[flow.carrier].kwh_per_unit
+
+
+def energy_nodes(run: Run) -> list[Node]:
+    """In each column from the top down. Every link is a flow of the run, but for a remainder at each maker."""
+    balances = {name: flows for name, flows in run.balances.items() if CARRIERS[name].has_energy}
     nodes = [Node(part.name, 0, run.colours[part.name], " available") for part in run.system.parts(Generator)]
-    buses = {name: Node(name.capitalize(), 2 * number + 1, INK) for number, name in enumerate(run.balances)}
+    buses = {name: Node(CARRIERS[name].title, 2 * number + 1, INK) for number, name in enumerate(balances)}
     for node in nodes:
         if available := run.summary["components"][node.label]["available_kwh"]:
             _link(node, buses[ELECTRICITY], available)
     makers: dict[Component | None, Node] = {}
     for carrier, bus in buses.items():
-        for flow in sorted(run.balances[carrier], key=lambda flow: flow.role != "delivered"):
-            if flow.role == "supply" and flow.part in makers:
-                _link(makers[flow.part], bus, kwh[flow])
-            elif flow.role == "supply" and not isinstance(flow.part, Generator):
+        for flow in sorted(balances[carrier], key=lambda flow: flow.role != "delivered"):
+            part, kwh = flow.part, _kwh(run, flow)
+            made = buses.get(part.output.carrier) if part and run.is_maker(part) else None
+            if flow.role == "supply" and part in makers:
+                _link(makers[part], bus, kwh)
+            elif flow.role == "supply" and not isinstance(part, Generator):
                 nodes.append(Node(flow.label, bus.column - 1, flow.colour))
-                _link(nodes[-1], bus, kwh[flow])
-            elif flow.part and run.is_maker(flow.part) and not flow.is_side_flow and flow.part in given:
-                column = buses[flow.part.output.carrier].column - 1
-                _link(bus, makers.setdefault(flow.part, Node(flow.part.name, column, flow.colour)), kwh[flow])
+                _link(nodes[-1], bus, kwh)
+            elif part and made and made.column > bus.column and not flow.is_side_flow:
+                maker = makers.setdefault(part, Node(part.name, made.column - 1, flow.colour))
+                if flow.flow != part.intake and maker.column > bus.column + 1:  # its band would cross all the others
+                    nodes.append(_end(run, flow, bus.column + 1))
+                    maker.besides[CARRIERS[carrier].label] = kwh
+                _link(bus, nodes[-1] if CARRIERS[carrier].label in maker.besides else maker, kwh)
             elif flow.role in ("use", "delivered", "curtailed"):
-                nodes.append(use(flow, bus.column + 1))
-                _link(bus, nodes[-1], kwh[flow])
+                nodes.append(_end(run, flow, bus.column + 1))
+                _link(bus, nodes[-1], kwh)
     losses = {bus.column: Node("conversion losses", bus.column, _SPENT) for bus in buses.values()}
-    for maker in makers.values():
-        _link(maker, losses[maker.column + 1], maker.kwh - sum(maker.outflows.values()))
+    for part, maker in makers.items():
+        flows = (flow for name, own in balances.items() if buses[name].column < maker.column for flow in own)
+        if back := sum(_kwh(run, flow) for flow in flows if flow.part is part and flow.role == "supply"):
+            nodes.append(Node("by-products", maker.column + 1, maker.colour))
+            _link(maker, nodes[-1], back)
+        taken = sum(maker.inflows.values()) + sum(maker.besides.values())
+        if (lost := taken - sum(maker.outflows.values())) >= -1e-6 * maker.kwh:
+            _link(maker, losses[maker.column + 1], max(lost, 0.0))
+        else:
+            maker.note = f"\n{figure(-100 * lost / maker.kwh, 2)}% from feedstocks or heat"
     # In a column of uses, what makes the next carrier and what supplies it come last.
     nodes = sorted([*makers.values(), *nodes], key=lambda node: bool(node.outflows))
     return [node for node in (*nodes, *losses.values(), *buses.values()) if node.kwh > 0]
@@ -102,7 +122,10 @@ def _tops(nodes: list[Node], heights: dict[Node, float], texts: dict[Node, str])
     """Each bar's top, in inches from above, with room for its label; and the height of the whole."""
     lines = {node: _LINE_IN * (texts[node].count("\n") + 1) for node in nodes}
     heads = {node: lines[node] + _GAP_IN if _is_maker(node) else 0.0 for node in nodes}
-    slots = {node: heads[node] + max(heights[node], lines[node]) + _GAP_IN for node in nodes}
+    # The label of a further carrier's supply lies on its left, and must pass below that of the carrier before.
+    supplies = {node.column: node for node in reversed(nodes) if node.column > 2 and not node.inflows}
+    gaps = dict.fromkeys(supplies.values(), 2 * _LINE_IN + _GAP_IN)
+    slots = {node: gaps.get(node, 0.0) + heads[node] + max(heights[node], lines[node]) + _GAP_IN for node in nodes}
     columns = [
         [node for node in nodes if node.column == column] for column in range(max(node.column for node in nodes) + 1)
     ]
@@ -118,7 +141,9 @@ def _tops(nodes: list[Node], heights: dict[Node, float], texts: dict[Node, str])
     tops = {}
     for top, column in zip(starts, columns, strict=True):
         for node in column:
-            tops[node] = top + (0 if heads[node] else (slots[node] - heights[node]) / 2) + heads[node]
+            tops[node] = (
+                top + (0 if heads[node] else (slots[node] + gaps.get(node, 0.0) - heights[node]) / 2) + heads[node]
+            )
             top += slots[node]
     # No band may pass above the first carrier's bar or below another's, where their labels are.
     for bus in (node for node in nodes if node.colour == INK):
@@ -135,6 +160,8 @@ def sankey(run: Run) -> Chart:
     inches, (divisor, unit) = _FULL_IN / greatest, scaled(greatest, "kWh")
     heights = {node: max(node.kwh * inches, 0.01) for node in nodes}
     texts = {node: f"{wrapped(node.label, 20)}\n{figure(node.kwh / divisor, 3)}{node.note}" for node in nodes}
+    for node in nodes:
+        texts[node] += "".join(f"\nwith {figure(kwh / divisor, 3)} of {name}" for name, kwh in node.besides.items())
     tops, height_in = _tops(nodes, heights, texts)
     count = max(3, *(node.column + 1 for node in nodes))
     lefts = {3: [1.4, 3.35, 5.3], 5: [1.2, 2.2, 3.25, 4.65, 5.55]}.get(count) or np.linspace(1.0, 5.65, count).tolist()

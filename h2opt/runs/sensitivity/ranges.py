@@ -1,5 +1,6 @@
 """Checks a study's ranges against the keys that they name, before anything is sized."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
@@ -7,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from h2opt.core.carriers import CARRIERS, HYDROGEN
 from h2opt.core.errors import Faults, InputError, suggest
 from h2opt.core.section import Range, Section
-from h2opt.core.units import HYDROGEN_KWH_PER_KG
 from h2opt.inputs.keys.finance import Capital
 from h2opt.inputs.keys.series import SeriesFile
 from h2opt.study.assemble import assemble
@@ -48,7 +49,7 @@ def _is_number(value: Any) -> bool:
 
 def _value_at(node: Any, path: Sequence[str]) -> Any:
     for part in path:
-        keys = vars(node) if isinstance(node, Section) else node
+        keys = dict(node) if isinstance(node, Section) else node
         node = keys.get(part) if isinstance(keys, dict) else None
     return node
 
@@ -62,8 +63,9 @@ def _base_value(study: Study, inputs: Inputs, path: tuple[str, ...]) -> float | 
         if path[2] not in given and (rivals := rivals_of(path[2]) & given):
             # The study states it in the other way, so its default does not apply.
             other = _value_at(study, (*path[:2], min(rivals)))
-            is_per_kg, is_in_kwh = "per_kg" in path[2], path[2] == "size_kwh"
-            factor = HYDROGEN_KWH_PER_KG if is_per_kg or is_in_kwh else 1 / HYDROGEN_KWH_PER_KG
+            is_per_kg, is_in_kwh = "per_kg" in path[2], bool(re.fullmatch(r".*(size|unit)_kwh?", path[2]))
+            kwh_per_kg = CARRIERS[getattr(study.components[path[1]], "holds", HYDROGEN)].kwh_per_unit
+            factor = kwh_per_kg if is_per_kg or is_in_kwh else 1 / kwh_per_kg
             return other * factor if _is_number(other) and "_k" in path[2] else None
         if not _is_number(value):
             value = inputs.details.get(path[1], {}).get("roughness_m" if path[2] == "roughness" else path[2])

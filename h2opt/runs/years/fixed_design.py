@@ -8,12 +8,16 @@ import numpy as np
 
 from h2opt.core.carriers import ELECTRICITY
 from h2opt.core.component import Component
+from h2opt.core.errors import SolveError
+from h2opt.core.standing import add_remarks
 from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
 from h2opt.runs.least_cost import size_once
 from h2opt.runs.years.scan import scan
+from h2opt.solvers.cuts.scope import must_be_built
 from h2opt.solvers.layout import Layout
 from h2opt.technologies.battery import Battery
+from h2opt.technologies.process import Process
 from h2opt.technologies.tank import Tank
 
 Sizes = Mapping[str, Mapping[str, float]]
@@ -70,6 +74,20 @@ def best_dispatch(system: System, sizes: Sizes, method: str = "auto", time_limit
     """The design's costs and shortfall with perfect foresight, where every store ends as full as it began."""
     fixed = with_sizes(system, sizes)
     operation = scan(fixed) if method in ("auto", "cuts") else None
-    if operation is None:
-        return dispatch_by_programme(fixed, "auto" if method == "cuts" else method, time_limit_s)
-    return Result(fixed, operation)
+    if operation is not None:
+        return Result(fixed, operation)
+    method = "auto" if method == "cuts" else method
+    try:
+        return dispatch_by_programme(fixed, method, time_limit_s)
+    except SolveError as error:
+        running = [part for part in fixed.parts(Process) if part.must_run_share and must_be_built(part)]
+        if not running or "No design is feasible" not in str(error):
+            raise
+    stopping = tuple(replace(part, must_run_share=0.0) if part in running else part for part in fixed.components)
+    result = dispatch_by_programme(replace(fixed, components=stopping), method, time_limit_s)
+    remark = (
+        f"{' or '.join(part.name for part in running)} cannot be kept at its must_run_share in weather that it was not "
+        "sized for. The figures of those runs let it run lower, with no time lost for a restart, and so are too good."
+    )
+    add_remarks(result.summary, [remark])
+    return result

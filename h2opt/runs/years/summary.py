@@ -28,7 +28,7 @@ def _whose(design: str) -> str:
 def _findings(table: pd.DataFrame, measure: str, allowed_share: float) -> Iterator[str]:
     own = table[table["design"] == table["weather"]].set_index("design").dropna(subset=measure)
     years, carrier = own.drop(ALL, errors="ignore"), levelised_in(table).get(measure)
-    name = (carrier.acronym or carrier.levelised_name.lower()) if carrier else "annual cost"
+    name = (carrier.acronym or f"cost of {carrier.label}") if carrier else "annual cost"
     if len(years) > 1:
         costs = years[measure]
         yield (

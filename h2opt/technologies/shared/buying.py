@@ -15,7 +15,7 @@ _ROUNDING = 1e-6  # of a unit
 
 def _sizes_named(part: Component, key: str) -> tuple[list[str], float]:
     """The sizes that a study's key such as `size_kg` stands for, and the kW or kWh in one of its unit."""
-    own = "size_kwh" if key == "size_kg" else key
+    own = key if key in part.sizes else key.replace("_kg_per_h", "_kw").replace("_kg", "_kwh")
     factor = CARRIERS[part.output.carrier].kwh_per_unit if own != key else 1.0
     return [own] if own in part.sizes else [size for size in part.sizes if size.endswith(f"_{own}")], factor
 
