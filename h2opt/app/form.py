@@ -1,7 +1,9 @@
 """Inputs for a study's keys, made from its schema. Each shows the draft's value and, beneath it, its faults."""
 
+import itertools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +14,7 @@ from h2opt.app import show
 from h2opt.app.draft import ABSENT, Draft, Key, value_at
 from h2opt.app.schema import Shape, shapes_of
 from h2opt.app.session import Session
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.errors import InputError
 from h2opt.core.section import Range, Section
 from h2opt.inputs.keys.finance import Capital
@@ -229,11 +232,46 @@ class Form:
             self.text(key, shape)
         self.faults(key)
 
+    def _amounts(self, key: Key, shape: Shape) -> None:
+        """A set of keys such as `hydrogen_kg`, each with a number: a row for each, and an input that adds one."""
+        amounts = [each for each in (self.merged(key), self.own(key)) if isinstance(each, dict)]
+        names = [name for name in dict.fromkeys(itertools.chain(*amounts)) if self.value((*key, name)) is not None]
+        number = replace(shape, default=None, kinds=frozenset({float}))
+
+        def add(typed: str) -> None:
+            if name := typed.strip():
+                name = name if name.endswith(("_kg", "_kwh")) else CARRIERS[name].amount_key
+                self.put((*key, name), self.value((*key, name)) or 0)
+
+        def remove(name: str) -> None:
+            self.put((*key, name), ABSENT)
+            if value_at(self.session.reading.merged, (*key, name)) is not ABSENT:
+                self.put((*key, name), None)  # it would come back from the catalog
+
+        with st.container(border=True):
+            st.caption(shape.label, help=shape.help)
+            for name in names:
+                first, second, last = st.columns([4, 4, 1], vertical_alignment="center")
+                with first:
+                    show.text(name)
+                with second:
+                    self.text((*key, name), number, label_visibility="collapsed")
+                button: dict[str, Any] = {"on_click": remove, "args": (name,), "type": "tertiary", "help": "Remove it"}
+                last.button("", icon=":material/delete:", key=self.name(*key, name, "remove"), **button)
+                self.faults((*key, name))
+            hint = "Type its name, such as hydrogen, and press Enter"
+            st.text_input("Add a carrier", placeholder=hint, **self.bound((*key, "new"), "", add))
+            self.faults(key)
+
     def fields(self, key: Key, section: type[Section], names: Sequence[str]) -> None:
         """These keys of a section. Plain ones stand two in a row."""
         cells: list[Any] = []
         for name in names:
             shape, own = shapes_of(section)[name], (*key, name)
+            if shape.kinds == {dict} and name.endswith("_per_kg"):
+                cells = []
+                self._amounts(own, shape)
+                continue
             if not shape.is_file and not shape.sections:
                 cells = cells or list(st.columns(2))
                 with cells.pop(0):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from h2opt.core.carriers import ELECTRICITY
+from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.component import Component, Element, FlowConstraint, Size, SizeConstraint, SizeKey
 from h2opt.core.operation import Choices
 from h2opt.core.system import System
@@ -88,8 +88,15 @@ class Layout:
 
     @cached_property
     def unit_kw(self) -> float:
-        """The mean demand. Solvers work in this unit, so that grams and gigawatts meet the same tolerances."""
-        return float(sum(np.mean(demand.kw) for demand in self.system.demands.values()))
+        """The mean demand. Solvers work in this unit, so that grams and gigawatts meet the same tolerances.
+
+        A kg of a material may take far more or far less than a kWh, so its unit lies midway between the two.
+        """
+        system, total_kw = self.system, 0.0
+        for carrier, demand in system.demands.items():
+            kwh_per_kg = 1.0 if CARRIERS[carrier].has_energy else system.least_electricity[carrier] or 1.0
+            total_kw += float(np.mean(demand.kw)) * kwh_per_kg**0.5
+        return total_kw
 
 
 @dataclass(frozen=True, eq=False)

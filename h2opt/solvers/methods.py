@@ -54,9 +54,9 @@ def _by_any(layout: Layout, method: str, deadline: Deadline, tidy: bool) -> Solu
     def explain() -> None:
         check_extent(layout)
         log.info("Looking for the reason why no optimum was found")
-        from h2opt.solvers.diagnose import explain_failure
+        from h2opt.solvers.chains import explain_with_chains
 
-        explain_failure(layout, deadline)
+        explain_with_chains(layout, deadline)
 
     refusals = []
     for name in METHODS[1:] if method == "auto" else [method]:

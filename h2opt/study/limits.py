@@ -13,12 +13,12 @@ class Limits(Section):
     max_unserved_share: Share | None = None
     """The share of the electricity demand that may go unserved."""
     min_renewable_share: Share | None = None
-    """The least share of the demand that is not met by fuel or by imports. For hydrogen, it is that of the
-    electricity that makes it."""
+    """The least share of the demand that is not met by fuel or by imports. For hydrogen or a product, it is
+    that of the electricity that makes it."""
     max_co2_t_per_year: Amount | None = None
     """A cap on the CO2 of fuel and imports."""
     max_co2_kg_per_kg: Amount | None = None
-    """A cap on the CO2 of fuel and imports for each kg of hydrogen delivered."""
+    """A cap on the CO2 of fuel and imports for each kg of hydrogen delivered, or else of the one product demanded."""
     renewable_matching: Literal["hour", "month", "year"] | None = None
     """The period within which the plant's own renewables must cover its electrolysers' use."""
     co2_period: Literal["month"] | None = None

@@ -1,4 +1,4 @@
-"""Hydrogen demand that may shift in time."""
+"""A demand in kg that may shift in time."""
 
 from typing import Literal, Self
 

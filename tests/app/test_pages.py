@@ -307,3 +307,23 @@ def test_a_new_technology_and_its_carrier_have_forms(app):
         assert app.tree["components"]["still"]["kwh_per_kg"] == 0.5
         # Half a kW more: 20 for the still, 50 for the diesel, and 1,095 for fuel.
         assert h2opt.size(app.tree).summary["annual_cost"] == pytest.approx(4580 + 1165)
+
+
+def test_a_process_has_a_row_for_each_input_and_its_product_a_demand(app):
+    app.go("Start")
+    app.set("example", "methanol")
+    app.go("Components")
+    app.set("component", "methanol_synthesis")
+    key = "components.methanol_synthesis.takes_per_kg"
+    assert app.widget(f"{key}.hydrogen_kg").placeholder == "0.189 (catalog)"
+    app.set(f"{key}.new", "nitrogen")
+    app.set(f"{key}.nitrogen_kg", "0.1")
+    assert any("nothing makes nitrogen" in fault for fault in app.texts("fault"))
+    for name in ("nitrogen_kg", "electricity_kwh"):
+        app.widget(f"{key}.{name}.remove").click().run()
+    app.set(f"{key}.co2_kg", "1.5")
+    app.go("Demand")
+    app.set("demand.methanol.kg_per_h", "7")
+    system = app.session.reading.system
+    assert system.component("methanol_synthesis").takes == pytest.approx({"hydrogen": 0.189 * 33.33, "co2": 1.5})
+    assert system.demands["methanol"].kw[0] == pytest.approx(7 * 5.5361)

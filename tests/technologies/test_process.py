@@ -194,3 +194,128 @@ def test_a_products_series_is_not_converted_as_hydrogen(tmp_path):
     for unit in ("kW", "Nm3/h"):
         with pytest.raises(h2opt.InputError, match="a demand for a product"):
             read(unit)
+
+
+def sun_by_day(folder):
+    return built("pv", 1, profile=write_series(folder, pv=[1] * 12 + [0] * 12)["pv"])
+
+
+def test_a_process_that_must_run_sizes_the_tank_and_the_battery(tmp_path):
+    # 24 kg a day come from 12 h at size s and 12 h at s / 4, so s is 1.6. The night's 4.8 kg need their inputs stored.
+    parts = {
+        "pv": sun_by_day(tmp_path),
+        "electrolyser": ELECTROLYSER,
+        "battery": built("battery", capex_per_kwh=100),
+        "tank": tank("hydrogen", 500),
+        "synthesis": process("ammonia", {"hydrogen_kg": 0.2, "electricity_kwh": 1}, 1, must_run_share=0.25),
+        "store": tank("ammonia", 0.1),
+    }
+    found = h2opt.size(plant({"ammonia": 1}, None, **parts)).summary["components"]
+    sizes = found["synthesis"]["size_kg_per_h"], found["tank"]["size_kg"], found["battery"]["size_kwh"]
+    assert (*sizes, found["store"]["size_kg"]) == pytest.approx((1.6, 0.96, 4.8, 7.2), rel=1e-5)
+    del parts["battery"]
+    with pytest.raises(h2opt.SolveError, match=r"a design without components\.synthesis\.must_run_share"):
+        h2opt.size(plant({"ammonia": 1}, None, **parts))
+
+
+def test_the_ramp_is_by_the_hour_whatever_the_step(tmp_path):
+    demand = write_series(tmp_path, 30, rate=[3] * 24 + [2] * 24)["rate"]  # 1 kg/h in half an hour is a tenth of 20
+    parts = {"grid": GRID, "maker": process("iron", {"electricity_kwh": 4}, 10, max_ramp_per_h=0.1)}
+    summary = h2opt.size(plant({"iron": {"kg_per_h": demand}}, None, **parts)).summary
+    assert summary["components"]["maker"]["size_kg_per_h"] == pytest.approx(20)
+
+
+def test_a_process_is_bought_in_trains():
+    overrides = {"components.synthesis.unit_kg_per_h": 4, "components.synthesis.fixed_capex": 20}
+    study = h2opt.load_study(methanol_plant() | {"finance": {"wacc": 0, "project_years": 1}}, overrides)
+    found = h2opt.size(study).summary["components"]["synthesis"]
+    assert (found["size_kg_per_h"], found["units"], found["annual_cost"]) == pytest.approx((12, 3, 12 * 876 + 20))
+
+
+def test_a_tank_with_losses_does_not_swallow_what_a_process_must_make():
+    study = methanol_plant()
+    study["components"]["synthesis"] |= {"size_kg_per_h": 20, "must_run_share": 0.6}
+    study["components"]["store"] = tank("methanol", 1e6, charge_efficiency=0.5, size_kg=0)
+    with pytest.raises(h2opt.SolveError, match="store charges and discharges at once"):
+        h2opt.size(study)
+
+
+def test_by_products_are_used_or_released_and_co2_is_emitted():
+    # 2 kg/h of hydrogen come with 18 kg/h of CO2, of which 5 are sold.
+    reformer = process("hydrogen", {"methane_kg": 3.3}, gives_per_kg={"co2_kg": 9})
+    study = plant({"hydrogen": 2, "co2": 5}, gas=supply("methane", 0.5, co2_kg_per_kg=0), reformer=reformer)
+    summary = h2opt.size(study).summary
+    assert summary["levelised_costs"] == pytest.approx({"hydrogen_per_kg": 1.65, "co2_per_kg": 0})
+    assert summary["components"]["reformer"]["released_co2_kg"] == pytest.approx(13 * YEAR_H)
+    assert summary["co2"]["running_kg_per_kg"] == pytest.approx(6.5)
+    assert summary["renewable_shares"]["hydrogen"] == 0
+    assert any("is a by-product, and bears none" in text for text in summary["warnings"])
+
+
+def test_a_process_releases_nothing_but_its_own_by_product():
+    maker = process("iron", {"electricity_kwh": 1}, gives_per_kg={"slag_kg": 0.5})
+    summary = h2opt.size(plant({"iron": 2}, grid=GRID, maker=maker, paid=supply("slag", -1, max_kg_per_h=9))).summary
+    assert summary["components"]["paid"]["output_kg"] == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("limits", "price_key"),
+    [({"min_renewable_share": 0.75}, None), ({"max_co2_kg_per_kg": 0.5}, "shadow_price_per_t")],
+)
+def test_limits_hold_back_hydrogen_that_is_bought(limits, price_key):
+    # Own hydrogen costs 10 a kg and bought hydrogen 2, with 10 kg of CO2. Either limit lets a quarter be bought.
+    parts = {
+        "pv": built("pv", 0.2 * YEAR_H, profile=1),
+        "electrolyser": built("electrolyser", efficiency=33.33 / 50),
+        "back_up": supply("hydrogen", 2, co2_kg_per_kg=10),
+        "synthesis": process("ammonia", {"hydrogen_kg": 0.2}),
+    }
+    summary = h2opt.size(plant({"ammonia": 5}, **parts) | {"limits": limits}).summary
+    assert summary["levelised_costs"]["ammonia_per_kg"] == pytest.approx(0.2 * (0.75 * 10 + 0.25 * 2))
+    assert summary["renewable_shares"]["ammonia"] == pytest.approx(0.75)
+    assert summary["co2"]["running_kg_per_kg_of_ammonia"] == pytest.approx(0.5)
+    (limit,) = summary["limits"].values()
+    assert limit["value"] == pytest.approx(*limits.values())
+    if price_key:
+        assert (limit[price_key], limit["added_levelised_ammonia_per_kg"]) == pytest.approx((800, 1.2))
+
+
+def test_matching_covers_the_electrolyser_and_not_the_synthesis():
+    study = methanol_plant() | {"limits": {"renewable_matching": "hour"}}
+    study["components"]["pv"] = built("pv", 0.2 * YEAR_H, profile=1)
+    found = h2opt.size(study).summary["components"]
+    assert (found["pv"]["size_kw"], found["grid"]["import_kwh"] / YEAR_H) == pytest.approx((100, 10))
+
+
+def test_the_worth_of_a_products_offtake(tmp_path):
+    # Without it, 12 kg for the night lie in a yard at 73 a kg and year.
+    parts = {"pv": sun_by_day(tmp_path), "maker": process("iron", {"electricity_kwh": 1}), "yard": tank("iron", 73)}
+    result = h2opt.size(plant({"iron": {"kg_per_h": 1, "offtake": {"period": "day"}}}, None, **parts))
+    assert result.summary["offtake"]["saved_levelised_iron_per_kg"] == pytest.approx(12 * 73 / YEAR_H)
+    names = [*result.summary["components"]["yard"], *result.timeseries.filter(like="yard")]
+    assert [name for name in names if "_kw" in name] == ["lcoe_per_kwh"]  # iron has no kWh
+
+
+@pytest.mark.parametrize("kwh_per_kg", [1e-4, 1e5])
+def test_a_kg_may_take_very_little_or_very_much_energy(kwh_per_kg, tmp_path):
+    pv, wind = made_up_weather(np.random.default_rng(1), 48)
+    series = write_series(tmp_path, pv=pv, wind=wind)
+
+    def cost(kwh):
+        parts = {name: built(name, 60, profile=series[name]) for name in series}
+        parts["battery"] = built("battery", 10, capex_per_kwh=20, charge_efficiency=0.9)
+        parts |= {"maker": process("x", {"electricity_kwh": kwh}, 90 * kwh, must_run_share=0.2), "t": tank("x", kwh)}
+        return h2opt.size(plant({"x": 1 / kwh}, None, **parts), "barrier").summary["annual_cost"]
+
+    assert cost(kwh_per_kg) == pytest.approx(cost(1), rel=1e-6)
+
+
+def test_a_process_that_makes_energy_gets_a_warning():
+    study = h2opt.load_study(methanol_plant(), {"components.synthesis.takes_per_kg.hydrogen_kg": 0.02})
+    assert any("gives 5.54 kWh and takes only 1.67" in text for text in h2opt.build_system(study).warnings)
+
+
+def test_cuts_declines():
+    parts = {"pv": built("pv", 1, profile=1), "electrolyser": ELECTROLYSER, "back_up": supply("hydrogen", 0.1)}
+    with pytest.raises(h2opt.SolveError, match='"back_up" is none of these'):
+        h2opt.size(plant({"hydrogen": 1}, **parts), "cuts")

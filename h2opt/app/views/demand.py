@@ -126,10 +126,12 @@ def _as_read(demand: dict[str, dict[str, float]]) -> Table:
 
 
 def _products(form: Form) -> list[str]:
-    """Hydrogen, what is demanded, and what a process makes."""
+    """Hydrogen, what is demanded, and what a process gives."""
     demand, parts = (each if isinstance(each := form.merged((key,)), dict) else {} for key in ("demand", "components"))
-    made = (keys.get("makes") for keys in parts.values() if isinstance(keys, dict))
-    names = dict.fromkeys(name for name in ("hydrogen", *demand, *made) if isinstance(name, str))
+    processes = [keys for keys in parts.values() if isinstance(keys, dict)]
+    sides = (own for keys in processes if isinstance(own := keys.get("gives_per_kg"), dict))
+    made = [*(keys.get("makes") for keys in processes), *(key.rpartition("_")[0] for own in sides for key in own)]
+    names = dict.fromkeys(name for name in ("hydrogen", *demand, *made) if name and isinstance(name, str))
     return [name for name in names if name not in (_ELECTRICITY[1], _COOKING[1])]
 
 
@@ -138,7 +140,9 @@ def demand_page(form: Form) -> None:
     for key in (("demand", name) for name in _products(form)):
         with st.container(border=True):
             rival = _COOKING if key == _HYDROGEN else None
-            if form.switch(key, f"**{CARRIERS[key[1]].title}**", {"kg_per_h": 1}, rival=rival):
+            if not rival:  # a label would read the user's own name as Markdown
+                show.text(CARRIERS[key[1]].title, "heading")
+            if form.switch(key, "**Hydrogen**" if rival else "It is demanded", {"kg_per_h": 1}, rival=rival):
                 form.section(key, ProductDemand)
     with st.container(border=True):
         if form.switch(_ELECTRICITY, "**Electricity**", {}):

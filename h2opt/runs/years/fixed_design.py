@@ -8,7 +8,7 @@ import numpy as np
 
 from h2opt.core.carriers import ELECTRICITY
 from h2opt.core.component import Component
-from h2opt.core.errors import SolveError
+from h2opt.core.errors import Infeasible
 from h2opt.core.standing import add_remarks
 from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
@@ -79,9 +79,9 @@ def best_dispatch(system: System, sizes: Sizes, method: str = "auto", time_limit
     method = "auto" if method == "cuts" else method
     try:
         return dispatch_by_programme(fixed, method, time_limit_s)
-    except SolveError as error:
+    except Infeasible:
         running = [part for part in fixed.parts(Process) if part.must_run_share and must_be_built(part)]
-        if not running or "No design is feasible" not in str(error):
+        if not running:
             raise
     stopping = tuple(replace(part, must_run_share=0.0) if part in running else part for part in fixed.components)
     result = dispatch_by_programme(replace(fixed, components=stopping), method, time_limit_s)
