@@ -59,7 +59,8 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
     capex, present_cost = figure(summary["capex"]), figure(summary["net_present_cost"])
     yield f"Capex {capex}{currency}; net present cost {present_cost}{currency}"
     products = list(reversed(levelised_in(summary).values()))
-    for key, unit, carrier in ((each.amount_key, each.unit, each.title) for each in products):
+    for each in products:
+        key, unit, carrier = each.amount_key, str(each.unit), each.title
         delivered, unserved = summary["delivered"][key], summary["unserved"][key]
         if delivered + unserved:
             short = f", {figure(unserved)} {unit} unserved" if unserved > 1e-9 * delivered else ""

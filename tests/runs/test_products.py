@@ -9,6 +9,7 @@ import pytest
 
 import h2opt
 from h2opt.outputs.databases.run import export
+from h2opt.outputs.reports.formats import make_report
 from h2opt.results.plots.sankey import energy_nodes
 from h2opt.results.result import plotted
 from h2opt.study.catalog import YEARS
@@ -58,7 +59,7 @@ def test_a_sensitivity_in_workers_goes_into_a_released_database(tmp_path):
     costs = sorted(COST + change for change in (0, -0.09, 0.06, -0.1, 0.2, 0, 0))
     assert sorted(found.table[f"levelised_{name}_per_kg"]) == pytest.approx(costs)
     found.save(tmp_path / "found")
-    h2opt.write_report(h2opt.load_result(tmp_path / "found"), tmp_path / "report.html")
+    assert "Cost of e" in make_report(h2opt.load_result(tmp_path / "found"), "html").content.decode()
     with closing(sqlite3.connect(tmp_path / "old.db")) as database:
         database.executescript((RELEASED / "database.sql").read_text())
         export(tmp_path / "found", str(tmp_path / "old.db"))
@@ -76,13 +77,12 @@ def test_a_design_that_cannot_keep_running_in_another_year_says_so(tmp_path):
     assert any("maker cannot be kept at its must_run_share" in text for text in found.summary["warnings"])
 
 
-def test_the_sankey_and_the_report_show_fuels_as_energy_and_materials_as_mass(tmp_path):
+def test_the_sankey_and_the_report_show_fuels_as_energy_and_materials_as_mass():
     result = h2opt.size(methanol_plant())
     nodes = {node.label: node for node in energy_nodes(plotted(result))}
     assert "CO2" not in nodes
     assert nodes["synthesis"].kwh == pytest.approx(10 * YEAR_H * (0.2 * 33.33 + 1))
     assert nodes["synthesis"].outflows[nodes["Methanol"]] == pytest.approx(10 * YEAR_H * 5.5361)
-    h2opt.write_report(result, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = make_report(result, "html").content.decode()
     for words in ("Levelised cost of methanol", "Size (kg/h)", "Processes, in a year", "Methanol: fuel and imports"):
         assert words in page
