@@ -33,21 +33,23 @@ def cash_flow(
     for bill in bills.values():
         part = bill.part
         columns["investment"][0] += bill.capex
-        columns["upkeep"][1:] += bill.upkeep
+        columns["upkeep"][1:] += bill.upkeep - bill.fixed.get("ppa", 0.0)
+        columns["imports"][1:] += bill.fixed.get("ppa", 0.0)
         for item, amount in bill.running.items():
             columns[_COLUMN_OF_ITEM.get(item, "other")][1:] += amount
         for key, size in part.sizes.items():
             for cost in size.costs:
                 last_price, life = cost.capex * operation.sizes[part.name][key], cost.lifetime_years
                 financing += cost.financing_per_year * operation.sizes[part.name][key]
-                count = purchases(life, years)
-                if count > 1:
+                if not (dues := purchases(cost, years)):
+                    continue
+                if dues[-1]:
                     last_price *= cost.replacement_share
-                for due in (number * life for number in range(1, count)):
-                    year = math.ceil(due - ROUNDING_YEARS)
+                for due in filter(None, dues):
+                    year = max(math.ceil(due - ROUNDING_YEARS), 1)
                     columns["replacement"][year] += last_price
                     discounted_replacements[year] += last_price * (1 + rate) ** -due
-                if (left := count * life - years) > 1e-9:
+                if (left := dues[-1] + life - years) > 1e-9:
                     columns["salvage"][years] -= last_price * recovery_factor(rate, life) / recovery_factor(rate, left)
     if financing:
         columns["financing"] = np.append(0.0, np.full(years, financing))

@@ -45,10 +45,9 @@ def _free_size(system: System, part: Component, figures: Figures) -> Iterator[st
         return
     repair = "Give it a capex, or fix the size."
     if isinstance(part, Generator) and isinstance(price := part.price_of("output_kw"), float) and price > 0:
-        per_kw = price * system.yearly(part.capacity_factors)
         repair = (
             "What is curtailed is not paid for. For a contract that pays for all that is produced, write "
-            f"opex_per_kw_year: {per_kw:.4g} in place of opex_per_kwh."
+            f"ppa_price_per_kwh: {price:g} in place of opex_per_kwh."
         )
     yield f"{part.name}: its size costs nothing, so the optimum takes as much as is of any use. {repair}"
 
@@ -66,6 +65,13 @@ def _degradation(system: System, part: Component, figures: Figures) -> Iterator[
         f"{1 - (1 - end_loss) / (1 - loss):.1%} less, and the plant {'buys more or ' * has_backup}falls short. To "
         "size for the last year, set finance.degradation: last_year."
     )
+
+
+def _idle_grid(system: System, part: Component, figures: Figures) -> Iterator[str]:
+    paid = sum(figures["costs"].get(item, {}).get("annual_cost", 0.0) for item in ("fixed_charge", "minimum_charge"))
+    demand_kwh = sum(system.yearly(demand.kw) for demand in system.demands.values()) if paid else 0.0
+    if paid and figures["import_kwh"] + figures["export_kwh"] <= 1e-6 * demand_kwh:
+        yield f"{part.name}: it is not used, but its tariff costs {figure(paid)} a year. Remove it to save that."
 
 
 def _safe_side(summary: Figures) -> Iterator[str]:
@@ -104,7 +110,7 @@ def cautions(system: System, summary: Figures) -> Iterator[str]:
     yield from _by_products(system, summary)
     remarks = (
         remark
-        for check in (_free_size, _degradation)
+        for check in (_free_size, _idle_grid, _degradation)
         for part in system.components
         for remark in check(system, part, summary["components"][part.name])
     )

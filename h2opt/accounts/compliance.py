@@ -36,7 +36,10 @@ class Compliance:
         self._co2_periods = system.axis.periods(period) if period else None
 
     def _count(self, operation: Operation, count: counting.Count) -> Array:
-        amounts = (operation.flows[name][flow] * factor for (name, flow), factor in count.items())
+        amounts = (
+            factor * (operation.sizes[name][key] if key == "size_kw" else operation.flows[name][key])
+            for (name, key), factor in count.items()
+        )
         return sum(amounts, np.zeros(len(self.system.axis)))
 
     def checks(self, operation: Operation) -> Iterator[Check]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from h2opt.core.charges import yearly_charges
-from h2opt.core.component import Component
+from h2opt.core.component import Component, Cost
 from h2opt.core.operation import Operation
 from h2opt.core.starts import start_costs
 from h2opt.core.system import System
@@ -34,9 +34,10 @@ class Bill:
         return sum(self.items.values(), 0.0)
 
 
-def purchases(lifetime_years: float, project_years: int) -> int:
-    """How often something is bought in the course of the project."""
-    return math.ceil((project_years - ROUNDING_YEARS) / lifetime_years)
+def purchases(cost: Cost, project_years: int) -> list[float]:
+    """When something is bought, in years from the project's start. All but a purchase at 0 are replacements."""
+    first, life = min((cost.life_left or 0.0) * cost.lifetime_years, project_years), cost.lifetime_years
+    return [first + number * life for number in range(math.ceil((project_years - first - ROUNDING_YEARS) / life))]
 
 
 def bill_for(system: System, operation: Operation, part: Component) -> Bill:
@@ -50,13 +51,14 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
     for key, size in part.sizes.items():
         amount = operation.sizes[part.name][key]
         for cost in size.costs:
-            capex += amount * cost.capex
+            capex += amount * cost.capex * (cost.life_left is None)
             upkeep += amount * cost.upkeep_per_year
             annual = amount * (cost.annuity_per_year + cost.upkeep_per_year)
             items[cost.item] += annual * (1 - cost.worn_share)
             if cost.worn_share:
                 items["degradation"] += annual * cost.worn_share
-            embodied_kg += amount * cost.embodied_co2_kg * purchases(cost.lifetime_years, system.project_years)
+            if cost.embodied_co2_kg:
+                embodied_kg += amount * cost.embodied_co2_kg * len(purchases(cost, system.project_years))
     fixed = dict(items)
     for line in part.running:
         flow = operation.flows[part.name][line.flow]

@@ -23,7 +23,7 @@ Amounts = dict[str, Any]
 class Cost:
     """One line of the costs of one unit of a size."""
 
-    item: str  # "equipment", "stack", "cells", "inverter", "compression", "water", "offshore" or "land"
+    item: str  # "equipment", "stack", "cells", "inverter", "compression", "water", "offshore", "land" or "ppa"
     capex: float
     upkeep_per_year: float
     annuity_per_year: float
@@ -34,6 +34,9 @@ class Cost:
     financing_per_year: float = 0.0  # what of the annuity is owed to a rate other than the project's
     worn_by: str | None = None  # the flow that wears it out; `lifetime_years` and the annuity then hold while it idles
     lifetime_full_load_h: float = math.inf
+    life_left: float | None = (
+        None  # the share of its life that is left, if it exists; only replacements then cost capex
+    )
 
     def times(self, factor: float) -> "Cost":
         amounts = ("capex", "upkeep_per_year", "annuity_per_year", "embodied_co2_kg", "financing_per_year")

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.component import Component, Running
 from h2opt.core.kinds import Store
+from h2opt.core.kinds import Generator
 from h2opt.core.system import System
 from h2opt.core.units import Array
 
-Count = Mapping[tuple[str, str], float | Array]  # by a component's name and its flow
+Count = Mapping[tuple[str, str], float | Array]  # by a component's name and its flow, or its size
 
 
 def matching_roles(system: System) -> Count:
@@ -72,9 +73,12 @@ def capped_product_kg(system: System) -> Count:
 
 def uncovered_kw(system: System) -> Iterator[tuple[Count, NDArray[np.int64]]]:
     """What matching must cover less what covers it, and the periods in each of which that may not add up above 0."""
-    limits, roles = system.limits, matching_roles(system)
+    limits, roles = system.limits, dict(matching_roles(system))
     if not limits.renewable_matching:
         return
+    for part in (part for part in system.parts(Generator) if part.is_contracted):
+        del roles[part.name, part.output.name]
+        roles[part.name, "size_kw"] = -part.capacity_factors
     is_timed = np.ones(len(system.axis), dtype=bool)
     if (cheap := limits.cheap_hour_price_per_kwh) is not None:
         for _, line in _imports(system):

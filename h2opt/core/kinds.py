@@ -25,6 +25,7 @@ class Generator(Component):
 
     capacity_factors: Array
     km2_per_kw: float = 0.0
+    is_contracted: bool = False  # all that it could produce is bought, and so counts for matching
 
     @property
     def flows(self) -> tuple[Flow, ...]:

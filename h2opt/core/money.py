@@ -8,9 +8,19 @@ def recovery_factor(rate: float, years: float) -> float:
     return 1 / years if rate == 0 else rate / -math.expm1(-years * math.log1p(rate))
 
 
-def annuity(rate: float, lifetime_years: float, replacement_share: float, project_years: float) -> float:
-    """The yearly cost of 1 of capex. Replacements at another price are averaged in over the project."""
+def annuity(
+    rate: float, lifetime_years: float, replacement_share: float, project_years: float, life_left: float | None = None
+) -> float:
+    """The yearly cost of 1 of capex. Replacements at another price are averaged in over the project.
+
+    What exists already has a share of its life left, in which it costs nothing.
+    """
     first = recovery_factor(rate, lifetime_years)
+    if life_left is not None:
+        free_years = min(life_left * lifetime_years, project_years)
+        return (
+            first * replacement_share * (1 - recovery_factor(rate, project_years) / recovery_factor(rate, free_years))
+        )
     if replacement_share == 1 or lifetime_years >= project_years:
         return first
     first_life = recovery_factor(rate, project_years) / first  # its share of the project's discounted years

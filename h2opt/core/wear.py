@@ -22,7 +22,7 @@ def by_calendar(system: System, part: Component, line: Cost, full_load_h: float)
     """The line at so many full-load hours a year. It lasts no longer than the component."""
     life = min(line.lifetime_full_load_h / full_load_h, line.lifetime_years) if full_load_h > 0 else line.lifetime_years
     own, usual = (
-        line.capex * annuity(rate, life, line.replacement_share, system.project_years)
+        line.capex * annuity(rate, life, line.replacement_share, system.project_years, line.life_left)
         for rate in (part.rate, system.rate)
     )
     return replace(line, lifetime_years=life, annuity_per_year=own, financing_per_year=own - usual, worn_by=None)

@@ -121,9 +121,8 @@ def _yearly_limits(system: System, elements: list[Element], loss_weight: float) 
 def _matching(system: System, elements: list[Element]) -> Iterator[FlowConstraint]:
     for (count, groups), suffix in zip(counting.uncovered_kw(system), ("", " over the year"), strict=False):
         by_step = groups.max() + 1 == len(groups)
-        yield FlowConstraint(
-            f"renewable_matching{suffix}", _on_elements(count, elements), 0.0, None if by_step else groups
-        )
+        terms, sizes = _on_elements(count, elements), {key: kw for key, kw in count.items() if key[1] == "size_kw"}
+        yield FlowConstraint(f"renewable_matching{suffix}", terms, 0.0, None if by_step else groups, sizes=sizes)
 
 
 def flow_rules(system: System, elements: list[Element], loss_weight: float) -> Iterator[FlowConstraint]:

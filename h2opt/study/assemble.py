@@ -24,6 +24,7 @@ from h2opt.study.study import Study, origin_of
 from h2opt.technologies import TECHNOLOGIES
 from h2opt.technologies.shared.building import Builder, cost_of_capital
 from h2opt.technologies.shared.buying import as_bought
+from h2opt.technologies.shared.existing import check_existing
 from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
 
 
@@ -177,6 +178,8 @@ def assemble(study: Study, inputs: Inputs) -> System:
                 builder.warnings.append(f"{name}: no cost is given, so it counts as free.")
             built = TECHNOLOGIES[part.type].build(builder, name, part)
             components.append(as_bought(built, part, builder.costing(part)) if isinstance(part, BuiltKeys) else built)
+            if isinstance(part, BuiltKeys) and part.remaining_life_years:
+                builder.warnings += check_existing(components[-1], builder.costing(part))
     cooking = build_cooking(study, inputs.axis, builder.warnings)
     with faults.gather(f"{origin.label}, demand"):
         demands = _demands(study, inputs, cooking)

@@ -11,6 +11,10 @@ from h2opt.study.yaml_text import parse_yaml
 
 PHYSICAL_KEYS = frozenset(PvPhysics.model_fields) | frozenset(WindPhysics.model_fields)
 _NAMED = ("components", "scenarios", "sensitivity")  # sections whose keys the user chooses
+_OWNERS_COSTS = (  # which the seller bears under a contract
+    *("capex_per_kw", "fixed_capex", "capex_curve", "inverter"),
+    *("opex_share", "opex_per_kw_year", "opex_per_kwh", "land_rent_per_km2_year"),
+)
 
 # Keys that say the same thing in two ways: setting one side drops the other.
 _RIVALS: list[tuple[Iterable[str], Iterable[str]]] = [
@@ -32,6 +36,8 @@ def rivals_of(key: str) -> set[str]:
     """The keys beside it that give way when `key` is set."""
     if key == "profile":
         return set(PHYSICAL_KEYS)
+    if key == "ppa_price_per_kwh":
+        return set(_OWNERS_COSTS)
     return {rival for pair in _RIVALS for ours, theirs in (pair, pair[::-1]) if key in ours for rival in theirs}
 
 

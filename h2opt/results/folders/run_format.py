@@ -38,7 +38,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "cost": (
         component.Cost,
         "item capex upkeep_per_year annuity_per_year lifetime_years replacement_share embodied_co2_kg worn_share "
-        "financing_per_year worn_by lifetime_full_load_h",
+        "financing_per_year worn_by lifetime_full_load_h life_left",
     ),
     "charge": (charges.Charge, "key item month price floors peak"),
     "sum": (charges.Sum, "constant flows amounts paid"),

@@ -10,7 +10,14 @@ from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
 from h2opt.technologies import TECHNOLOGIES
 
 Summary = Mapping[str, Any]
-_ITEMS = {"co2": "CO2 price", "import": "imports", "export": "exports", "oxygen": "oxygen sold", "heat": "heat sold"}
+_ITEMS = {
+    "co2": "CO2 price",
+    "ppa": "PPA",
+    "import": "imports",
+    "export": "exports",
+    "oxygen": "oxygen sold",
+    "heat": "heat sold",
+}
 
 
 class CostLine(NamedTuple):

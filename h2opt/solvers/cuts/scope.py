@@ -24,7 +24,7 @@ _KNOWN_FIELDS: dict[type, set[str]] = {
     Limits: {"land_km2"},
     Demand: {"kw", "offtake", "price_per_unit"},
     Offtake: {"period", "periods", "min_kw", "max_kw"},
-    Generator: _COMPONENT | {"capacity_factors", "km2_per_kw"},
+    Generator: _COMPONENT | {"capacity_factors", "km2_per_kw", "is_contracted"},
     Electrolyser: _COMPONENT | {"running", "curve_input", "curve_output", "min_load", "auxiliary_kwh_per_kwh"},
     Battery: _STORE | {"duration_h"},
     Tank: _STORE | {"max_flow_share_per_h"},

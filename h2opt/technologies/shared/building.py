@@ -62,11 +62,24 @@ class Costing:
         self, item: str, capex: float, upkeep: float, life_years: float | None, replacement_share: float, co2_kg: float
     ) -> Cost:
         life_years = life_years or self.lifetime_years
+        left = None
+        if self.part.remaining_life_years:  # each part is as far through its life as the whole is
+            left = math.inf if item == "fixed" else self.part.remaining_life_years / self.lifetime_years
         own, usual = (
-            capex * annuity(rate, life_years, replacement_share, self.finance.project_years)
+            capex * annuity(rate, life_years, replacement_share, self.finance.project_years, left)
             for rate in (self.rate, cost_of_capital(self.finance.wacc, self.premium))
         )
-        return Cost(item, capex, upkeep, own, life_years, replacement_share, co2_kg, financing_per_year=own - usual)
+        return Cost(
+            item,
+            capex,
+            upkeep,
+            own,
+            life_years,
+            replacement_share,
+            co2_kg,
+            financing_per_year=own - usual,
+            life_left=left,
+        )
 
     def degradation(self, end_loss: float, life_years: float) -> dict[str, float]:
         """The loss that the plant is sized for, where it grows evenly to `end_loss`. Empty where there is none."""

@@ -21,6 +21,8 @@ class GeneratorKeys(BuiltKeys):
 
     profile: Series | None = None
     """Capacity factors from 0 to 1, in place of the site's weather."""
+    ppa_price_per_kwh: Amount | None = None
+    """It is bought pay-as-produced: all that it could produce is paid for, and counts for renewable matching."""
     degradation_per_year: Share = 0
     """The share of the first output that is lost each year. `finance.degradation` says which loss applies."""
     power_density_mw_per_km2: Positive | None = None
@@ -62,12 +64,18 @@ def build_generator(
         span = overlap(span, (0, most_kw), f"its area holds {most_kw:,.6g} kW, less than size_kw. Change one of them.")
     if name in builder.barred:
         span = overlap(span, (0, 0), "the wind here is too strong for its class. Choose another turbine, or size 0.")
-    profile = builder.series(name, "profile")
+    profile, costs = builder.series(name, "profile"), worn(costs, worn_share)
+    if part.ppa_price_per_kwh is not None:
+        if any(cost.capex for cost in costs):
+            builder.warnings.append(f"{name}: its capex is paid on top of ppa_price_per_kwh. Remove one if it is not.")
+        per_kw = part.ppa_price_per_kwh * kept * builder.axis.yearly(profile)
+        costs.append(Cost("ppa", 0.0, per_kw, 0.0, costing.lifetime_years))
     return Generator(
         **common_fields(name, part, costing, "output_kw"),
-        sizes={"size_kw": Size(*span, tuple(worn(costs, worn_share)))},
+        sizes={"size_kw": Size(*span, tuple(costs))},
         capacity_factors=profile if kept == 1 else profile * kept,
         km2_per_kw=km2_per_kw if part.stands_on_land else 0.0,
+        is_contracted=part.ppa_price_per_kwh is not None,
         details={**builder.details.get(name, {}), **degradation},
     )
 

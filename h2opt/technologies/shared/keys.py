@@ -46,6 +46,8 @@ class BuiltKeys(Section):
     """`[size, share]` pairs: at that size, each kW costs that share of the capex. A store's size is its content."""
     lifetime_years: Life | None = None
     """Its life, which may be fractional, or `project`. Needed where there is capex."""
+    remaining_life_years: Annotated[Number, Field(ge=0.01)] | None = None
+    """It exists already, at a fixed size, and lasts so much longer. Its capex is paid only to replace it."""
     opex_share: Share = 0
     """Upkeep a year, as a share of the whole capex."""
     opex_per_kw_year: Amount = 0
@@ -85,4 +87,4 @@ class Compression(Equipment):
 
 def has_a_cost(part: BuiltKeys) -> bool:
     """Whether one is given, even as 0."""
-    return any(key.startswith(("capex_per", "opex_per", "fixed_capex")) for key in part.model_fields_set)
+    return any(key.startswith(("capex_per", "opex_per", "fixed_capex", "ppa_")) for key in part.model_fields_set)
