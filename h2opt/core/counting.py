@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.component import Component, Running
-from h2opt.core.kinds import Store
-from h2opt.core.kinds import Generator
+from h2opt.core.kinds import Generator, Store
 from h2opt.core.system import System
 from h2opt.core.units import Array
 

@@ -63,7 +63,8 @@ def _add_flow_rules(network: pypsa.Network, layout: Layout, unit_kw: float) -> N
             most = over_time(rule.most)
         else:
             total = total.groupby(over_time(rule.groups).rename("group")).sum()
-            most = xr.DataArray(rule.most, {"group": np.unique(rule.groups)}, "group")
+            groups = np.unique(rule.groups)
+            most = xr.DataArray(rule.most + np.zeros(len(groups)), {"group": groups}, ["group"])
         mask = None if rule.steps is None else over_time(rule.steps)
         network.model.add_constraints(total, "<=", most / unit_kw, rule_label(rule.name), mask=mask)
 

@@ -12,7 +12,7 @@ from h2opt.study.yaml_text import parse_yaml
 PHYSICAL_KEYS = frozenset(PvPhysics.model_fields) | frozenset(WindPhysics.model_fields)
 _NAMED = ("components", "scenarios", "sensitivity")  # sections whose keys the user chooses
 _OWNERS_COSTS = (  # which the seller bears under a contract
-    *("capex_per_kw", "fixed_capex", "capex_curve", "inverter"),
+    *("capex_per_kw", "fixed_capex", "capex_curve"),
     *("opex_share", "opex_per_kw_year", "opex_per_kwh", "land_rent_per_km2_year"),
 )
 

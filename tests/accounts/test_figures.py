@@ -210,8 +210,8 @@ def test_the_net_present_cost_follows_a_components_own_rate():
 def test_warnings_of_a_tax_that_is_not_paid_and_of_a_size_that_is_free():
     assert warned(sized("tax-lowers-cost/study").summary, "tax_rate", "7.60% to 6.52%")
     assert not warned(sized("tax-lowers-cost/study", finance__wacc__tax_rate=0).summary, "tax_rate")
-    assert warned(sized("ppa-pays-only-for-use/study").summary, "wind: its size costs nothing", "197.1")
-    repaired = {"components__wind__opex_per_kwh": 0, "components__wind__opex_per_kw_year": 197.1}
+    assert warned(sized("ppa-pays-only-for-use/study").summary, "wind: its size costs nothing", "ppa_price_per_kwh")
+    repaired = {"components__wind__opex_per_kwh": 0, "components__wind__ppa_price_per_kwh": 0.05}
     summary = sized("ppa-pays-only-for-use/study", **repaired).summary
     assert summary["annual_cost"] == pytest.approx(80_627.5)
     assert not warned(summary, "costs nothing")

@@ -30,7 +30,7 @@ def test_a_ppa_pays_for_all_that_is_produced(wind):
 def test_its_curtailed_energy_counts_for_matching(wind, method):
     """A day's mean of 100 kW needs 100 / 0.45 kW of wind, which cannot all be used."""
     parts = {"wind": wind | {"ppa_price_per_kwh": 0.05}, "grid": GRID, "electrolyser": ELECTROLYSER}
-    keys = study(parts, kg_per_h=2, limits={"renewable_matching": "day"})
+    keys = study(parts, kg_per_h=2, limits={"renewable_matching": "month"})
     result = h2opt.size(keys, method)
     assert result.summary["components"]["wind"]["size_kw"] == approx(100 / 0.45)
     assert result.summary["annual_cost"] == approx(43_800 + (100 - 10 / 0.45) * 4380 * 0.12 + 10_000)

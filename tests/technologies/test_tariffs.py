@@ -21,7 +21,7 @@ def grid(**keys):
 
 
 def tariff_file(folder, **keys):
-    (folder / "tariff.json").write_text(json.dumps(keys))
+    (folder / "tariff.json").write_text(json.dumps(keys, default=float))
     return str(folder / "tariff.json")
 
 
@@ -255,7 +255,7 @@ def test_barrier_equals_reference(tmp_path, seed):
     if seed < 2:
         assert_feasible_in_network(fast)
         fast.save(tmp_path / "run")
-        again = h2opt.load(tmp_path / "run")
+        again = h2opt.load_result(tmp_path / "run")
         assert type(again)(*parts_of(again)).summary["components"] == fast.summary["components"]
 
 

@@ -51,7 +51,7 @@ class Calendar:
         is_within_hours = (starts.minute.to_numpy() + 60 * step_h <= 60 + 1e-9).all()
         count = 1 if is_within_hours else int(np.ceil(12 * step_h))
         middles = [starts + pd.Timedelta(hours=step_h * (part + 0.5) / count) for part in range(count)]
-        places = np.array([[each.dayofweek >= 5, each.month - 1, each.hour] for each in middles], dtype=np.int64)
+        places = np.array([[each.day_of_week >= 5, each.month - 1, each.hour] for each in middles], dtype=np.int64)
         return tuple(places.swapaxes(0, 1))
 
     def periods(self, schedule: NDArray[np.int64]) -> NDArray[np.int64]:

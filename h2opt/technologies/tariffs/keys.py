@@ -6,16 +6,23 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from h2opt.core.section import Amount, Count, File, Number, Positive, Section, Share
 from h2opt.inputs.keys.series import Series
 from h2opt.inputs.tariffs import SCHEDULE, Fee, Lookback, Periods, Tariff, Tier
 
+
+def _twelve(prices: list[float]) -> list[float]:
+    if len(prices) != 12:
+        raise ValueError(f"there are {len(prices)} prices. Give one for all months, or 12 from January on.")
+    return prices
+
+
 Months = Annotated[list[Annotated[Count, Field(ge=1, le=12)]], Field(min_length=1)]
 Hour = Annotated[Count, Field(le=24)]
 Monthly = Annotated[
-    Annotated[Amount, Tag("<number>")] | Annotated[list[Amount], Field(min_length=12, max_length=12), Tag("<list>")],
+    Annotated[Amount, Tag("<number>")] | Annotated[list[Amount], AfterValidator(_twelve), Tag("<list>")],
     Discriminator(lambda value: "<list>" if isinstance(value, list) else "<number>"),
 ]
 
