@@ -1,12 +1,14 @@
 """What is paid in each year of the project."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from h2opt.accounts.costs import ROUNDING_YEARS, SALES, Bill, purchases
 from h2opt.accounts.grid_bills import ITEMS
+from h2opt.core.component import Cost
+from h2opt.core.delivery import Delivery
 from h2opt.core.money import recovery_factor
 from h2opt.core.operation import Operation
 from h2opt.core.system import System
@@ -25,32 +27,50 @@ def cash_flow(
     component's remaining life would bear. `financing` is what capital at a component's own rate costs beyond the
     project's. So the present values add up to the annual cost over the recovery factor.
     """
-    years, rate = system.project_years, system.rate
-    columns = {name: np.zeros(years + 1) for name in _COLUMNS}
-    discounted_replacements = np.zeros(years + 1)
+    columns = {name: np.zeros(system.project_years + 1) for name in _COLUMNS}
     columns["unserved"][1:] = unserved_cost
-    financing = 0.0
+    bought: list[tuple[Cost, float]] = []
     for bill in bills.values():
-        part = bill.part
         columns["investment"][0] += bill.capex
         columns["upkeep"][1:] += bill.upkeep - bill.fixed.get("ppa", 0.0)
         columns["imports"][1:] += bill.fixed.get("ppa", 0.0)
         for item, amount in bill.running.items():
             columns[_COLUMN_OF_ITEM.get(item, "other")][1:] += amount
-        for key, size in part.sizes.items():
-            for cost in size.costs:
-                last_price, life = cost.capex * operation.sizes[part.name][key], cost.lifetime_years
-                financing += cost.financing_per_year * operation.sizes[part.name][key]
-                if not (dues := purchases(cost, years)):
-                    continue
-                if dues[-1]:
-                    last_price *= cost.replacement_share
-                for due in filter(None, dues):
-                    year = max(math.ceil(due - ROUNDING_YEARS), 1)
-                    columns["replacement"][year] += last_price
-                    discounted_replacements[year] += last_price * (1 + rate) ** -due
-                if (left := dues[-1] + life - years) > 1e-9:
-                    columns["salvage"][years] -= last_price * recovery_factor(rate, life) / recovery_factor(rate, left)
+        sizes = operation.sizes[bill.part.name]
+        bought += [(cost, sizes[key]) for key, size in bill.part.sizes.items() for cost in size.costs]
+    return _over_the_lives(system, columns, bought)
+
+
+def with_delivery(system: System, delivery: Delivery, served: float, plant: Mapping[str, Array]) -> dict[str, Array]:
+    """A plant's cash flow with that of its delivery, which carries the share `served` of what it is built for."""
+    columns = {name: np.zeros(system.project_years + 1) for name in _COLUMNS}
+    bought = [(cost, 1.0) for step in delivery.chain.steps for cost in step.costs]
+    columns["investment"][0] = sum(cost.capex for cost, _ in bought)
+    columns["upkeep"][1:] = sum(cost.upkeep_per_year for cost, _ in bought)
+    columns["other"][1:] = served * sum(step.hire_per_year + step.running_per_year for step in delivery.chain.steps)
+    own = _over_the_lives(system, columns, bought)
+    return dict(plant) | {name: column + plant.get(name, 0.0) for name, column in own.items()}
+
+
+def _over_the_lives(
+    system: System, columns: dict[str, Array], bought: Iterable[tuple[Cost, float]]
+) -> dict[str, Array]:
+    """With the replacements, salvage and financing of so many units of each cost line, and the sums."""
+    years, rate = system.project_years, system.rate
+    discounted_replacements, financing = np.zeros(years + 1), 0.0
+    for cost, size in bought:
+        last_price, life = cost.capex * size, cost.lifetime_years
+        financing += cost.financing_per_year * size
+        if not (dues := purchases(cost, years)):
+            continue
+        if dues[-1]:
+            last_price *= cost.replacement_share
+        for due in filter(None, dues):
+            year = max(math.ceil(due - ROUNDING_YEARS), 1)
+            columns["replacement"][year] += last_price
+            discounted_replacements[year] += last_price * (1 + rate) ** -due
+        if (left := dues[-1] + life - years) > 1e-9:
+            columns["salvage"][years] -= last_price * recovery_factor(rate, life) / recovery_factor(rate, left)
     if financing:
         columns["financing"] = np.append(0.0, np.full(years, financing))
     total = np.sum(list(columns.values()), axis=0)

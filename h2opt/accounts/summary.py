@@ -12,6 +12,7 @@ from h2opt.accounts.cash_flow import cash_flow
 from h2opt.accounts.cautions import cautions
 from h2opt.accounts.compliance import Compliance
 from h2opt.accounts.costs import SALES, Bill, bill_for, unserved_costs
+from h2opt.accounts.delivery import delivery_figures, delivery_remarks
 from h2opt.accounts.emissions import co2_figures
 from h2opt.accounts.grid_bills import monthly_bills
 from h2opt.accounts.inputs import describe_period
@@ -19,6 +20,7 @@ from h2opt.accounts.shortfall import shortfall
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.kinds import Inverter, Store
 from h2opt.core.operation import GAP_LIMIT, Operation, relative_gap
 from h2opt.core.standing import remark_keys
@@ -203,6 +205,10 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         },
     }
     remarks = list(cautions(system, summary))
+    if system.delivery:
+        delivery = delivery_figures(system.delivery, summary)
+        summary |= {DELIVERED_COST: delivery[DELIVERED_COST], "delivery": delivery}
+        remarks += delivery_remarks(system, system.delivery, delivery)
     if system.investor:
         case = BusinessCase(system, system.investor, summary, flows)
         summary["business_case"] = figures = case.figures()

@@ -17,6 +17,7 @@ from h2opt.app.session import Session
 from h2opt.core.carriers import CARRIERS
 from h2opt.core.errors import InputError
 from h2opt.core.section import Range, Section
+from h2opt.inputs.keys.delivery import Place
 from h2opt.inputs.keys.finance import Capital
 from h2opt.inputs.keys.physics import PowerCurve, PowerRange
 from h2opt.inputs.keys.series import SeriesFile
@@ -27,6 +28,7 @@ _CLEARED = "none"
 _SECTIONS: dict[type[Section], tuple[str, dict[str, Any]]] = {
     Range: ("a range", {}),
     SeriesFile: ("a file", {}),
+    Place: ("coordinates", {}),
     Capital: ("its parts", {}),
     PowerRange: ("a range of power", {"min_kw": 0}),
     PowerCurve: ("a power curve", {}),

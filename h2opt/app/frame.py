@@ -12,6 +12,7 @@ from h2opt.app.reading import Reading
 from h2opt.app.session import current_session
 from h2opt.app.views.answer import answer_panel
 from h2opt.app.views.components import components_page
+from h2opt.app.views.delivery import delivery_page
 from h2opt.app.views.demand import demand_page
 from h2opt.app.views.results import results_page
 from h2opt.app.views.sensitivity import sensitivity_page
@@ -25,6 +26,7 @@ PAGES: dict[str, Callable[[Form], None]] = {
     "Site": site_page,
     "Demand": demand_page,
     "Components": components_page,
+    "Delivery": delivery_page,
     "Finance": finance_page,
     "Limits and rules": limits_page,
     "What if": what_if_page,

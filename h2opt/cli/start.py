@@ -52,14 +52,15 @@ def check_command(
 
 def list_command(
     topic: Annotated[
-        str | None, typer.Argument(help="catalogs, turbines, modules, inverters, samples or loads.", show_default=False)
+        str | None,
+        typer.Argument(help="catalogs, turbines, modules, inverters, samples, loads or ports.", show_default=False),
     ] = None,
     words: Annotated[list[str] | None, typer.Argument(help="Words that a row must hold.", show_default=False)] = None,
     min_kw: Annotated[float | None, typer.Option(help="The least rated power.")] = None,
     max_kw: Annotated[float | None, typer.Option(help="The greatest rated power.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print every row, as JSON.")] = False,
 ) -> None:
-    """List and search catalogs, turbines, modules, inverters, samples and load profiles."""
+    """List and search catalogs, turbines, modules, inverters, samples, load profiles and ports."""
     from rich.console import Console
     from rich.table import Table
 

@@ -7,10 +7,12 @@ from h2opt.accounts.emissions import co2_key
 from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
 from h2opt.core.carriers import levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.digits import currency_suffix, figure, size_text
 from h2opt.core.standing import excess_words, parted
+from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
-from h2opt.results.plots.overview import levelised, series_table, sized_count
+from h2opt.results.plots.overview import headline_costs, levelised, series_table, sized_count
 from h2opt.results.plots.tables import Table, cell_text
 
 Figures = Mapping[str, Any]
@@ -39,6 +41,14 @@ def _show_series(summary: Figures) -> None:
         show_table(table.headings, ([cell_text(cell) for cell in row] for row in table.rows), text_columns=2)
 
 
+def _show_titled(table: Table) -> None:
+    say(f"\n{table.title}", "bold")
+    rows = [[cell_text(cell) for cell in row] for row in table.rows]
+    show_table(table.headings, rows, text_columns=max([*table.is_numeric(), True].index(True), 1))
+    if table.note:
+        say(table.note)
+
+
 def _component_rows(summary: Figures, keys: list[str]) -> Iterator[list[str]]:
     def money(figures: Figures) -> list[str]:
         return [figure(figures["annual_cost"]), *(figure(figures[key], 3) for key in keys)]
@@ -64,7 +74,8 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
         delivered, unserved = summary["delivered"][key], summary["unserved"][key]
         if delivered + unserved:
             short = f", {figure(unserved)} {unit} unserved" if unserved > 1e-9 * delivered else ""
-            yield f"{carrier}: {figure(delivered)} {unit} delivered a year{short}"
+            where = " at the gate" if "delivery" in summary else ""
+            yield f"{carrier}: {figure(delivered)} {unit} delivered a year{where}{short}"
     share, co2_t = summary["renewable_share"], summary["co2"]["running_t_per_year"]
     if (share is not None and share < 1) or co2_t > 0:
         renewable = "" if share is None else f"Renewable share {share:.1%}; "
@@ -99,6 +110,10 @@ def show_summary(summary: Figures) -> None:
         if key == "lcoh_per_kg" and summary["lcoh_without_tank_per_kg"] != summary[key]:
             line += f" ({figure(summary['lcoh_without_tank_per_kg'])} without the tank)"
         say(line, "bold")
+    for table in delivery_tables(summary):
+        _show_titled(table)
+    if summary.get(DELIVERED_COST) is not None:
+        say(f"Delivered cost {figure(summary[DELIVERED_COST])}{currency} per kg", "bold")
     warnings, notes = parted(summary)
     show_warnings(warnings)
     for finding in (*_findings(summary, currency), *run_findings(summary)):
@@ -124,7 +139,10 @@ def _comparison_rows(runs: list[Figures]) -> Iterator[list[str]]:
     lines = {
         f"Capex{currency}": [run["capex"] for run in runs],
         f"Cost a year{currency}": [run["annual_cost"] for run in runs],
-        **{f"{name}{currency}/{unit}": [run[key] for run in runs] for key, (name, unit) in levelised(runs[0]).items()},
+        **{
+            f"{name}{currency}/{unit}": [run[key] for run in runs]
+            for key, (name, unit) in headline_costs(runs[0]).items()
+        },
         "Fuel, l a year": [run["totals"]["fuel_l"] or None for run in runs],
         "Imports, kWh a year": [run["totals"]["import_kwh"] or None for run in runs],
     }
@@ -174,7 +192,7 @@ def show_inputs(description: Figures) -> None:
 
 def show_sweep(summary: Figures) -> None:
     scenarios = summary["scenarios"]
-    costs = levelised(next(iter(scenarios.values())))
+    costs = headline_costs(next(iter(scenarios.values())))
     key = next((key for key in costs if any(each[key] for each in scenarios.values())), "lcoe_per_kwh")
     name, unit = costs[key]
     money = f" in {summary['currency']}" if summary["currency"] else ""
@@ -195,11 +213,7 @@ def show_tables(summary: Figures, tables: Iterable[Table]) -> None:
     say(summary["name"], "bold")
     show_warnings(warnings)
     for table in tables:
-        say(f"\n{table.title}", "bold")
-        rows = [[cell_text(cell) for cell in row] for row in table.rows]
-        show_table(table.headings, rows, text_columns=max([*table.is_numeric(), True].index(True), 1))
-        if table.note:
-            say(table.note)
+        _show_titled(table)
     say()
     for finding in summary.get("findings", ()):
         say(finding)

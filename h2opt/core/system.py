@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN, Carrier, in_order
 from h2opt.core.component import Component
+from h2opt.core.delivery import Delivery
 from h2opt.core.investor import Investor
 from h2opt.core.kinds import Converter, Store
 from h2opt.core.time_axis import Period, TimeAxis
@@ -117,6 +118,7 @@ class System:
     investor: Investor | None = None
     is_sized_for_break_even: bool = False
     baseline: Baseline | None = None
+    delivery: Delivery | None = None
     currency: str | None = None
     site: Mapping[str, Any] = field(default_factory=dict)
     climate: Mapping[str, Array] = field(default_factory=dict)

@@ -27,6 +27,7 @@ FORMAT_VERSION = 1
 TEXT_COLUMNS = {
     *("scenario", "site", "country", "kind", "key", "design", "weather", "weather_terms"),
     *("status", "message", "method", "warnings", "notes", "series", "checksum"),
+    *("delivery_shipped_as", "delivery_from_port", "delivery_product"),
 }
 _SEALED = ("summary", "study", "table")
 

@@ -59,6 +59,7 @@ class Sweep(RunTable, AtlasViews):
         return Atlas(
             self.table,
             types={name: kind for each in summary["scenarios"].values() for name, kind in each["types"].items()},
+            product_tanks={name for each in summary["scenarios"].values() for name in each.get("holds", ())},
             currency=summary["currency"],
             cell_deg=summary["cell_deg"] and tuple(summary["cell_deg"]),
             potential=study.sites.potential if study.sites else Potential(),

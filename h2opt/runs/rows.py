@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from h2opt.accounts.business.case import MAIN_FIGURES
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN, levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.errors import InputError, SolveError
 from h2opt.core.notes import Note
 from h2opt.core.standing import remark_keys, remarks_in, unproven_runs
@@ -54,6 +55,13 @@ _BASELINE = {
     "saving_payback_years": "payback_years",
     "cost_per_t_avoided": "cost_per_t_avoided",
 }
+_DELIVERY = {
+    f"delivery_{key}": key
+    for key in (
+        *("transport_cost_per_kg", "loss_cost_per_kg", "arriving_kg", "land_km", "sea_km"),
+        *("shipped_as", "from_port", "product"),
+    )
+}
 _MOST_REMARKS = 5  # of each kind
 
 
@@ -93,9 +101,21 @@ def business_figures(summary: Summary) -> Row:
     return figures | {column: baseline[key] for column, key in _BASELINE.items() if baseline}
 
 
+def _delivery_figures(summary: Summary) -> Row:
+    """The delivered cost and its parts, if the run has a delivery; for hydrogen, the cost in each form too."""
+    if not (own := summary.get("delivery")):
+        return {}
+    forms = own["forms"] if len(own["forms"]) > 1 else {}
+    return {
+        DELIVERED_COST: own[DELIVERED_COST],
+        **{column: own[key] for column, key in _DELIVERY.items()},
+        **{f"delivery_cost_as_{name}_per_kg": forms[name][DELIVERED_COST] for name in sorted(forms)},
+    }
+
+
 def costs_in(figures: Mapping[str, Any]) -> tuple[str, ...]:
     """The keys of the costs by which runs with such a summary or row are compared, the most telling first."""
-    return (*levelised_in(figures), *_COSTS[2:])
+    return (*[DELIVERED_COST] * (DELIVERED_COST in figures), *levelised_in(figures), *_COSTS[2:])
 
 
 def _head(status: str, message: str, remarks: Iterable[str]) -> Row:
@@ -125,7 +145,7 @@ def result_row(
     row |= {
         column: summary[which][key] if key else summary[which] for column, (which, key) in _products(summary).items()
     }
-    row |= business_figures(summary)
+    row |= business_figures(summary) | _delivery_figures(summary)
     row |= {
         "country_risk_premium": system.site["country_risk_premium"],
         "rate": system.rate,
@@ -140,6 +160,7 @@ def result_row(
         figures |= {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items() if key in figures}
         if barred is not None and "max_reference_wind_m_per_s" in TECHNOLOGIES[part.type].keys.model_fields:
             figures["barred"] = float(part.name in barred)
+        row |= {f"{part.name}_{key}": figures[key] for key in _products(summary) if key in figures}
         for key in _COMPONENT_COLUMNS:
             if key in figures and (figures[key] is not None or key not in _ONLY_WITH_A_VALUE):
                 row[f"{part.name}_{key}"] = figures[key] if has_flows or key not in _FLOWS else None
@@ -167,20 +188,30 @@ def as_arrow(rows: Sequence[Row]) -> pa.Table:
 
 def sweep_table(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:
     """A sweep's columns in their fixed order. Every component has its sizes, even where no site was solved."""
+    products = _products(table)
+    forms = sorted(column for column in table if column.startswith("delivery_cost_as_"))
+    delivery = (DELIVERED_COST, *_DELIVERY, *forms) if DELIVERED_COST in table else ()
     own = [
         f"{name}_{key}"
         for name, kind in types.items()
-        for key in _COMPONENT_COLUMNS
+        for key in (*_COMPONENT_COLUMNS, *products)
         if f"{name}_{key}" in table or key in TECHNOLOGIES[kind].sizes
     ]
     business = (key for key in (*MAIN_FIGURES, *_BASELINE) if key in table)
-    table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *_products(table), *business, *own))))
-    return table.astype({name: "str" for name in _SITE_COLUMNS if name in TEXT_COLUMNS})
+    table = table.reindex(columns=list(dict.fromkeys((*_SITE_COLUMNS, *products, *delivery, *business, *own))))
+    return table.astype({name: "str" for name in (*_SITE_COLUMNS, *delivery) if name in TEXT_COLUMNS})
 
 
 def design_table(rows: Sequence[Row], first: Iterable[str], sized: Summary) -> pd.DataFrame:
     """The runs of one site: the columns `first`, then the sizes that `sized` has, the amounts and the texts."""
-    names = (*first, *business_figures(sized), *size_columns(sized), *_AMOUNTS, *_products(sized))
+    names = (
+        *first,
+        *business_figures(sized),
+        *size_columns(sized),
+        *_AMOUNTS,
+        *_products(sized),
+        *_delivery_figures(sized),
+    )
     figures = {name: [row.get(name) for row in rows] for name in names}
     texts = {name: [row.get(name) or None for row in rows] for name in ("method", "message", "warnings")}
     table: pd.DataFrame = typed(figures | texts).to_pandas()

@@ -16,6 +16,7 @@ from h2opt.core.units import Array
 from h2opt.inputs.keys.finance import Capital
 from h2opt.study.baseline import build_baseline
 from h2opt.study.cooking import build_cooking
+from h2opt.study.delivery.chains import at_the_gate, build_delivery
 from h2opt.study.demand import ProductDemand, products_of
 from h2opt.study.inputs import Inputs
 from h2opt.study.investor import build_investor
@@ -195,7 +196,12 @@ def assemble(study: Study, inputs: Inputs) -> System:
             demanded = [*demands, *([HYDROGEN] if cooking and cooking.from_surplus else [])]
             baseline = build_baseline(study.baseline, components, demanded, (), study.finance.co2_price_per_t)
         faults.raise_any()
-    axis = inputs.axis
+    axis, delivery = inputs.axis, None
+    if study.delivery:
+        with faults.gather(f"{origin.label}, delivery"):
+            delivery = build_delivery(study, demands, axis, inputs.site, rate, builder.warnings)
+            demands[delivery.product] = at_the_gate(demands[delivery.product], delivery.chain.gate_factor)
+        faults.raise_any()
     if axis.years % 1:
         builder.warnings.append(
             f"The period of {axis.hours:,g} hours is not a whole year: it is scaled to 8,760 hours."
@@ -214,6 +220,7 @@ def assemble(study: Study, inputs: Inputs) -> System:
         investor=investor,
         is_sized_for_break_even=bool(study.finance.investor and study.finance.investor.size_for_break_even),
         baseline=baseline,
+        delivery=delivery,
         project_years=study.finance.project_years,
         currency=study.finance.currency,
         site={**inputs.site, "country_risk_premium": inputs.premium},

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from h2opt.core.errors import suggest
 from h2opt.core.section import Section, size_limits
 from h2opt.study.carriers import carrier_conflicts
+from h2opt.study.delivery.chains import delivery_conflicts
 from h2opt.study.demand import products_of
 from h2opt.study.overrides import PHYSICAL_KEYS
 from h2opt.study.study import Study
@@ -131,5 +132,5 @@ def find_conflicts(study: Study) -> list[str]:
     """Each conflict, starting with its key."""
     if (count := len(study.components)) > MAX_COMPONENTS:
         return [f"components: there are {count:,}, and the limit is {MAX_COMPONENTS}. Offer fewer in one study."]
-    checks = (_components, _names, carrier_conflicts, _costs, _profiles, _feed_in, _limits, _output)
+    checks = (_components, _names, carrier_conflicts, _costs, _profiles, _feed_in, _limits, _output, delivery_conflicts)
     return [conflict for check in checks for conflict in check(study)]

@@ -24,7 +24,8 @@ from h2opt.technologies import TECHNOLOGIES
 RATE_KEY = "finance.currency"
 """Where a missing exchange rate is reported."""
 _MONEY_KEY = re.compile(r"(^|_)(capex|opex|price|rent|feed_in|charge)_per_|^fixed_capex$")
-_CATALOG_KEYS = ("description", "source", "note", "currency", "currency_year", "finance", "components")
+_DELIVERY_CATALOG = "costs-2025"
+_CATALOG_KEYS = ("description", "source", "note", "currency", "currency_year", "finance", "components", "delivery")
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Catalog:
     components: dict[str, Tree]
     notes: tuple[str, ...]
     """For a study that takes any of its entries."""
+    delivery: Tree | None
 
 
 def _beside(tree: Any, folder: Path) -> Any:
@@ -53,7 +55,9 @@ def _beside(tree: Any, folder: Path) -> Any:
 def _catalog(name: str, tree: Tree, notes: Iterable[str] = ()) -> Catalog:
     currency, finance, components = tree["currency"], tree.get("finance") or {}, tree.get("components") or {}
     notes = (*notes, *([Note(tree["note"])] if tree.get("note") else []))
-    return Catalog(name, currency.strip().upper(), tree.get("currency_year"), finance, components, notes)
+    return Catalog(
+        name, currency.strip().upper(), tree.get("currency_year"), finance, components, notes, tree.get("delivery")
+    )
 
 
 @cache
@@ -76,6 +80,9 @@ def _read_catalog(path: Path, name: str, _version: tuple[int, ...]) -> Catalog:
     entries = components.values() if isinstance(components, dict) else [None]
     if not isinstance(finance, dict) or not all(isinstance(entry, dict) for entry in entries):
         faults.append(f"{path.name}: finance and each of its components must be a set of keys, as in a study.")
+    delivery = tree.get("delivery") or {}
+    if not isinstance(delivery, dict) or not isinstance(delivery.get("cargoes") or {}, dict):
+        faults.append(f"{path.name}: delivery and its cargoes must be sets of keys, as in a study.")
     if faults:
         raise InputError(*faults)
     return _catalog(name, tree)
@@ -236,6 +243,34 @@ def _merge_component(
     return _with_cleared(merged, {key: value for key, value in later[1].items() if key not in ABOUT_AN_ENTRY})
 
 
+def _merge_delivery(
+    tree: Tree, catalogs: list[Catalog], finance: Tree, warnings: list[str], lacking: list[str]
+) -> Tree:
+    """Over the built-in costs of delivery, lay those of the study's catalogs and then its own."""
+    own, demand = tree["delivery"], tree.get("demand")
+    layers = [catalog for catalog in reversed(catalogs) if catalog.delivery]
+    if not any(catalog.name in CATALOG_NAMES for catalog in layers) and not _is_written_out(own):
+        layers.insert(0, _built_in(_DELIVERY_CATALOG))
+        warnings.append(Note(f"The default costs of delivery are those of {_DELIVERY_CATALOG}, in EUR of 2025."))
+    defaults: Tree = {}
+    for catalog in layers:
+        money = finance | {"currency": finance.get("currency") or catalog.currency}
+        defaults = _lay_over(defaults, _in_currency(catalog.delivery or {}, catalog, money, lacking))
+    demanded = [name for name, keys in demand.items() if keys] if isinstance(demand, dict) else []
+    products = [own["product"]] if own.get("product") else demanded
+    defaults["cargoes"] = {
+        name: cargo
+        for name, cargo in (defaults.get("cargoes") or {}).items()
+        if name in products or (HYDROGEN in products and isinstance(cargo, dict) and cargo.get("conversion"))
+    }
+    return _lay_over(defaults, own)
+
+
+def _is_written_out(delivery: Tree) -> bool:
+    """As in a saved study, which then needs neither a catalog nor its exchange rate."""
+    return {"tractor", "cargoes", "electricity_price_per_kwh", "loss_price_per_kwh"} <= set(delivery)
+
+
 def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tuple[Tree, list[str]]:
     """The study with its catalogs' defaults filled in, and what was assumed. Faulty components are left out."""
     merged, warnings, lacking = dict(tree), list[str](), list[str]()
@@ -272,5 +307,8 @@ def merge_catalogs(tree: Tree, files: Files, label: str, faults: Faults) -> tupl
         for name, own in tree["components"].items():
             with faults.gather(f"{label}, components.{name}"):
                 merged["components"][name] = _merge_component(name, own, catalogs, finance, warnings, lacking)
+    if isinstance(tree.get("delivery"), dict):
+        with faults.gather(f"{label}, delivery"):
+            merged["delivery"] = _merge_delivery(tree, catalogs, finance, warnings, lacking)
     faults.found += [f"{label}, {RATE_KEY}: {fault}" for fault in dict.fromkeys(lacking)]
     return merged, warnings

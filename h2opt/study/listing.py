@@ -11,6 +11,13 @@ from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.turbines import OTHER_NAMES, library
 
 
+def _ports() -> pd.DataFrame:
+    from h2opt.inputs.places.ports import all_ports
+
+    rows = [(each.name, each.code, each.country, *each.point, each.is_terminal) for each in all_ports()]
+    return pd.DataFrame(rows, columns=["name", "code", "country", "latitude", "longitude", "terminal"])
+
+
 def _catalogs() -> pd.DataFrame:
     from h2opt.study.catalog import list_catalogs
 
@@ -52,6 +59,7 @@ def _samples() -> pd.DataFrame:
 
 
 TOPICS: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {
+    "ports": ("Ports, for delivery.to and delivery.from_port", _ports),
     "catalogs": ("Default costs, for catalog", _catalogs),
     "turbines": ("Wind turbines, for turbine", _turbines),
     "modules": ("PV modules, for module", lambda: _devices(devices("module"), {"Technology": "technology"})),

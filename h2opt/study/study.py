@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, SerializeAsAny, Valida
 from pydantic_core import PydanticCustomError
 
 from h2opt.core.section import Files, Section
+from h2opt.inputs.keys.delivery import Delivery
 from h2opt.inputs.keys.finance import Finance
 from h2opt.inputs.keys.series import Time
 from h2opt.inputs.keys.site import Site
@@ -64,6 +65,8 @@ class Study(Section):
     """What must be delivered."""
     components: dict[str, ComponentKeys] = Field(min_length=1)
     """What may be built, by name. Each starts from the catalog's entry of its name, else of its `type`."""
+    delivery: Delivery | None = None
+    """The way from the plant's gate to the buyer."""
     limits: Limits = Field(default_factory=Limits)
     """Limits on the whole system."""
     rules: Rules = Field(default_factory=Rules)

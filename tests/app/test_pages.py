@@ -327,3 +327,18 @@ def test_a_process_has_a_row_for_each_input_and_its_product_a_demand(app):
     system = app.session.reading.system
     assert system.component("methanol_synthesis").takes == pytest.approx({"hydrogen": 0.189 * 33.33, "co2": 1.5})
     assert system.demands["methanol"].kw[0] == pytest.approx(7 * 5.5361)
+
+
+def test_a_delivery_is_added_and_changed(app):
+    app.go("Delivery")
+    app.set("delivery", True)
+    app.set("delivery.to", "Yokohama")
+    assert app.summary["delivery"]["to"] == "Yokohama (JPYOK)"
+    app.set("way", "legs")
+    app.set("delivery.legs.road.km", "250")
+    app.set("cargo", "tractor")
+    app.set("delivery.tractor.driver_price_per_h", "30")
+    keys = {"legs": {"road": {"km": 250}}, "tractor": {"driver_price_per_h": 30}}
+    expected = h2opt.size(h2opt.load_study(PLANT, {"delivery": keys})).summary["delivered_cost_per_kg"]
+    assert app.summary["delivered_cost_per_kg"] == pytest.approx(expected)
+    assert "Delivered cost" in app.texts("cards")[0]

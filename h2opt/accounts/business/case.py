@@ -8,7 +8,10 @@ import numpy as np
 
 from h2opt.accounts.business.returns import payback_years, rates_of_return, zero_of
 from h2opt.accounts.business.statement import Columns, Statement
+from h2opt.accounts.cash_flow import with_delivery
+from h2opt.accounts.delivery import served_share
 from h2opt.core.carriers import CARRIERS, HYDROGEN, Carrier
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.investor import Investor, Support
 from h2opt.core.system import System
 from h2opt.core.units import Array
@@ -41,12 +44,15 @@ class BusinessCase:
             each: amount for each, amount in delivered.items() if amount and summary[each.levelised_key] is not None
         }
         """What is sold in a year, the most refined first."""
+        self._at_gate, levelised = dict(self.amounts), {each: summary[each.levelised_key] for each in self.amounts}
+        if system.delivery and (sent := CARRIERS[system.delivery.product]) in self.amounts:
+            self.amounts[sent], levelised[sent] = summary["delivery"]["arriving_kg"], summary[DELIVERED_COST]
         demands = {each: system.demands.get(each.name) for each in self.amounts}
         self.stated = {
             each: own.price_per_unit for each, own in demands.items() if own and own.price_per_unit is not None
         }
         self.has_price = bool(self.stated) or not self.amounts
-        self.prices: dict[Carrier, float] = {each: summary[each.levelised_key] for each in self.amounts} | self.stated
+        self.prices: dict[Carrier, float] = levelised | self.stated
         supports = {"production_credit": terms.production_credit, "premium": terms.premium}
         self._supported_sums = {key: self._paid(own) for key, own in supports.items()}
         self.statement = self.statement_for(costs)
@@ -56,6 +62,9 @@ class BusinessCase:
             self.prices[product] = price
 
     def statement_for(self, costs: Mapping[str, Array]) -> Statement:
+        """For a cash flow of the plant, to which its delivery is added."""
+        if delivery := self.system.delivery:
+            costs = with_delivery(self.system, delivery, served_share(delivery, self.summary), costs)
         return Statement(self.terms, costs, self.system.rate, self._supported_sums)
 
     @property
@@ -66,7 +75,7 @@ class BusinessCase:
     def _supported(self, carrier: str) -> float:
         if carrier == HYDROGEN and self.hydrogen_goes_on:
             return float(self.summary["totals"]["hydrogen_made_kg"])
-        amount = self.amounts.get(CARRIERS[carrier], 0.0)
+        amount = self._at_gate.get(CARRIERS[carrier], 0.0)
         # Hydrogen that is bought and passed on earns nothing.
         return min(amount, self.summary["totals"]["hydrogen_made_kg"]) if carrier == HYDROGEN else amount
 
@@ -76,7 +85,7 @@ class BusinessCase:
         co2, made_kg = self.summary["co2"], self._supported(HYDROGEN)
         if self.hydrogen_goes_on or not made_kg:
             return 1000 * (co2["running_t_per_year"] - co2["exported_t_per_year"]) / made_kg if made_kg else 0.0
-        return float(co2["running_kg_per_kg"] * (self.amounts[CARRIERS[HYDROGEN]] / made_kg))
+        return float(co2["running_kg_per_kg"] * (self._at_gate[CARRIERS[HYDROGEN]] / made_kg))
 
     def per_unit(self, support: Support) -> float:
         return support.per_unit * (share_of_45v(self.co2_kg_per_kg) if support.is_45v else 1.0)

@@ -15,7 +15,16 @@ from h2opt.core.digits import size_text
 from h2opt.outputs.reports.assumptions import note_points, warning_points
 from h2opt.outputs.reports.document import Highlights, Points
 from h2opt.results.comparison import RUN_TITLES, Comparison
-from h2opt.results.plots.overview import Summary, levelised, money_of, run_title, series_table, side_by_side
+from h2opt.results.plots.delivery import delivery_tables
+from h2opt.results.plots.overview import (
+    Summary,
+    headline_costs,
+    levelised,
+    money_of,
+    run_title,
+    series_table,
+    side_by_side,
+)
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.technologies.registry import SIZE_UNITS
 
@@ -62,7 +71,7 @@ def why_none(form: Form, outcome: Outcome | None) -> None:
 
 def _headline(summary: Summary) -> Highlights:
     money = money_of(summary)
-    items = [(name, summary[key], f"{money}/{unit}") for key, (name, unit) in levelised(summary).items()]
+    items = [(name, summary[key], f"{money}/{unit}") for key, (name, unit) in headline_costs(summary).items()]
     return Highlights(
         [item for item in (*items, ("Annual cost", summary["annual_cost"], money)) if item[1] is not None]
     )
@@ -93,6 +102,8 @@ def _run(form: Form, outcome: Outcome) -> None:
     show.block(_headline(summary))
     show.block(warning_points(summary))
     show.table(_parts(summary))
+    for table in delivery_tables(summary, brief=True):
+        show.table(table)
     show.block(Points("Findings", [f"{finding}." for finding in run_findings(summary)]))
     if outcome.action == "size":
         words = "Write them into the study, to simulate them or to change one by hand."

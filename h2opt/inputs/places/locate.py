@@ -3,6 +3,8 @@
 import math
 
 EARTH_RADIUS_KM = 6371.0
+Point = tuple[float, float]
+"""Latitude and longitude."""
 
 
 def distance_km(first: tuple[float, float], second: tuple[float, float]) -> float:

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from h2opt.core.carriers import levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.outputs.databases import schema
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.folders.sweep_files import kept_folder
@@ -46,6 +47,12 @@ class Run:
         return digest.hexdigest()[:16]
 
 
+def delivery_columns(table: pd.DataFrame) -> dict[str, str]:
+    """By column of a delivery's figures, its name in the database."""
+    own = (str(column) for column in table if str(column).startswith((DELIVERED_COST, "delivery_")))
+    return {column: column.removeprefix("delivery_") for column in own} if DELIVERED_COST in table else {}
+
+
 def product_columns(table: pd.DataFrame) -> dict[str, dict[str, str]]:
     """By product beyond hydrogen, what the table of products calls each of its columns."""
     return {
@@ -79,6 +86,7 @@ def _of_variations(saved: RunTable) -> Run:
     known = {*schema.RESULTS.columns, *(f"{name}_{key}" for name in types for key in schema.COMPONENTS.columns)}
     known |= {column for columns in product_columns(table).values() for column in columns}
     known |= {f"{name}_size_kg_per_h" for name in types}
+    known |= set(delivery_columns(table))
     own = table[[column for column in table if column not in known]]
     names = [f"run {number + 1}" for number in table.index]
     overrides = [{key: value for key, value in row.items() if pd.notna(value)} for row in own.to_dict("records")]

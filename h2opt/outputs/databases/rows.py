@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from h2opt.outputs.databases import schema
-from h2opt.outputs.databases.folders import Run, product_columns
+from h2opt.outputs.databases.folders import Run, delivery_columns, product_columns
 from h2opt.runs.rows import UNIT_COSTS
 from h2opt.study.load import resolved_tree
 from h2opt.study.yaml_text import dump_yaml
@@ -40,6 +40,7 @@ def _products(run: Run) -> Iterator[tuple[schema.Table, pd.DataFrame]]:
         yield schema.PRODUCTS, rows(columns).assign(product=product)
     for name in run.types:
         yield schema.PROCESSES, rows({f"{name}_size_kg_per_h": "size_kg_per_h"}).assign(component=name)
+    yield schema.DELIVERIES, rows(delivery_columns(run.table))
 
 
 def _series(run: Run) -> Iterator[pd.DataFrame]:

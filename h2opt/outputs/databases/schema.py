@@ -70,7 +70,13 @@ PROCESSES = Table(
     _of(TEXT, "run_id scenario site component") | {"size_kg_per_h": NUMBER},
     ("run_id", "scenario", "site", "component"),
 )
+DELIVERIES = Table(
+    "h2opt_deliveries",
+    _of(TEXT, "run_id scenario site product shipped_as from_port")
+    | _of(NUMBER, "delivered_cost_per_kg transport_cost_per_kg loss_cost_per_kg arriving_kg land_km sea_km"),
+    ("run_id", "scenario", "site"),
+)
 TABLES = (RUNS, SCENARIOS, ANNUAL_COSTS, RESULTS, COMPONENTS, SERIES)
 """Those that every database has."""
-OPTIONAL_TABLES = (PRODUCTS, PROCESSES)
+OPTIONAL_TABLES = (PRODUCTS, PROCESSES, DELIVERIES)
 """Each is made by the first run that has rows for it, so the databases of earlier releases need no change."""

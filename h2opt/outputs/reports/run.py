@@ -15,13 +15,14 @@ from h2opt.outputs.reports.assumptions import OPTIMUM, RULES, assumptions_sectio
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import conditions, dispatch, money, prices, sankey
+from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import (
     Summary,
     cost_lines,
     cost_table,
     figure_table,
-    levelised,
+    headline_costs,
     money_of,
     run_title,
     size_table,
@@ -39,7 +40,7 @@ SIGNS = "Supply is above 0, and every use but the demand is below it."
 def _highlights(summary: Summary) -> Highlights:
     currency = money_of(summary)
     items: list[tuple[str, Cell, str]] = [
-        (name, summary[key], f"{currency}/{unit}") for key, (name, unit) in levelised(summary).items()
+        (name, summary[key], f"{currency}/{unit}") for key, (name, unit) in headline_costs(summary).items()
     ]
     items += [("Annual cost", summary["annual_cost"], f"{currency} a year"), ("Investment", summary["capex"], currency)]
     return Highlights([item for item in items if item[1] is not None])
@@ -168,6 +169,7 @@ def document(result: Result) -> Document:
         ),
         Section("Shadow prices", shadow_prices if run.prices() else []),
         Section("Costs", costs if cost_lines(summary) else ["Nothing in this run costs or earns anything."]),
+        Section("Delivery", delivery_tables(summary)),
         Section("CO2", [tables.co2_table({"": summary})]),
         assumptions_section(summary, [OPTIMUM, _SHADOW_PRICE] if is_sized else [RULES]),
     ]

@@ -13,9 +13,10 @@ from h2opt.outputs.reports.words import in_words
 from h2opt.results.maps import tables as statistics
 from h2opt.results.maps.data import UnavailableError
 from h2opt.results.maps.files import all_figures
-from h2opt.results.plots.overview import Summary, levelised, money_of, scenario_table, sized_count
+from h2opt.results.plots.overview import Summary, headline_costs, money_of, scenario_table, sized_count
 from h2opt.results.plots.tables import Cell, Table, share
 from h2opt.results.sweep import OF_FIGURES, Sweep, atlas_of
+from h2opt.technologies import TECHNOLOGIES
 
 _MOST_ROWS = 25
 # By table of statistics: its title, and each column's heading. {} stands for the cost, in a column's name too.
@@ -80,6 +81,7 @@ def _base_tables(sweep: Sweep) -> Iterator[Table]:
             "site": "Site",
             "country": "Country",
             key: cost,
+            "delivery_from_port": "Port",
             "annual_cost": f"Annual cost ({money_of(sweep.summary)})",
             "country_risk_premium": "Risk premium",
         },
@@ -87,8 +89,8 @@ def _base_tables(sweep: Sweep) -> Iterator[Table]:
     rows: list[list[Cell]] = [
         [name, *sizes.head(3), unit]
         for name, kind in own["types"].items()
-        for ending, unit in ({"kg": "kg"} if kind in ("tank", "cavern") else {"kw": "kW", "kwh": "kWh"}).items()
-        if (sizes := best.get(f"{name}_size_{ending}")) is not None and sizes.notna().any()
+        for ending, unit in TECHNOLOGIES[kind].size_units.items()
+        if (sizes := best.get(f"{name}_{ending}")) is not None and sizes.notna().any()
     ]
     yield Table("Sizes at the very cheapest", ["Component", *best["site"].head(3), "Unit"], rows)
     for name, (title, columns) in _TABLES.items():
@@ -114,8 +116,8 @@ def document(sweep: Sweep) -> Document:
     summary: Summary = sweep.summary | {"warnings": remarks}
     base, own = next(iter(summary["scenarios"].items()))
     highlights: list[tuple[str, Cell, str]] = [("Sites", summary["sites"], f"{sized_count(own):,} sized")]
-    if key := next((key for key in levelised(own) if own[key]), None):
-        name, unit = levelised(own)[key][0], f"{money_of(summary)}/{levelised(own)[key][1]}"
+    if key := next((key for key in headline_costs(own) if own[key]), None):
+        name, unit = headline_costs(own)[key][0], f"{money_of(summary)}/{headline_costs(own)[key][1]}"
         spread = {"min": "Lowest", "median": "Median", "max": "Highest"}
         highlights += [(f"{word} {name}", own[key][which], unit) for which, word in spread.items()]
     is_alone = len(summary["scenarios"]) == 1

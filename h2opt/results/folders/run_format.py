@@ -6,7 +6,7 @@ A new field needs a default, which files without it take. A component is stored 
 import dataclasses
 from typing import Any
 
-from h2opt.core import charges, component, investor, operation, system
+from h2opt.core import charges, component, delivery, investor, operation, system
 from h2opt.technologies import TECHNOLOGIES
 
 FORMAT_VERSION = 2
@@ -14,7 +14,13 @@ RECORDS: dict[str, tuple[type, str]] = {
     "system": (
         system.System,
         "name axis components demands limits rules cooking rate project_years currency site climate warnings series "
-        "study investor is_sized_for_break_even baseline",
+        "study investor is_sized_for_break_even baseline delivery",
+    ),
+    "delivery": (delivery.Delivery, "product chain others route is_chosen_by_study"),
+    "chain": (delivery.Chain, "shipped_as steps"),
+    "step": (
+        delivery.Step,
+        "name kind cargo kg_in kg_out loss_share costs hire_per_year running_per_year km units co2_kg",
     ),
     "demand": (system.Demand, "kw unserved_price_per_kwh offtake price_per_unit chosen_for most_kwh_per_year"),
     "baseline": (system.Baseline, "kept grows bought co2_price_per_t"),

@@ -113,7 +113,9 @@ def cost_by_component(atlas: Atlas, scenario: str | None = None) -> Chart:
         axes.set_xticks(range(sites), [short(name, 16) for name in parts.index], rotation=90 * upright)
         axes.tick_params(axis="x", labelsize=TEXT_PT if sites <= 35 else 5.5, length=0)
         axes.set(xlim=(-0.7 - (sites < 3), sites - 0.3 + (sites < 3)), xlabel="Sites, from the cheapest")
-    colours = palette.colours_for(atlas.types) | {"": UNSERVED}
+    colours = (
+        palette.colours_for(atlas.types) | {"": UNSERVED} | dict(zip(tables.DELIVERY_PARTS, (INK, GREY), strict=True))
+    )
     above, below = np.zeros(len(parts)), np.zeros(len(parts))
     for name, column in parts.items():
         values = column.to_numpy()
@@ -149,8 +151,9 @@ def tank_hours(atlas: Atlas, scenario: str | None = None) -> Chart:
     rows = atlas.solved(scenario)
     chart, (axes,) = new_figure(height_in=3.4)
     note = _cloud(chart, axes, rows["tank_hours"], numbers(rows, atlas.cost.column))
-    demand = "hydrogen" if atlas.cost.name == "LCOH" else "electricity"
-    axes.set(xlabel=f"Tank (hours of the mean {demand} demand)", ylabel=atlas.cost.label)
+    demand = atlas.cost.carrier.name
+    flow = f"{demand} demand" if atlas.cost.carrier.acronym else "output of hydrogen"
+    axes.set(xlabel=f"Tank (hours of the mean {flow})", ylabel=atlas.cost.label)
     basis = "The tank counts at hydrogen's lower heating value." * (demand == "electricity")
     return finish(atlas, chart, axes, heading(atlas, f"{atlas.cost.name} against tank size", scenario), note, basis)
 
@@ -245,7 +248,7 @@ def cost_potential(atlas: Atlas, scenario: str | None = None, countries: Sequenc
     largest = cheap.groupby(curve["country"]).sum().nlargest(_CURVES).index
     if absent := [code for code in countries or () if code not in set(curve["country"])]:
         raise UnavailableError(f"no site in {', '.join(map(tables.country_label, absent))} has a potential.")
-    units = ("Mt", "kt", "t") if cost.name == "LCOH" else ("TWh", "GWh", "MWh")
+    units = ("Mt", "kt", "t") if cost.carrier.unit == "kg" else ("TWh", "GWh", "MWh")
     step = 0 if total >= 3 else 1 if total >= 3e-3 else 2
     amounts = curve[cost.potential] * 1000**step
     chart, panels = new_figure(1, 1 + (present > 1), height_in=3.3, sharey=True)
@@ -256,7 +259,7 @@ def cost_potential(atlas: Atlas, scenario: str | None = None, countries: Sequenc
             own = curve["country"] == code
             handles.append(_steps(panels[1], amounts[own], curve.loc[own, cost.column], palette.nth_colour(number)))
         legend(panels[1], handles, [short(tables.country_label(code)) for code in codes])
-    product = "hydrogen" if cost.name == "LCOH" else "electricity"
+    product = cost.carrier.label
     for axes, scope in zip(panels, ("All sites", "By country"), strict=False):
         axes.set_xlabel(f"{scope}: {product} ({units[step]} a year)")
         axes.set_xlim(left=0)

@@ -1,14 +1,15 @@
 """A sweep's table, with what is needed to read it, and the figures that follow from each of its rows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from h2opt.core.carriers import CARRIERS, HYDROGEN, levelised_in
+from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN, Carrier, levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.core.units import HOURS_PER_YEAR, HYDROGEN_KWH_PER_KG
@@ -37,6 +38,7 @@ class Cost:
     potential: str
     """The column of what a site's land could deliver, which counts in `potential_units` of that."""
     potential_units: float
+    carrier: Carrier
 
     @property
     def label(self) -> str:
@@ -57,6 +59,8 @@ class Atlas:
     borders_file: str | None = None
     overrides: Mapping[str, Mapping[str, Any] | None] = field(default_factory=dict)
     """By scenario, where they are known."""
+    product_tanks: Collection[str] = ()
+    """The tanks that hold another carrier than hydrogen."""
 
     @cached_property
     def scenarios(self) -> list[str]:
@@ -64,18 +68,25 @@ class Atlas:
 
     @cached_property
     def cost(self) -> Cost:
-        """That of the most refined carrier that is delivered."""
+        """That of the most refined carrier that is delivered: at the buyer, where every plant has one."""
         delivered = (each for key, each in levelised_in(self.table).items() if numbers(self.table, key).notna().any())
         each = next(delivered, CARRIERS[HYDROGEN])
+        if is_at_buyer := all_are_delivered(self.table):
+            each = CARRIERS[self.table["delivery_product"].dropna().iloc[0]]
         unit, potential = (
             f"{self.currency or 'currency'}/{each.unit}",
             "mt_per_year" if each.unit == "kg" else "twh_per_year",
         )
-        return Cost(each.levelised_key, each.levelised_name, unit, f"delivered_{each.amount_key}", potential, 1e9)
+        cost = Cost(each.levelised_key, each.levelised_name, unit, f"delivered_{each.amount_key}", potential, 1e9, each)
+        if is_at_buyer:
+            name = f"Delivered cost of {each.label}"
+            return replace(cost, column=DELIVERED_COST, name=name, delivered="delivery_arriving_kg")
+        return cost
 
     def named(self, *types: str) -> list[str]:
-        """A cavern counts as a tank."""
-        return [name for name, kind in self.types.items() if kind in types or (kind == "cavern" and "tank" in types)]
+        """A cavern counts as a tank, and only a store of hydrogen does."""
+        kinds = {name: kind for name, kind in self.types.items() if name not in self.product_tanks}
+        return [name for name, kind in kinds.items() if kind in types or (kind == "cavern" and "tank" in types)]
 
     def scenario(self, name: str | None) -> str:
         """A scenario's name, checked; by default the base's."""
@@ -127,10 +138,18 @@ class Atlas:
     def built(self, rows: pd.DataFrame, name: str) -> pd.Series:
         """Whether each plant has a component."""
         size = numbers(rows, f"{name}_size_kwh" if name in self.named("battery", "tank") else f"{name}_size_kw")
-        if name in self.named("tank"):
-            size = size.fillna(numbers(rows, f"{name}_size_kg") * HYDROGEN_KWH_PER_KG)
+        for key in ("size_kg", "size_kg_per_h"):
+            size = size.fillna(numbers(rows, f"{name}_{key}") * HYDROGEN_KWH_PER_KG)
         rated = (kind for kind, each in TECHNOLOGIES.items() if each.sizes == ("size_kw",))
         return size > BUILT * self.total(rows, "size_kw", *rated)
+
+
+def all_are_delivered(table: pd.DataFrame) -> bool:
+    """Whether all plants deliver one product to a buyer. Costs at a buyer and at a gate do not compare."""
+    if DELIVERED_COST not in table:
+        return False
+    products = table.loc[table["status"].isin(SIZED), "delivery_product"]
+    return bool(products.notna().all() and products.nunique() == 1)
 
 
 def numbers(rows: pd.DataFrame, column: str) -> pd.Series:
@@ -156,7 +175,10 @@ def _with_derived(atlas: Atlas, rows: pd.DataFrame) -> pd.DataFrame:
     load_kw = numbers(rows, "delivered_electricity_kwh").fillna(0) / hours
     use_kw = atlas.total(rows, "size_kw", "electrolyser") + load_kw
     drawn_kw = numbers(rows, "delivered_hydrogen_kg") * HYDROGEN_KWH_PER_KG / hours
-    drawn_kw = drawn_kw if atlas.cost.name == "LCOH" else load_kw
+    if atlas.cost.carrier.name == ELECTRICITY:
+        drawn_kw = load_kw
+    elif atlas.cost.carrier.name != HYDROGEN:
+        drawn_kw = atlas.total(rows, "output_kg", "electrolyser") * HYDROGEN_KWH_PER_KG / hours
     tank_kwh = _built_total(atlas, rows, "size_kg", "tank") * HYDROGEN_KWH_PER_KG
     derived = {
         "solved": solved,

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from h2opt.core.carriers import levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.results.maps.basemap import unwrapped
 from h2opt.results.maps.data import Atlas, UnavailableError, numbers
 
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _COMMON = ("lcoh_per_kg", "lcoh_without_tank_per_kg", "lcoe_per_kwh", "annual_cost", "country_risk_premium")
-_UNITS = {"_kw": "kW", "_kwh": "kWh", "_kg": "kg", "_hours": "h", "_km2": "km2"}
+_UNITS = {"_kw": "kW", "_kwh": "kWh", "_kg": "kg", "_hours": "h", "_km2": "km2", "_km": "km", "_kg_per_h": "kg/h"}
 _MAX_EMPTY_CELLS = 500_000
 _WGS84 = {
     "grid_mapping_name": "latitude_longitude",
@@ -40,10 +42,15 @@ def safe_names(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str
     return safe
 
 
+def _product_costs(atlas: Atlas) -> list[str]:
+    return [*levelised_in(atlas.table), DELIVERED_COST]
+
+
 def _columns(atlas: Atlas) -> list[str]:
     """The costs and sizes that some row has."""
-    sizes = [f"{name}_size_{unit}" for name in atlas.types for unit in ("kw", "kwh", "kg")]
-    found = [name for name in (*_COMMON, *sizes) if numbers(atlas.table, name).notna().any()]
+    sizes = [f"{name}_size_{unit}" for name in atlas.types for unit in ("kw", "kwh", "kg", "kg_per_h")]
+    wanted = dict.fromkeys((*_COMMON, *_product_costs(atlas), "delivery_land_km", "delivery_sea_km", *sizes))
+    found = [name for name in wanted if numbers(atlas.table, name).notna().any()]
     found += ["pv_share"] if atlas.named("pv") and atlas.named("wind") else []
     return found + [f"{kind}_hours" for kind in ("battery", "tank") if atlas.named(kind)]
 
@@ -76,7 +83,7 @@ def geojson_files(atlas: Atlas, scenarios: Iterable[str | None]) -> Iterator[byt
     start = f'{{"type":"FeatureCollection","currency":{json.dumps(atlas.currency)},"features":[\n'
     for scenario in scenarios:
         rows = atlas.rows(scenario)
-        texts = {name: rows[name] for name in ("scenario", "country", "status") if name in rows}
+        texts = {name: rows[name] for name in ("scenario", "country", "status", "delivery_from_port") if name in rows}
         properties = pd.DataFrame({"site": rows.index, **texts, **{name: numbers(rows, name) for name in columns}})
         lines = properties.to_json(orient="records", lines=True, double_precision=10).splitlines()
         pairs = zip(shapes[rows.index].tolist(), lines, strict=True)
@@ -87,7 +94,7 @@ def geojson_files(atlas: Atlas, scenarios: Iterable[str | None]) -> Iterator[byt
 def _attributes(atlas: Atlas, column: str) -> dict[str, Any]:
     money = atlas.currency or "currency"
     unit = next((unit for ending, unit in _UNITS.items() if column.endswith(ending)), "1")
-    if column in _COMMON[:4]:
+    if column in (*_COMMON[:4], *_product_costs(atlas)):
         unit = f"{money}/{'year' if column == 'annual_cost' else unit}"
     return {"long_name": column, "units": unit}
 

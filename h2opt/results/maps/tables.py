@@ -6,10 +6,12 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.inputs.keys.countries import country_name
 from h2opt.results.maps.data import CLUSTERS, Atlas, UnavailableError, numbers
 
 UNKNOWN_COUNTRY = "none"
+DELIVERY_PARTS = {"(transport)": "delivery_transport_cost_per_kg", "(lost on the way)": "delivery_loss_cost_per_kg"}
 # Where ISO 3166's name is too long for a label.
 _SHORT_NAMES = {
     UNKNOWN_COUNTRY: "No country",
@@ -51,7 +53,9 @@ def scenario_costs(atlas: Atlas, scenario: str | None = None) -> pd.DataFrame:
 def component_costs(atlas: Atlas, scenario: str | None = None) -> pd.DataFrame:
     """By site, what each component adds to the cost. The column "" has the rest, such as unserved demand."""
     rows, cost = atlas.solved(scenario), atlas.cost.column
-    parts = pd.DataFrame({name: numbers(rows, f"{name}_{cost}") for name in atlas.types}).dropna(axis=1, how="all")
+    columns = {name: f"{name}_{atlas.cost.carrier.levelised_key}" for name in atlas.types}
+    columns |= DELIVERY_PARTS if cost == DELIVERED_COST else {}
+    parts = pd.DataFrame({name: numbers(rows, column) for name, column in columns.items()}).dropna(axis=1, how="all")
     if parts.empty:
         raise UnavailableError("the table has no costs by component.")
     rest = numbers(rows, cost) - parts.sum(axis=1)
@@ -72,7 +76,7 @@ def technologies(atlas: Atlas, scenario: str | None = None) -> pd.DataFrame:
     """Where each component is built, and a generator's full-load hours and curtailment."""
     rows, lines = atlas.solved(scenario), []
     for name, kind in atlas.types.items():
-        if all(numbers(rows, f"{name}_size_{unit}").isna().all() for unit in ("kw", "kwh", "kg")):
+        if all(numbers(rows, f"{name}_size_{unit}").isna().all() for unit in ("kw", "kwh", "kg", "kg_per_h")):
             continue
         built = atlas.built(rows, name)
         line = {"component": name, "type": kind, "sites_built": int(built.sum()), "share_of_sites": built.mean()}

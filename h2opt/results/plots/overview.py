@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from h2opt.accounts.emissions import co2_key
 from h2opt.core.carriers import levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.standing import SIZED, excess_words
 from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
 from h2opt.technologies import TECHNOLOGIES
@@ -36,6 +37,11 @@ def levelised(figures: Summary) -> dict[str, tuple[str, str]]:
     return {key: (each.levelised_name, each.unit) for key, each in levelised_in(figures).items()}
 
 
+def headline_costs(figures: Summary) -> dict[str, tuple[str, str]]:
+    """As `levelised`, after the delivered cost where there is one."""
+    return ({DELIVERED_COST: ("Delivered cost", "kg")} if DELIVERED_COST in figures else {}) | levelised(figures)
+
+
 def cost_lines(summary: Summary) -> list[CostLine]:
     """Every item that costs or earns anything. They add up to the annual cost, the LCOH and the LCOE."""
     parts = summary["components"]
@@ -59,6 +65,7 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
         has_tank = any("size_kg" in part for part in summary["components"].values())
         without_tank = without_tank if every and has_tank else None
     rows: list[tuple[str, Cell, str]] = [
+        ("Delivered cost, at the buyer", summary.get(DELIVERED_COST), f"{money}/kg"),
         *(
             (f"Levelised cost of {each.label}", summary[key], f"{money}/{each.unit}")
             for key, each in levelised_in(summary).items()
@@ -81,6 +88,7 @@ def key_figures(summary: Summary, every: bool = False) -> list[tuple[str, Cell, 
         demanded = delivered[key] + unserved[key]
         short = unserved[key] if unserved[key] > 1e-9 * demanded else 0.0 if every and demanded else None
         rows += [(f"{name} delivered", delivered[key] if demanded else None, unit), (f"{name} unserved", short, unit)]
+    rows.append(("Arrives at the buyer", summary.get("delivery", {}).get("arriving_kg"), "kg a year"))
     rows.append(
         ("Renewable share", None if summary["renewable_share"] is None else share(summary["renewable_share"]), "")
     )
@@ -207,7 +215,7 @@ def sized_count(scenario: Summary) -> int:
 def scenario_table(summary: Summary) -> Table:
     """From the summary of a sweep."""
     money, spread = money_of(summary), {"min": "Lowest", "median": "Median", "max": "Highest"}
-    costs = levelised(next(iter(summary["scenarios"].values())))
+    costs = headline_costs(next(iter(summary["scenarios"].values())))
     rows: list[list[Cell]] = [
         [
             name,

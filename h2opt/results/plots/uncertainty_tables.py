@@ -3,12 +3,14 @@
 from collections.abc import Callable
 
 from h2opt.core.carriers import levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.results.plots.overview import Summary, levelised, money_of
 from h2opt.results.plots.tables import Cell, Number, Table, cell_text, notebook_html, share
 
 _TOTALS = {
+    DELIVERED_COST: ("Delivered cost", "/kg"),
     "annual_cost": ("Annual cost", " a year"),
     "capex": ("Investment", ""),
     "net_present_cost": ("Net present cost", ""),

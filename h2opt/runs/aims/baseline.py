@@ -8,9 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from h2opt.accounts.business.returns import payback_years
+from h2opt.accounts.cash_flow import with_delivery
 from h2opt.accounts.costs import unserved_costs
+from h2opt.accounts.delivery import served_share
 from h2opt.core.carriers import CARRIERS
 from h2opt.core.component import Component
+from h2opt.core.delivery import Delivery
 from h2opt.core.errors import SolveError
 from h2opt.core.notes import Note
 from h2opt.core.standing import add_remarks
@@ -39,6 +42,7 @@ def _system(system: System, baseline: Baseline) -> System:
         cooking=None,
         investor=None,
         baseline=None,
+        delivery=None,
     )
 
 
@@ -61,9 +65,11 @@ def _run(system: System, result: Result, method: str, time_limit_s: float | None
     return Result(system, operation)
 
 
-def _paid(result: Result) -> Array:
+def _paid(result: Result, delivery: Delivery | None = None) -> Array:
     """By year, without what is no payment."""
-    flows = result.cash_flow
+    flows = {str(name): column.to_numpy() for name, column in result.cash_flow.items()}
+    if delivery:
+        flows = with_delivery(parts_of(result)[0], delivery, served_share(delivery, result.summary), flows)
     return np.asarray(flows["total"] - flows["salvage"] - flows.get("financing", 0.0))
 
 
@@ -84,8 +90,12 @@ def add_baseline(result: Result, method: str = "auto", time_limit_s: float | Non
         return
     cost = co2_t = 0.0
     remarks: list[str] = []
+    # What is bought is priced at the buyer. A baseline that makes the product delivers it alike, which cancels.
+    delivery = system.delivery if system.delivery and system.delivery.product in baseline.bought else None
+    way = summary["delivery"] if delivery else {}
     for carrier, (price_per_kg, co2_kg_per_kg) in baseline.bought.items():
         kg = summary["delivered"][CARRIERS[carrier].amount_key]
+        kg = way["arriving_kg"] if way.get("product") == carrier else kg
         cost, co2_t = cost + kg * price_per_kg, co2_t + kg * (co2_kg_per_kg or 0.0) / 1000
         if co2_kg_per_kg is None:
             remarks.append(Note(f"Set baseline.buy.{carrier}.co2_kg_per_kg to see the CO2 that is avoided."))
@@ -106,8 +116,9 @@ def add_baseline(result: Result, method: str = "auto", time_limit_s: float | Non
         sizes = {name: dict(own) for name, own in parts_of(other)[1].sizes.items()}
         remarks += _unlike(result, other)
     saving, avoided_t = cost - summary["annual_cost"], co2_t - summary["co2"]["running_t_per_year"]
+    saving, avoided_t = saving - way.get("annual_cost", 0.0), avoided_t - way.get("truck_co2_t_per_year", 0.0)
     before_co2_price = saving - co2_cost + result.cash_flow["co2"].iloc[-1]
-    saved = paid - _paid(result)
+    saved = paid - _paid(result, delivery)
     summary["baseline"] = {
         "components": sizes,
         "bought": list(baseline.bought),

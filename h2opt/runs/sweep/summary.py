@@ -6,11 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from h2opt.core.carriers import levelised_in
+from h2opt.core.carriers import HYDROGEN, levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.notes import Note
 from h2opt.core.standing import SIZED, remark_keys, unproven_runs
+from h2opt.results.maps.data import all_are_delivered
 from h2opt.runs.rows import remarks_of
 from h2opt.runs.sweep.plan import Plan
+from h2opt.study.study import Study
 
 _MOST_NOTES, _MOST_SOURCES = 30, 5
 _FIGURE = re.compile(r"\d+(?:[.,:-]\d+)*")
@@ -101,11 +104,11 @@ def _weather(table: pd.DataFrame) -> dict[str, str | None]:
     return {"weather": "; ".join(sources[:_MOST_SOURCES]) + more or None, "weather_terms": " ".join(whole) or None}
 
 
-def _scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:
+def _scenario_figures(rows: pd.DataFrame, is_delivered: bool) -> dict[str, Any]:
     solved = rows[rows["status"].isin(SIZED)]
     figures: dict[str, Any] = {status: int((solved["status"] == status).sum()) for status in SIZED}
     figures |= {"failed": len(rows) - len(solved), "best_site": None}
-    for key in reversed(levelised_in(rows)):
+    for key in (*reversed(levelised_in(rows)), *[DELIVERED_COST] * is_delivered):
         costs = solved[key].dropna()
         figures[key] = {name: float(costs.agg(name)) for name in ("min", "median", "max")} if len(costs) else None
         if len(costs):
@@ -113,13 +116,19 @@ def _scenario_figures(rows: pd.DataFrame) -> dict[str, Any]:
     return figures
 
 
+def _product_tanks(study: Study) -> dict[str, Any]:
+    held = {name: getattr(part, "holds", HYDROGEN) for name, part in study.components.items()}
+    return {"holds": others} if (others := {name: own for name, own in held.items() if own != HYDROGEN}) else {}
+
+
 def summarise(plan: Plan, table: pd.DataFrame) -> dict[str, Any]:
     scenarios = {
-        name: _scenario_figures(table[table["scenario"] == name])
+        name: _scenario_figures(table[table["scenario"] == name], all_are_delivered(table))
         | {
             "overrides": plan.tree.get("scenarios", {}).get(name, {}),
             "types": {key: part.type for key, part in scenario.study.components.items()},
         }
+        | _product_tanks(scenario.study)
         for name, scenario in plan.sizer.scenarios.items()
     }
     unproven = unproven_runs(table.loc[table["status"] == "feasible", "gap"], len(table))

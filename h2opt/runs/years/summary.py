@@ -7,6 +7,7 @@ import pandas as pd
 
 from h2opt.accounts.inputs import describe_period
 from h2opt.core.carriers import levelised_in
+from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.digits import figure
 from h2opt.core.kinds import Generator
 from h2opt.core.standing import SIZED, remark_keys
@@ -29,6 +30,7 @@ def _findings(table: pd.DataFrame, measure: str, allowed_share: float) -> Iterat
     own = table[table["design"] == table["weather"]].set_index("design").dropna(subset=measure)
     years, carrier = own.drop(ALL, errors="ignore"), levelised_in(table).get(measure)
     name = (carrier.acronym or f"cost of {carrier.label}") if carrier else "annual cost"
+    name = "cost at the buyer" if measure == DELIVERED_COST else name
     if len(years) > 1:
         costs = years[measure]
         yield (

@@ -20,7 +20,7 @@ _STORE |= {"standing_loss_per_h", "auxiliary_kwh_per_kwh"}
 # Any other field must have its default.
 _KNOWN_FIELDS: dict[type, set[str]] = {
     System: {"name", "axis", "components", "demands", "limits", "rate", "project_years", "currency", "site"}
-    | {"climate", "warnings", "series", "study", "rules", "cooking", "investor", "baseline"},
+    | {"climate", "warnings", "series", "study", "rules", "cooking", "investor", "baseline", "delivery"},
     Limits: {"land_km2"},
     Demand: {"kw", "offtake", "price_per_unit"},
     Offtake: {"period", "periods", "min_kw", "max_kw"},

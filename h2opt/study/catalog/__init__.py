@@ -43,6 +43,7 @@ def built_in(name: str) -> dict[str, Any]:
         "currency": "EUR",
         "currency_year": 2025,
         "finance": {"wacc": 0.07},  # PyPSA-Eur's default discount rate
+        "delivery": _in_year(_read(_FOLDER / "delivery.yaml"), year),
         "components": {entry: _in_year(keys, year) for path in files for entry, keys in _read(path).items()},
     }
 

@@ -1,0 +1,72 @@
+"""Which land a point is on, and how much water lies between two points, on a grid of a tenth of a degree."""
+
+import math
+import zlib
+from functools import cache as once
+
+import numpy as np
+from numpy.typing import NDArray
+
+from h2opt.inputs import cache
+from h2opt.inputs.places.locate import Point, distance_km
+
+_PER_DEGREE = 10
+_ROWS, _COLUMNS = 180 * _PER_DEGREE, 360 * _PER_DEGREE
+_COAST_CELLS = 5  # a port, or the middle of a coastal cell of gridded weather, may lie this far out
+_SAMPLE_KM = 8
+
+
+def _draw() -> NDArray[np.uint16]:
+    import shapely
+    from PIL import Image, ImageDraw
+    from scipy import ndimage
+
+    from h2opt.inputs.places.borders import load_borders
+
+    image = Image.new("1", (_COLUMNS, _ROWS))
+    pen = ImageDraw.Draw(image)
+    for polygon in shapely.get_parts(load_borders().shapes):
+        if isinstance(polygon, shapely.Polygon):
+            corners = (shapely.get_coordinates(polygon.exterior) + np.array([180, 90])) * _PER_DEGREE
+            pen.polygon(np.floor(corners).ravel().tolist(), fill=1, outline=1)
+    return np.asarray(ndimage.label(np.asarray(image))[0], dtype=np.uint16)
+
+
+@once
+def _masses() -> NDArray[np.uint16]:
+    """A number for each continent or island, and 0 for the sea. The first row is the southernmost."""
+    if stored := cache.recall("land", "1"):
+        return np.frombuffer(zlib.decompress(stored), np.uint16).reshape(_ROWS, _COLUMNS)
+    masses = _draw()
+    cache.keep("land", "1", zlib.compress(masses.tobytes()))
+    return masses
+
+
+def _around(point: Point, cells: int) -> NDArray[np.uint16]:
+    row, column = min(int((point[0] + 90) * _PER_DEGREE), _ROWS - 1), int((point[1] + 180) * _PER_DEGREE)
+    columns = np.arange(column - cells, column + cells + 1) % _COLUMNS
+    return _masses()[max(row - cells, 0) : row + cells + 1, columns]
+
+
+def lands_at(point: Point) -> set[int]:
+    """The land that a point is on or, off a coast, those nearest to it. Empty on the open sea."""
+    for reach in range(_COAST_CELLS + 1):
+        if (near := _around(point, reach)).any():
+            return set(near[near > 0].tolist())
+    return set()
+
+
+def is_coastal(point: Point) -> bool:
+    """Whether the sea is within about 50 km."""
+    return not _around(point, _COAST_CELLS).all()
+
+
+def water_km(start: Point, end: Point) -> float:
+    """How much of the straight line on the map between two points is sea."""
+    km = distance_km(start, end)
+    count = max(math.ceil(km / _SAMPLE_KM), 1)
+    along = (np.arange(count) + 0.5) * (_PER_DEGREE / count)
+    east = (end[1] - start[1] + 180) % 360 - 180
+    rows = ((start[0] + 90) * _PER_DEGREE + along * (end[0] - start[0])).astype(int)
+    columns = ((start[1] + 540) * _PER_DEGREE + along * east).astype(int)
+    return km * (1 - np.count_nonzero(_masses()[np.minimum(rows, _ROWS - 1), columns % _COLUMNS]) / count)
