@@ -29,6 +29,7 @@ class _Node:
     cost: float  # no design in it costs less than about this
     bound: float  # nor, by proof, less than this
     cap: tuple[SizeKey, Span, float] | None = None  # a size that was just capped, with its span and value before
+    found: Found | None = None  # its parent's optimum, where that is its own too
 
 
 class _Tree:
@@ -74,7 +75,11 @@ class _Tree:
             parts = spans[key].split_around(sizes[key])
         for part in reversed(parts):
             cap = (key, spans[key], sizes[key]) if part.high < sizes[key] else None
-            heapq.heappush(self.open, (cost, next(self.order), _Node({**spans, key: part}, cost, bound, cap)))
+            (slope, intercept), (its_slope, its_intercept) = spans[key].line, part.line
+            is_same = part.low <= sizes[key] <= part.high and math.isclose(slope, its_slope, rel_tol=1e-12)
+            more = its_intercept - intercept if is_same else 0.0
+            child = _Node({**spans, key: part}, cost + more, bound + more, cap, found if is_same and more else None)
+            heapq.heappush(self.open, (child.cost, next(self.order), child))
 
     def is_priced_out(self, node: _Node) -> bool:
         """Whether a surcharge on what exceeds a cap, in place of the cap, already costs more than the best design.
@@ -104,8 +109,9 @@ class _Tree:
             self.hard = [each for each in self.hard if each is not node]
             if self.is_ruled_out(node.cost, node.bound) or (is_hard and self.is_priced_out(node)):
                 continue
+            solver = self.surely if is_hard else self.quickly
             try:
-                found = self.solve(linear_system(self.system, node.spans), self.surely if is_hard else self.quickly)
+                found = node.found or self.solve(linear_system(self.system, node.spans), solver)
             except Declined:
                 self.hard.append(node)
             except Infeasible:
