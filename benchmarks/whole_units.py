@@ -19,7 +19,7 @@ def with_keys(path, changes, **keys):
 def plants():
     for sample in ("sand-point", "greensboro", "miami"):
         changes = {"site.weather": f"sample:{sample}", "demand.hydrogen.kg_per_h": 100}
-        turbines = dict.fromkeys(("wind_very_weak", "wind_very_strong"), {"unit_kw": 3000})
+        turbines = {name: {"unit_kw": 3000} for name in ("wind_very_weak", "wind_very_strong")}
         yield sample, with_keys(CONFIGS / "hydrogen-plant.yaml", changes, electrolyser={"unit_kw": 2500}, **turbines)
     if TARGET.exists():
         yield TARGET.stem, h2opt.build_system(TARGET)

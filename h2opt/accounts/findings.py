@@ -73,6 +73,10 @@ def run_findings(summary: Figures) -> Iterator[str]:
             asked = limit["limit"] if isinstance(limit["limit"], str) else f"{limit['limit']:g}"
             yield f"{key} = {asked} is {'met' if limit['met'] else 'not met'}{reached}"
     currency = currency_suffix(summary["currency"])
+    if whole := summary.get("whole_units"):
+        added, without = whole["added_annual_cost"], abs(whole["continuous_annual_cost"])
+        words = f"{figure(added)}{currency} a year" + (f" ({added / without:.2%})" if without else "")
+        yield f"Whole units and least sizes add {words if added > 1e-6 * without else 'nothing'} to the cost"
     if (offtake := summary.get("offtake")) and offtake["saved_annual_cost"] is not None:
         yield f"Offtake by the {offtake['period']} saves {figure(offtake['saved_annual_cost'])}{currency} a year"
     if "cooking" in summary:

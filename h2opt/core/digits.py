@@ -26,4 +26,8 @@ def size_text(component: Mapping[str, Any]) -> str:
     sizes = {unit: component[key] for key, unit in units.items() if key in component}
     if sizes and not any(sizes.values()):
         return "not built"
-    return ", ".join(f"{figure(size)} {unit}" for unit, size in sizes.items())
+    counts = {"kW": component.get("power_units")} | {next(reversed(sizes), ""): component.get("units")}
+    return ", ".join(
+        f"{figure(size)} {unit}" + (f" ({count:,} × {size / count:,.6g})" if (count := counts.get(unit)) else "")
+        for unit, size in sizes.items()
+    )

@@ -48,6 +48,7 @@ _COMPONENT_COLUMNS = (
     *_FLOWS,
     *("land_km2", "tilt_deg", "azimuth_deg", "barred", "break_even_cost_cut"),
     *UNIT_COSTS.values(),
+    *("units", "power_units"),
 )
 _ONLY_WITH_A_VALUE = {"lcoh_per_kg", "lcoe_per_kwh", "land_km2", "tilt_deg", "azimuth_deg", "break_even_cost_cut"}
 _BASELINE = {

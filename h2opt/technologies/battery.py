@@ -78,6 +78,7 @@ register(
             "soc_min",
             "size_kwh",
             "size_kw",
+            "unit_kwh",
         ),
         build=_build,
         component=Battery,

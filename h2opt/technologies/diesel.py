@@ -105,7 +105,7 @@ register(
         label="Diesel",
         colour=colours.DARK,
         keys=DieselKeys,
-        main_keys=("capex_per_kw", *LIFE_KEYS, "fuel_price_per_l", "fuel_l_per_kwh", "min_load", "size_kw"),
+        main_keys=("capex_per_kw", *LIFE_KEYS, "fuel_price_per_l", "fuel_l_per_kwh", "min_load", "size_kw", "unit_kw"),
         build=_build,
         component=Diesel,
         table=SOURCES_TABLE,

@@ -21,7 +21,7 @@ register(
         label="PV",
         colour=colours.ORANGE,
         keys=PvKeys,
-        main_keys=("capex_per_kw", *LIFE_KEYS, "tilt_deg", "size_kw"),
+        main_keys=("capex_per_kw", *LIFE_KEYS, "tilt_deg", "size_kw", "unit_kw"),
         build=build_generator,
         **GENERATOR,
     )

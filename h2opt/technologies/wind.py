@@ -53,7 +53,7 @@ register(
         label="Wind",
         colour=colours.BLUE,
         keys=WindKeys,
-        main_keys=("capex_per_kw", *LIFE_KEYS, "hub_height_m", "turbine", "size_kw"),
+        main_keys=("capex_per_kw", *LIFE_KEYS, "hub_height_m", "turbine", "size_kw", "unit_kw"),
         build=_build,
         **GENERATOR,
     )

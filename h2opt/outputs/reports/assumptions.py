@@ -8,7 +8,8 @@ from h2opt.results.plots.overview import Summary
 
 OPTIMUM = (
     "The optimum knows the weather, the demand and the prices of the whole period in advance, and every store ends as "
-    "full as it began. Sizes are continuous. A real plant, without such foresight, may need larger sizes."
+    "full as it began. Sizes are continuous unless the study gives units. A real plant, without such foresight, may "
+    "need larger sizes."
 )
 RULES = "The dispatch rules decide step by step, with no knowledge of what is to come."
 _ACCOUNTS = (

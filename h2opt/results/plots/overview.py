@@ -108,19 +108,11 @@ def size_table(summary: Summary) -> Table:
     money, rows = money_of(summary), list[list[Cell]]()
     for name, part in summary["components"].items():
         sizes = [part.get("size_kw"), None if "size_kg" in part else part.get("size_kwh"), part.get("size_kg")]
-        rows.append(
-            [
-                name,
-                part["type"].replace("_", " "),
-                *sizes,
-                part.get("size_kg_per_h"),
-                part["capex"],
-                part["annual_cost"],
-            ]
-        )
+        sizes += [part.get(key) for key in ("size_kg_per_h", "units", "power_units")]
+        rows.append([name, part["type"].replace("_", " "), *sizes, part["capex"], part["annual_cost"]])
     if unserved := summary["unserved_cost"]["annual_cost"]:
-        rows.append(["unserved energy", *[None] * 6, unserved])
-    rows.append(["Total", *[None] * 5, summary["capex"], summary["annual_cost"]])
+        rows.append(["unserved energy", *[None] * 8, unserved])
+    rows.append(["Total", *[None] * 7, summary["capex"], summary["annual_cost"]])
     headings = [
         "Component",
         "Type",
@@ -128,6 +120,8 @@ def size_table(summary: Summary) -> Table:
         "Size (kWh)",
         "Size (kg)",
         "Size (kg/h)",
+        "Units",
+        "Units of power",
         f"Investment ({money})",
         f"Annual cost ({money})",
     ]

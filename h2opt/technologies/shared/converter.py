@@ -14,7 +14,7 @@ from h2opt.core.units import HOURS_PER_YEAR, HYDROGEN_HHV_KWH_PER_KG, HYDROGEN_K
 from h2opt.technologies.shared.building import Costing
 from h2opt.technologies.shared.keys import LIFE_KEYS, BuiltKeys
 
-CONVERTER_KEYS = ("capex_per_kw", *LIFE_KEYS, "efficiency", "size_kw")
+CONVERTER_KEYS = ("capex_per_kw", *LIFE_KEYS, "efficiency", "size_kw", "unit_kw")
 
 
 class Stack(Section):
