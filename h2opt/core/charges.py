@@ -1,7 +1,7 @@
 """Charges on amounts that no single step decides, such as a month's peak. Bills and solvers both work from these."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +63,16 @@ def settle(charges: Iterable[Charge], kw: Kw) -> Settled:
         settled.amounts[charge.key] = amount = max(0.0, peak, *(settled.value(each, kw) for each in charge.floors))
         settled.paid[charge.key] = amount * charge.price_at(kw)
     return settled
+
+
+def reweighted(charges: tuple[Charge, ...], weights: Mapping[str, float]) -> tuple[Charge, ...]:
+    """With each item's prices times its weight, and every amount as it was."""
+    by_key = {charge.key: weights[charge.item] for charge in charges}
+
+    def kept(floor: Sum) -> Sum:
+        return replace(floor, paid={key: factor / by_key[key] for key, factor in floor.paid.items()})
+
+    return tuple(replace(c, price=c.price * by_key[c.key], floors=tuple(map(kept, c.floors))) for c in charges)
 
 
 def yearly_charges(charges: tuple[Charge, ...], kw: Kw, years: float) -> dict[str, float]:

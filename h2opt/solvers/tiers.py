@@ -1,7 +1,8 @@
 """The optimum with charges that are not convex, such as tiers whose price falls.
 
-Straight lines below such charges give a lower bound. Then each is replaced by the straight line on which that optimum
-lies, and the system is solved again, until that saves nothing. Each design is costed at its true bill.
+Straight lines below such charges give a lower bound. Designs are also sought with every tier reached, and with none.
+For the best so far, each charge is replaced by the straight line on which that design lies, and the system is solved
+again, until that saves nothing. Each design is costed at its true bill.
 """
 
 from collections.abc import Callable, Mapping
@@ -116,8 +117,8 @@ def _below(layout: Layout, part: Component, *, by_load_factor: bool) -> Componen
     return _straight(part, charges, line_for, layout.system.axis)
 
 
-def _at(part: Component, kw: Kw, axis: TimeAxis) -> Component:
-    """With convex charges that equal its own at these flows."""
+def _at(part: Component, kw: Kw, axis: TimeAxis, is_reached: bool | None) -> Component:
+    """With convex charges that equal its own at these flows, unless `is_reached` decides each falling tier."""
     settled, peaks = settle(part.charges, kw), {each.key: each.peak for each in part.charges if each.peak}
 
     def at_highest_step(key: str) -> Sum:
@@ -132,7 +133,7 @@ def _at(part: Component, kw: Kw, axis: TimeAxis) -> Component:
         return replace(charge, price=price, floors=(_added((1.0, replace(floor, amounts={})), *steps),))
 
     def line_for(charge: Charge) -> Sum:
-        return _added((float(settled.amounts[charge.key] > 0), charge.floors[0]))
+        return _added((float(settled.amounts[charge.key] > 0 if is_reached is None else is_reached), charge.floors[0]))
 
     return _straight(part, list(map(convex, part.charges)), line_for, axis)
 
@@ -141,9 +142,9 @@ def _changed(system: System, change: Callable[[Component], Component]) -> System
     return replace(system, components=tuple(change(part) if _is_bent(part) else part for part in system.components))
 
 
-def straight_at(system: System, flows: Mapping[str, Kw]) -> System:
+def straight_at(system: System, flows: Mapping[str, Kw], is_reached: bool | None = None) -> System:
     """The system as a linear programme can take it, with the true bill at these flows."""
-    return _changed(system, lambda part: _at(part, flows[part.name], system.axis))
+    return _changed(system, lambda part: _at(part, flows[part.name], system.axis, is_reached))
 
 
 def _billed(system: System, found: Found) -> Found:
@@ -170,6 +171,9 @@ def solve_with_tiers(system: System, choices: Choices, solve: Solver) -> Found:
     def relaxed(by_load_factor: bool) -> Found:
         return solved(_changed(system, lambda part: _below(layout, part, by_load_factor=by_load_factor)))
 
+    def near(found: Found, is_reached: bool | None = None) -> Found:
+        return solved(straight_at(system, collect_flows(found.layout, found.solution.values), is_reached))
+
     def is_proven() -> bool:
         return min(each.cost for each in tried) <= bound + 0.9 * GAP_LIMIT * tried[0].scale
 
@@ -178,9 +182,12 @@ def solve_with_tiers(system: System, choices: Choices, solve: Solver) -> Found:
     if not is_proven() and any(_falls_with_a_peak(each) for part in system.components for each in part.charges):
         tried.append(relaxed(True))
         bound = max(bound, tried[1].solution.lower_bound)
+    for is_reached in (False, True):  # the cheapest design may lie far off, at either end
+        if not is_proven():
+            tried.append(near(tried[0], is_reached))
     best = min(tried, key=lambda each: each.cost)
     for _ in range(0 if is_proven() else _MOST_ROUNDS):
-        again = solved(straight_at(system, collect_flows(best.layout, best.solution.values)))
+        again = near(best)
         saved, enough = best.cost - again.cost, GAP_LIMIT * best.scale
         best = again if saved > -enough else best
         if saved <= enough:

@@ -1,6 +1,7 @@
 """Bills by hand and from other tools, and optima under tariffs. All inputs are made up, unless they are `shared`."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,14 @@ import pytest
 from pytest import approx
 
 import h2opt
+from h2opt.accounts.costs import bill_for
+from h2opt.accounts.summary import summarise
+from h2opt.cli.summaries import show_summary
+from h2opt.control.dispatch import dispatch
+from h2opt.outputs.reports.run import document
 from h2opt.results.result import parts_of
+from h2opt.solvers.layout import Layout
+from h2opt.solvers.tiers import _below, straight_at
 from tests.solvers.checks import assert_accounts_add_up, assert_can_happen, assert_feasible_in_network
 from tests.studies import built, made_up_weather, study, write_series
 
@@ -239,24 +247,53 @@ def random_study(folder, seed):
     return study(parts, kw=series["kw"])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 2, 4])
 def test_barrier_equals_reference(tmp_path, seed):
     keys = random_study(tmp_path, seed)
     fast, plain = h2opt.size(keys, "barrier"), h2opt.size(keys, "reference")
-    bound = plain.summary["solver"]["lower_bound"]
-    assert fast.summary["solver"]["lower_bound"] == approx(bound, rel=1e-6)
+    assert fast.summary["annual_cost"] == approx(plain.summary["annual_cost"], rel=1e-6)
     for result in (fast, plain):
-        cost = result.summary["annual_cost"]
-        assert cost >= bound * (1 - 1e-6)
-        assert (result.summary["status"] == "optimal") == (cost == approx(bound, rel=1e-6))
-        assert seed % 2 or result.summary["status"] == "optimal"
+        assert result.summary["status"] == "optimal"
         assert_accounts_add_up(result)
         assert_can_happen(result)
-    if seed < 2:
-        assert_feasible_in_network(fast)
-        fast.save(tmp_path / "run")
-        again = h2opt.load_result(tmp_path / "run")
-        assert type(again)(*parts_of(again)).summary["components"] == fast.summary["components"]
+
+
+@pytest.mark.parametrize("seed", [1, 3, 5, 7])
+def test_tiers_that_are_not_convex_get_a_true_bound_and_a_true_bill(tmp_path, seed):
+    result = h2opt.size(random_study(tmp_path, seed), "barrier")
+    (system, operation), summary = parts_of(result), result.summary
+    assert (summary["status"] == "optimal") == (summary["annual_cost"] == approx(summary["solver"]["lower_bound"]))
+    assert_accounts_add_up(result)
+    assert_can_happen(result)
+    rng, own = np.random.default_rng(seed), system.component("grid")
+    for _ in range(10):
+        sizes = {name: {key: rng.uniform(0, 500) for key in each} for name, each in operation.sizes.items()}
+        run = dispatch(system, sizes | {"grid": dict.fromkeys(own.sizes, 500.0)})
+        true = bill_for(system, run, own).annual_cost
+        assert bill_for(system, run, straight_at(system, run.flows).component("grid")).annual_cost == approx(true)
+        for by_load_factor in (False, True):
+            below = _below(Layout(system), own, by_load_factor=by_load_factor)
+            assert bill_for(system, run, below).annual_cost <= true + 1e-6
+    if seed == 1:
+        assert_feasible_in_network(result)
+        result.save(tmp_path / "run")
+        assert summarise(*parts_of(h2opt.load_result(tmp_path / "run")))["components"] == summary["components"]
+
+
+def test_the_terminal_and_the_report_show_the_bills(capsys):
+    keys = grid(demand_charge_per_kw_month=10, **built("grid", 50))
+    result = h2opt.size(study({"grid": keys}, kw=100, time={"start": "2019-01-01", "years": 1, **DAILY}))
+    show_summary(result.summary)
+    assert re.search(r"2019-02 +67,200 +100(\.0)? +6,720 +1,000 +7,720", capsys.readouterr().out)
+    (costs,) = (section for section in document(result).sections if section.title == "Costs")
+    (table,) = (block for block in costs.blocks if getattr(block, "title", "").startswith("Bills of grid"))
+    assert table.rows[-1][-1] == approx(99_600)
+
+
+def test_reference_takes_falling_tiers():
+    parts = {"wind": built("wind", 600, profile=1), "grid": grid(tiers=[tier(30_000, -0.05)])}
+    result = h2opt.size(study(parts, kw=100, time={"hours": 6}), "reference")
+    assert (result.summary["status"], result.summary["annual_cost"]) == ("optimal", approx(60_000))
 
 
 def test_cuts_declines_a_tariff():

@@ -13,6 +13,7 @@ import numpy as np
 
 from h2opt.accounts.business.case import BusinessCase
 from h2opt.accounts.summary import yearly_cash_flow
+from h2opt.core.charges import reweighted
 from h2opt.core.component import Component, Cost, Running, Size
 from h2opt.core.operation import GAP_LIMIT
 from h2opt.core.system import System
@@ -85,7 +86,8 @@ class _Weights:
             }
             sizes[key] = replace(size, **lines)
         running = tuple(replace(line, price=line.price * self._running(part, line.item)) for line in part.running)
-        return replace(part, sizes=sizes, running=running)
+        weights = {item: self._running(part, item) for item in {charge.item for charge in part.charges}}
+        return replace(part, sizes=sizes, running=running, charges=reweighted(part.charges, weights))
 
     def weighted(self) -> System:
         return replace(self.system, components=tuple(map(self._part, self.system.components)), investor=None)
