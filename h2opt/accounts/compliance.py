@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from h2opt.accounts.security import security_checks
 from h2opt.core import counting
 from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
 from h2opt.core.kinds import Generator
@@ -68,6 +69,8 @@ class Compliance:
         if (most := limits.land_km2) is not None:
             km2 = sum((sizes[part.name]["size_kw"] * part.km2_per_kw for part in system.parts(Generator)), 0.0)
             yield Check("land_km2", km2, (km2 - most) / (most or km2 or 1))
+        if limits.on_security:
+            yield from (Check(*check) for check in security_checks(system, operation))
 
     def _co2_per_kg(self, operation: Operation, most: float) -> Check:
         """As the cap counts it, in the worst of its periods."""

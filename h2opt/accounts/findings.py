@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from h2opt.accounts.security import outage_findings
 from h2opt.core.carriers import CARRIERS
 from h2opt.core.digits import currency_suffix, figure
 
@@ -72,6 +73,8 @@ def run_findings(summary: Figures) -> Iterator[str]:
             reached += " of the electrolysers' use unmatched" if key == "renewable_matching" else ""
             asked = limit["limit"] if isinstance(limit["limit"], str) else f"{limit['limit']:g}"
             yield f"{key} = {asked} is {'met' if limit['met'] else 'not met'}{reached}"
+    if "outage" in summary:
+        yield from outage_findings(summary["outage"])
     currency = currency_suffix(summary["currency"])
     if whole := summary.get("whole_units"):
         added, without = whole["added_annual_cost"], abs(whole["continuous_annual_cost"])

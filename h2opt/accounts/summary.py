@@ -16,6 +16,7 @@ from h2opt.accounts.delivery import delivery_figures, delivery_remarks
 from h2opt.accounts.emissions import co2_figures
 from h2opt.accounts.grid_bills import monthly_bills
 from h2opt.accounts.inputs import describe_period
+from h2opt.accounts.security import outage_figures
 from h2opt.accounts.shortfall import shortfall
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.charges import yearly_charges
@@ -31,7 +32,7 @@ from h2opt.core.wear import wearing_line, worn_size
 from h2opt.technologies import TECHNOLOGIES
 
 FORMAT_VERSION = 1
-# Each limit's shadow price: its key, and how many of the solver's units that holds.
+# Each limit's shadow price: its key, and how many of the solver's units that holds (0: a kW all year).
 _LIMIT_PRICES = {
     "max_unserved_share": ("shadow_price_per_kwh", 1),
     "min_renewable_share": ("shadow_price_per_kwh", 1),
@@ -40,6 +41,7 @@ _LIMIT_PRICES = {
     "renewable_matching": ("shadow_price_per_kwh", 1),
     "battery_autonomy_days": ("shadow_price_per_kwh_year", 1),
     "land_km2": ("shadow_price_per_km2_year", 1),
+    **dict.fromkeys(("critical_share", "outage_hours", "operating_reserve_share"), ("shadow_price_per_kw_year", 0)),
 }
 
 
@@ -117,7 +119,11 @@ def _limits(system: System, operation: Operation) -> dict[str, dict[str, Any]]:
         for check in (Compliance(system).checks(operation) if has_limits else ())
     }
     return {
-        key: {"limit": value, price_key: prices[key] * factor if key in prices else None, **reached.get(key, {})}
+        key: {
+            "limit": value,
+            price_key: prices[key] * (factor or system.yearly(1.0)) if key in prices else None,
+            **reached.get(key, {}),
+        }
         for key, (price_key, factor) in _LIMIT_PRICES.items()
         if (value := getattr(system.limits, key)) is not None
     }
@@ -185,6 +191,7 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         "delivered": _by_carrier(system, operation.delivered_kw),
         "unserved": _by_carrier(system, operation.unserved_kw),
         "shortfall": {carrier: shortfall(system, operation, carrier) for carrier in system.demands},
+        **outage_figures(system, operation),
         **_cooking(system, operation),
         "unserved_cost": {"annual_cost": sum(unserved.values()), **allocation.levelised(penalties)},
         "totals": _totals(components),

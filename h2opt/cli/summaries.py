@@ -16,7 +16,13 @@ from h2opt.results.plots.overview import headline_costs, levelised, series_table
 from h2opt.results.plots.tables import Table, cell_text
 
 Figures = Mapping[str, Any]
-_PRICE_UNITS = {"kwh": "kWh", "t": "t", "kwh_year": "kWh and year", "km2_year": "km² and year"}
+_PRICE_UNITS = {
+    "kwh": "kWh",
+    "t": "t",
+    "kw_year": "kW and year",
+    "kwh_year": "kWh and year",
+    "km2_year": "km² and year",
+}
 
 
 def _show_setting(summary: Figures) -> None:

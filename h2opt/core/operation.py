@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from h2opt.core.component import FlowConstraint
 from h2opt.core.units import Array
 
 GAP_LIMIT = 1e-6  # the widest relative gap between proven bounds that counts as optimal
@@ -45,6 +46,8 @@ class Choices:
     """By component that wears by use: the wearing part's annual cost as a price on each kW and one on each kWh."""
     loss_weight: float = 1.0
     """How much of what electrolysers use beyond the best one's need counts towards the renewable share's base."""
+    generated: tuple[FlowConstraint, ...] = ()
+    """The constraints that were found to stand for the limits on security."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN, Carrier, in_order
-from h2opt.core.component import Component
+from h2opt.core.component import Component, FlowConstraint
 from h2opt.core.delivery import Delivery
 from h2opt.core.investor import Investor
 from h2opt.core.kinds import Converter, Store
@@ -49,10 +49,20 @@ class Limits:
     renewable_matching: Period | None = None
     battery_autonomy_days: float | None = None  # the design margin included
     land_km2: float | None = None
+    critical_share: float | None = None
+    outage_hours: float | None = None
+    operating_reserve_share: float | None = None
     # These only change how the limits above are read.
     co2_period: Period | None = None
     matched_power_is_clean: bool | None = None
     cheap_hour_price_per_kwh: float | None = None
+    outage_of: tuple[str, ...] | None = None
+    renewable_reserve_share: float | None = None
+
+    @property
+    def on_security(self) -> dict[str, float]:
+        keys = ("critical_share", "operating_reserve_share", "outage_hours")
+        return {key: value for key in keys if (value := getattr(self, key)) is not None}
 
 
 @dataclass(frozen=True)
@@ -111,6 +121,7 @@ class System:
     components: tuple[Component, ...]
     demands: Mapping[str, Demand]  # by carrier
     limits: Limits = Limits()
+    generated: tuple[FlowConstraint, ...] = ()  # what stands for the limits on security while they are solved
     rules: Rules = Rules()
     cooking: Cooking | None = None
     rate: float  # the project's, premium included

@@ -20,7 +20,7 @@ from h2opt.study.build import build_system
 from h2opt.study.load import StudySource
 
 log = logging.getLogger("h2opt")
-_COSTED_LIMITS = ("renewable_matching", "max_co2_kg_per_kg")
+_COSTED_LIMITS = ("renewable_matching", "max_co2_kg_per_kg", "outage_hours", "operating_reserve_share")
 
 
 def has_worth_to_find(system: System) -> bool:

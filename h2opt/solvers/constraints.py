@@ -131,6 +131,7 @@ def flow_rules(system: System, elements: list[Element], loss_weight: float) -> I
     yield from _feed_in(system, elements)
     yield from _yearly_limits(system, elements, loss_weight)
     yield from _matching(system, elements)
+    yield from system.generated
     for carrier in system.demands:
         if {unserved := unserved_name(carrier), bus := offtake_bus(carrier)} <= {element.name for element in elements}:
             yield FlowConstraint(f"{unserved} within offtake", {unserved: 1.0, bus: -1.0})

@@ -15,6 +15,7 @@ from h2opt.solvers.extent import check_extent
 from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.outcome import settled
 from h2opt.solvers.possible import solve_possible, waste_may_pay
+from h2opt.solvers.security import solve_securely
 from h2opt.solvers.shortage import check_energy_suffices
 from h2opt.solvers.tiers import has_bent_charges, solve_with_tiers
 from h2opt.solvers.whole.solve import operate
@@ -118,8 +119,12 @@ def optimise(
     def solve(linear: System) -> Operation:
         return solve_possible(linear, lambda layout: _by_any(layout, method, deadline, tidy), is_blend=not tidy)
 
-    if spans := whole_spans(system):
-        operation = operate(system, spans, _choose(system, spans, method, deadline), solve)
-    else:
-        operation = solve(system)
+    def solve_relaxed(own: System) -> Operation:
+        return solve(linear_system(own, spans))
+
+    def solve_whole(own: System) -> Operation:
+        return operate(own, spans, _choose(own, spans, method, deadline), solve)
+
+    spans = whole_spans(system)
+    operation = solve_securely(system, [solve_relaxed, solve_whole] if spans else [solve])
     return replace(operation, seconds=deadline.elapsed_s)

@@ -20,7 +20,7 @@ from h2opt.solvers.worth import Market
 def _is_bound_in_steps(layout: Layout, key: SizeKey) -> bool:
     """Whether a constraint on flows names the size or its store's level, which must then stay as they were found."""
     levels = {element.name for element in layout.sized[key] if element.kind == "Store"}
-    return any(key in rule.sizes or levels & rule.terms.keys() for rule in layout.flow_rules)
+    return any(key in rule.sizes or levels & {*rule.terms, *rule.before} for rule in layout.flow_rules)
 
 
 def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dict[str, Array]) -> dict[SizeKey, float]:
@@ -117,6 +117,8 @@ def to_operation(layout: Layout, solution: Solution) -> Operation:
         part.name: solution.cost_ratios[part.name] if part.name in solution.cost_ratios else market.cost_ratio(part)
         for part in system.components
         if part.sizes and part.name not in built and part.may_be_built
+        # What a store would earn by standing ready is not in its prices for charging and discharging.
+        if not (isinstance(part, Store) and system.generated)
     }
     left_out = (
         about(part.name, words) for part in system.components if part.name in built for words in part.left_out()

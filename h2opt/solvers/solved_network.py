@@ -1,5 +1,6 @@
 """An operation written into its PyPSA network, as if PyPSA had solved it."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -55,6 +56,7 @@ def _series(layout: Layout, element: Element, value: Array, operation: Operation
 def solved_network(system: System, operation: Operation, annual_cost: float) -> "pypsa.Network":
     assert operation.prices
     system = straight_at(system, operation.flows)
+    system = replace(system, generated=operation.choices.generated)
     layout = Layout(priced(system, operation.choices.wear_prices), operation.choices)
     network, values = make_network(layout), element_values(layout, operation)
     tables: dict[tuple[str, str], dict[str, Array]] = {

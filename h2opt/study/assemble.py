@@ -124,6 +124,15 @@ def _limits(study: Study, axis: TimeAxis, components: list[Component], warnings:
         warnings.append(
             Note("Cheap hours are found by the import price. The EU goes by the day-ahead price, without fees.")
         )
+    if keys.outage_hours:
+        warnings.append(
+            Note(
+                "In an outage, the plant serves the critical load alone and makes no product. What is left starts at "
+                "once, never fails, and has all the bought fuel that it needs."
+            )
+        )
+        if abs((steps := keys.outage_hours / axis.step_h) - round(steps)) > 1e-9:
+            warnings.append(Note(f"The outage is taken as whole steps: {math.ceil(steps) * axis.step_h:g} hours."))
     return Limits(
         max_unserved_share=keys.max_unserved_share,
         min_renewable_share=keys.min_renewable_share,
@@ -135,6 +144,11 @@ def _limits(study: Study, axis: TimeAxis, components: list[Component], warnings:
         co2_period=keys.co2_period,
         matched_power_is_clean=keys.matched_power_is_clean or None,
         cheap_hour_price_per_kwh=keys.cheap_hour_price_per_kwh,
+        critical_share=keys.critical_share,
+        outage_hours=keys.outage_hours,
+        outage_of=tuple(dict.fromkeys(keys.outage_of)) if keys.outage_of else None,
+        operating_reserve_share=keys.operating_reserve_share,
+        renewable_reserve_share=keys.renewable_reserve_share,
     )
 
 

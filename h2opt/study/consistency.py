@@ -88,7 +88,19 @@ def _feed_in(study: Study) -> Iterator[str]:
 def _limits(study: Study) -> Iterator[str]:
     limits, parts = study.limits, study.components
     types = {part.type for part in parts.values()}
-    for key in ("max_unserved_share", "battery_autonomy_days"):
+    for name in limits.outage_of or ():
+        if name not in parts:
+            yield f'limits.outage_of: no component is called "{name}". {suggest(name, parts)}'
+    if limits.outage_hours and not limits.outage_of and "grid" not in types:
+        yield "limits.outage_hours: the study has no grid that could fail. Name what fails in limits.outage_of."
+    for key in (
+        "max_unserved_share",
+        "battery_autonomy_days",
+        "critical_share",
+        "outage_hours",
+        "outage_of",
+        "operating_reserve_share",
+    ):
         if getattr(limits, key) is not None and study.demand.electricity is None:
             yield f"limits.{key}: it applies to an electricity demand, and there is none. Remove it."
     if limits.renewable_matching and "electrolyser" not in types:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Tag, model_validator
+from pydantic import Field, Tag, model_validator
 
 from h2opt.core.section import Amount, Positive, Section, Share, word_or_number
 
@@ -41,6 +41,18 @@ class Limits(Section):
     """A factor on the content that `battery_autonomy_days` asks for."""
     land_km2: Amount | None = None
     """Land that all generators but those offshore share; each needs `power_density_mw_per_km2`."""
+    critical_share: Annotated[Share, Field(gt=0)] | None = None
+    """The share of the electric load that must be served in every step, even where the rest may go unserved. It is
+    what an outage must carry; by default that is all the load."""
+    outage_hours: Annotated[Positive, Field(le=744)] | None = None
+    """The length of an outage that the critical load must survive, whenever it starts."""
+    outage_of: Annotated[list[str], Field(min_length=1)] | None = None
+    """The names of the components that fail in an outage; by default every grid. Alone, it limits nothing, and the
+    result says how long the design lasts."""
+    operating_reserve_share: Amount | None = None
+    """The share by which the electric load may rise in any step, and still be served for that step."""
+    renewable_reserve_share: Share | None = None
+    """The share of what sun and wind could give that may fall away at the same time."""
 
     @model_validator(mode="after")
     def _options_have_their_limit(self) -> Self:
@@ -49,4 +61,6 @@ class Limits(Section):
         for key in ("matched_power_is_clean", "cheap_hour_price_per_kwh"):
             if getattr(self, key) is not type(self).model_fields[key].default and not self.renewable_matching:
                 raise ValueError(f"{key} applies to matching, and there is none. Add renewable_matching.")
+        if self.renewable_reserve_share is not None and self.operating_reserve_share is None:
+            raise ValueError("renewable_reserve_share adds to a reserve. Add operating_reserve_share, which may be 0.")
         return self

@@ -63,7 +63,7 @@ def document(result: Comparison) -> Document:
     ]
     is_built = any(any(row.sizes) for row in size_rows(list(summaries.values())))
     system: list[Block] = [Picture(partial(comparison.sizes, runs), "Sizes in each run.")] * is_built
-    system += [*tables.operation_tables(summaries), tables.limit_table(summaries)]
+    system += [*tables.operation_tables(summaries), tables.limit_table(summaries), tables.outage_table(summaries)]
     costs: list[Block] = [
         Picture(partial(comparison.costs, runs), "What each component adds to the costs."),
         _cost_table(summaries),

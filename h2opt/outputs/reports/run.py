@@ -14,7 +14,7 @@ from h2opt.outputs.reports import tables
 from h2opt.outputs.reports.assumptions import OPTIMUM, RULES, assumptions_section, warning_points
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
-from h2opt.results.plots import conditions, dispatch, money, prices, sankey
+from h2opt.results.plots import conditions, dispatch, money, outage, prices, sankey
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import (
@@ -136,6 +136,12 @@ def _system(run: Run) -> Iterator[Block]:
     yield from (tables.unbuilt_table(run.summary), tables.limit_table(alone), tables.cooking_table(alone))
 
 
+def _outages(run: Run) -> Iterator[Block]:
+    if "outage" in run.summary:
+        caption = "An outage is simulated from every step of the run, with the stores as they then stand."
+        yield from (Picture(partial(outage.outage, run), caption), tables.outage_table({"": run.summary}))
+
+
 def document(result: Result) -> Document:
     run, summary = plotted(result), result.summary
     is_sized = summary["status"] in SIZED
@@ -167,6 +173,7 @@ def document(result: Result) -> Document:
         Section(
             "Dispatch", [*_dispatch(run), Sheet("Time series", result.timeseries), pairs_sheet("All figures", summary)]
         ),
+        Section("Outages", list(_outages(run))),
         Section("Shadow prices", shadow_prices if run.prices() else []),
         Section("Costs", costs if cost_lines(summary) else ["Nothing in this run costs or earns anything."]),
         Section("Delivery", delivery_tables(summary)),

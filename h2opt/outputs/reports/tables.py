@@ -1,11 +1,13 @@
 """The tables of one run that only reports show."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from h2opt.accounts.emissions import co2_key
+from h2opt.accounts.security import TELLING_HOURS
 from h2opt.core.carriers import CARRIERS, levelised_in
 from h2opt.outputs.reports.words import flatten, in_words, name_and_unit
 from h2opt.results.plots.money import CASH_FLOWS
@@ -83,6 +85,17 @@ def limit_table(summaries: Summaries) -> Table:
             )
     headings = ["Limit", "Run", "Set to", "Reached", "Met", "Shadow price", "Unit", f"Adds ({money} a year)"]
     return Table("Limits", headings, rows).trimmed()
+
+
+def outage_table(summaries: Summaries) -> Table:
+    runs = {
+        title or "Chance": each["outage"]["chance_of_lasting"] for title, each in summaries.items() if "outage" in each
+    }
+    rows: list[list[Cell]] = [
+        [f"{hours} h", *(share(math.floor(1000 * own[hours - 1] + 1e-9) / 1000) for own in runs.values())]
+        for hours in TELLING_HOURS
+    ]
+    return Table("Chance of lasting an outage", ["Length", *runs], rows if runs else [])
 
 
 def chosen_table(run: Run) -> Table:

@@ -30,6 +30,8 @@ def _encode(value: Any, arrays: dict[str, Any]) -> Any:
     if dataclasses.is_dataclass(value):
         record, fields = to_record(value)
         return {"record": record, "fields": {key: _encode(item, arrays) for key, item in fields.items()}}
+    if isinstance(value, Mapping) and any(isinstance(key, tuple) for key in value):
+        return {"pairs": _encode(list(value.items()), arrays)}
     if isinstance(value, Mapping):
         return {"mapping": {key: _encode(item, arrays) for key, item in value.items()}}
     if isinstance(value, tuple | list):
@@ -48,6 +50,8 @@ def _decode(value: Any, arrays: Mapping[str, Any]) -> Any:
         case {"record": name, "fields": fields} | {"class": name, "fields": fields}:
             read = from_record if "record" in value else from_version_1
             return read(name, {key: _decode(item, arrays) for key, item in fields.items()})
+        case {"pairs": items}:
+            return dict(_decode(items, arrays))
         case {"mapping": items}:
             return {key: _decode(item, arrays) for key, item in items.items()}
         case {"tuple": items}:

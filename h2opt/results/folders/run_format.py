@@ -35,7 +35,8 @@ RECORDS: dict[str, tuple[type, str]] = {
     "limits": (
         system.Limits,
         "max_unserved_share min_renewable_share max_co2_t_per_year max_co2_kg_per_kg renewable_matching "
-        "battery_autonomy_days land_km2 co2_period matched_power_is_clean cheap_hour_price_per_kwh",
+        "battery_autonomy_days land_km2 co2_period matched_power_is_clean cheap_hour_price_per_kwh critical_share "
+        "outage_hours operating_reserve_share outage_of renewable_reserve_share",
     ),
     "rules": (system.Rules, "surplus deficit hydrogen cyclic_start"),
     "cooking": (system.Cooking, "hydrogen_kw cooker_efficiency from_surplus fuels"),
@@ -55,7 +56,8 @@ RECORDS: dict[str, tuple[type, str]] = {
         "statistics whole_units warnings",
     ),
     "prices": (operation.Prices, "demand buses margins limits"),
-    "choices": (operation.Choices, "held wear_prices loss_weight"),
+    "choices": (operation.Choices, "held wear_prices loss_weight generated"),
+    "constraint": (component.FlowConstraint, "name terms most groups most_per_kwh steps before sizes"),
 }
 _NAMES = {kind: name for name, (kind, _) in RECORDS.items()}
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from h2opt.results.plots import comparison, conditions, dispatch, money, prices, sankey
+from h2opt.results.plots import comparison, conditions, dispatch, money, outage, prices, sankey
 from h2opt.results.plots.run import Run
 from h2opt.results.plots.times import Moment
 
@@ -53,6 +53,10 @@ class ResultPlots(Gallery):
     def demand(self) -> Figure:
         """Each demand, and each import price that varies, over the run and over the day."""
         return conditions.demand(self._run)
+
+    def outage(self) -> Figure:
+        """The chance of lasting an outage of each length, where the study speaks of one."""
+        return outage.outage(self._run)
 
     def price_duration(self) -> Figure:
         """Shadow prices, from the dearest hour to the cheapest."""
