@@ -93,7 +93,8 @@ class Margins:
         weather_share: float = 1.0,
     ) -> Tangent:
         """What the sources and reservoirs leave of the load, as it is seen `at` the AC side or behind inverters."""
-        sides = {None: -load, **dict.fromkeys(self.backup.inverters.values(), self._zero)}
+        sides: dict[str | None, Tangent] = dict.fromkeys(self.backup.inverters.values(), self._zero)
+        sides[None] = -load
         for part, most in self.backup.sources.items():
             side, share = self.backup.inverters.get(part.name), weather_share if isinstance(part, Generator) else 1.0
             sides[side] = sides[side] + share * (self._size(part.name) * most if part.sizes else self._of(None, most))

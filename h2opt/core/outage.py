@@ -159,7 +159,8 @@ class _Plant:
         for store in backup.system.parts(Store):
             self.levels[store.name] *= (1 - store.standing_loss_per_h) ** self.step_h
         # On the AC side, and behind each inverter: what is to spare. Below 0 it is lacking.
-        spare = {None: -load_kw, **dict.fromkeys(self.inverter_kw, 0 * load_kw)}
+        spare: dict[str | None, Array] = {name: np.zeros(len(steps)) for name in self.inverter_kw}
+        spare[None] = -load_kw
         for part, most in backup.sources.items():
             spare[backup.inverters.get(part.name)] += most[steps] * self.sizes[part.name].get("size_kw", 1.0)
         sent = {name: np.minimum(spare[name], size_kw) for name, size_kw in self.inverter_kw.items()}

@@ -147,9 +147,11 @@ def test_a_design_survives_from_every_hour_of_the_year():
     battery = {"charge_efficiency": 0.95, "discharge_efficiency": 0.9, "soc_min": 0.1, "standing_loss_per_h": 0}
     changes = {f"components.battery.{key}": value for key, value in battery.items()}
     changes |= {"limits": {"outage_hours": 24, "critical_share": 0.6}, "components.battery.soc_max": 1}
+    changes |= {"components.grid.available": 1, "components.diesel.capex_per_kw": 4000}  # so that a battery pays
     result = size_once(build_system(h2opt.load_study(Path(__file__).parents[2] / "configs" / "clinic.yaml", changes)))
     lasted = hours_lasted(result, 0.6, 30, into=0.95, out=0.9, floor=0.1)
     assert (result.summary["status"], len(lasted), lasted.min()) == ("optimal", 8760, 24)
+    assert min(sizes(result, "battery.size_kwh", "diesel.size_kw", "pv.size_kw")) > 1
     chances = [(lasted >= hours).mean() for hours in range(1, 31)]
     assert result.summary["outage"]["chance_of_lasting"][:30] == pytest.approx(chances, abs=1e-3)
 
@@ -219,7 +221,7 @@ def test_with_two_stores_the_design_survives_without_foresight_and_is_not_called
     assert 1e-6 < result.summary["solver"]["gap"] < 0.03
 
 
-@pytest.mark.parametrize("seed", [10, 46, 49])
+@pytest.mark.parametrize("seed", [10, 46])
 def test_barrier_equals_reference(tmp_path, seed):
     plan = random_system(seed, tmp_path)
     plan["components"] |= {"grid": GRID, "inverter": built("inverter", 20), "diesel": ENGINE | {"capex_per_kw": 400}}

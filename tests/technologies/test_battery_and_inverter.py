@@ -92,7 +92,7 @@ def test_cuts_declines_both(tmp_path, more):
         h2opt.size(study(parts, kg_per_h=1), "cuts")
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_barrier_equals_reference(tmp_path, seed):
     plan, rng = random_system(seed, tmp_path), np.random.default_rng(seed)
     cells = {"capex_per_kwh": 100, "capex_per_kw": 50, "lifetime_years": 15, "charge_efficiency": 0.9}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +54,18 @@ def with_sizes(system: System, sizes: Sizes) -> System:
 
 def dispatch_by_programme(system: System, method: str, time_limit_s: float | None) -> Result:
     """Serve as much as can be of each demand that must be served, and do so at the least cost."""
+    if keys := system.limits.on_security:
+        try:
+            return size_once(system, method, time_limit_s)
+        except Infeasible:  # no plant sheds its load to stand ready, so those limits give way first
+            waived: dict[str, Any] = dict.fromkeys(keys)
+            loose = replace(system, limits=replace(system.limits, **waived))
+            result = Result(system, parts_of(dispatch_by_programme(loose, method, time_limit_s))[1])
+            named = " and ".join(f"limits.{key}" for key in keys)
+            add_remarks(
+                result.summary, [f"In this weather the design cannot keep {named}, and is run without."]
+            )
+            return result
     allowed_share = system.limits.max_unserved_share
     dearest = max(float(np.abs(element.price_per_kwh).max()) for element in Layout(system).elements)
     demands = {
