@@ -146,8 +146,7 @@ def test_cuts_declines(tmp_path):
 def test_a_design_survives_from_every_hour_of_the_year():
     battery = {"charge_efficiency": 0.95, "discharge_efficiency": 0.9, "soc_min": 0.1, "standing_loss_per_h": 0}
     changes = {f"components.battery.{key}": value for key, value in battery.items()}
-    changes |= {"limits": {"outage_hours": 24, "critical_share": 0.6}, "components.battery.soc_max": 1}
-    changes |= {"components.grid.available": 1, "components.diesel.capex_per_kw": 4000}  # so that a battery pays
+    changes |= {"limits.outage_hours": 24, "limits.critical_share": 0.6, "components.battery.soc_max": 1}
     result = size_once(build_system(h2opt.load_study(Path(__file__).parents[2] / "configs" / "clinic.yaml", changes)))
     lasted = hours_lasted(result, 0.6, 30, into=0.95, out=0.9, floor=0.1)
     assert (result.summary["status"], len(lasted), lasted.min()) == ("optimal", 8760, 24)

@@ -62,9 +62,7 @@ def dispatch_by_programme(system: System, method: str, time_limit_s: float | Non
             loose = replace(system, limits=replace(system.limits, **waived))
             result = Result(system, parts_of(dispatch_by_programme(loose, method, time_limit_s))[1])
             named = " and ".join(f"limits.{key}" for key in keys)
-            add_remarks(
-                result.summary, [f"In this weather the design cannot keep {named}, and is run without."]
-            )
+            add_remarks(result.summary, [f"In this weather the design cannot keep {named}, and is run without."])
             return result
     allowed_share = system.limits.max_unserved_share
     dearest = max(float(np.abs(element.price_per_kwh).max()) for element in Layout(system).elements)
