@@ -9,7 +9,7 @@ from h2opt.core.system import System
 
 def describe_period(system: System) -> dict[str, Any]:
     axis = system.axis
-    return {"start": axis.starts[0].isoformat(), "steps": len(axis), "step_h": axis.step_h, "years": axis.years}
+    return {"start": axis.start.isoformat(), "steps": len(axis), "step_h": axis.step_h, "years": axis.years}
 
 
 def describe_inputs(system: System) -> dict[str, Any]:

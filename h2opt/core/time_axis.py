@@ -30,7 +30,15 @@ class TimeAxis:
     step_h: float
 
     def __len__(self) -> int:
+        return self._steps
+
+    @cached_property
+    def _steps(self) -> int:
         return len(self.starts)
+
+    @cached_property
+    def start(self) -> pd.Timestamp:
+        return self.starts[0]
 
     @property
     def hours(self) -> float:
@@ -40,14 +48,14 @@ class TimeAxis:
     def years(self) -> float:
         return years_in(self.hours)
 
-    @property
+    @cached_property
     def weight_h(self) -> float:
         """The hours of one year that each step stands for: kW summed over steps, times this, is kWh a year."""
         return self.step_h / self.years
 
     def yearly(self, rate: float | Array) -> float:
         """A flow in each step, such as kW, as its amount in a year, such as kWh."""
-        total = rate.sum() if isinstance(rate, np.ndarray) else rate * len(self)
+        total = np.add.reduce(rate, None) if isinstance(rate, np.ndarray) else rate * self._steps
         return float(total) * self.weight_h
 
     def year_numbers(self) -> NDArray[np.int64]:

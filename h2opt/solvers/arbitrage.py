@@ -33,7 +33,7 @@ def stored_values(buy: Array, sell: Array, fill: float, empty: float, content: f
     costs[0], amounts[0] = start, content
     first, end = 0, 1
     when_empty, when_full = np.empty(steps), np.empty(steps)
-    for _ in range(2):
+    for lap in range(2):
         for step in range(steps):
             end = _add_lot(costs, amounts, first, end, buy[step], fill)
             end = _add_lot(costs, amounts, first, end, sell[step], empty)
@@ -46,11 +46,15 @@ def stored_values(buy: Array, sell: Array, fill: float, empty: float, content: f
                 spilled -= amounts[end - 1]
                 end -= 1
             amounts[end - 1] -= spilled
+            if lap and when_empty[step] == costs[first] == costs[end - 1] == when_full[step]:
+                break  # one lot is all that it holds, in both laps, so the rest is the same too
             when_empty[step], when_full[step] = costs[first], costs[end - 1]
     values, value = np.empty(steps), start
-    for _ in range(2):
+    for lap in range(2):
         for step in range(steps - 1, -1, -1):
             value = min(max(value, when_empty[step]), when_full[step])
+            if lap and value == values[step]:
+                break
             values[step] = value
     return values
 

@@ -116,4 +116,5 @@ def cost_items(layout: Layout, solution: Solution) -> list[float]:
     """What each size and each element costs in a year."""
     system = layout.system
     items = [layout.sizes[key].annual_cost * size for key, size in solution.sizes.items()]
-    return items + [system.yearly(solution.values[e.name] * e.price_per_kwh) for e in layout.elements]
+    prices = ((e.name, e.price_per_kwh) for e in layout.elements)
+    return items + [system.yearly(solution.values[name] * price) for name, price in prices if np.ndim(price) or price]

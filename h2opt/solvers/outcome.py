@@ -1,7 +1,7 @@
 """From a solution of the network to an operation of the system."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -59,7 +59,8 @@ def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict
     for element in layout.elements:
         for flow, share in element.flows.items():
             own = flows[element.owner.name if element.owner else ""]
-            own[flow] = own.get(flow, 0.0) + share * values[element.name]
+            kw = values[element.name] if share == 1 else share * values[element.name]
+            own[flow] = own[flow] + kw if flow in own else kw
     for part in layout.system.components:
         for sold in (flow for flow in part.flows if flow.role == "sold"):  # without a tariff, it has no element
             flows[part.name].setdefault(sold.name, np.zeros(len(layout.system.axis)))
@@ -76,9 +77,25 @@ def settled(layout: Layout, solution: Solution) -> Solution:
     return replace(solution, sizes=_trim_free_sizes(layout, solution.sizes, values), values=values)
 
 
+class _Margins(Mapping[str, Array]):
+    """Each is worked out when it is asked for, which most of many runs never do."""
+
+    def __init__(self, market: Market) -> None:
+        self._market, self._elements = market, {e.name: e for e in market.layout.elements if e.kind != "Store"}
+
+    def __getitem__(self, name: str) -> Array:
+        return self._market.margin(self._elements[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._elements)
+
+    def __len__(self) -> int:
+        return len(self._elements)
+
+
 def _prices(market: Market) -> Prices:
     layout = market.layout
-    margins = {element.name: market.margin(element) for element in layout.elements if element.kind != "Store"}
+    margins = _Margins(market)
     rules = [rule for rule in layout.rules if rule.name in market.rule_prices]
     demand = {}
     for carrier, bus in layout.loads.items():

@@ -6,6 +6,7 @@ breaks is made the way that it leans, and the programme is solved again. Then ch
 
 import logging
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,9 +42,12 @@ def waste_may_pay(system: System) -> bool:
 class _Search:
     def __init__(self, system: System) -> None:
         self.system, self.layout = system, Layout(system)
-        self.eithers = list(eithers(self.layout))
         self.resting: dict[Either, NDArray[np.int64]] = {}
         """By choice and step, the side that is held at rest, or −1."""
+
+    @cached_property
+    def eithers(self) -> list[Either]:
+        return list(eithers(self.layout))
 
     def held(self) -> dict[str, Array]:
         held: dict[str, Array] = {}

@@ -28,7 +28,7 @@ class Market:
 
     def margin(self, element: Element, without_bus: str | None = None) -> Array:
         """What one more kWh through a generator or link earns in each step."""
-        margin = np.zeros(len(self.layout.system.axis)) - element.price_per_kwh
+        margin = np.full(len(self.layout.system.axis), 0.0 - element.price_per_kwh)
         for bus, share in element.buses:
             if bus != without_bus:
                 margin += share * self.bus_prices[bus]

@@ -1,4 +1,4 @@
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import pytest
 
@@ -9,7 +9,7 @@ from h2opt.runs.least_cost import size_once
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts.solve import solve_by_cuts
 from h2opt.solvers.layout import Layout
-from h2opt.solvers.outcome import to_operation
+from h2opt.solvers.outcome import settled, to_operation
 from h2opt.solvers.reference import solve_by_reference
 from tests.solvers.checks import assert_feasible_in_network, earnings, is_free, paid_by_demand
 from tests.solvers.random_studies import random_plant, random_plant_with_offtake
@@ -28,7 +28,7 @@ PLANT = {
 def by_cuts(system):
     layout = Layout(system)
     try:
-        return Result(system, to_operation(layout, solve_by_cuts(layout, Deadline()), "cuts"))
+        return Result(system, to_operation(layout, settled(layout, solve_by_cuts(layout, Deadline()))))
     except Declined:
         return None
 
@@ -76,7 +76,8 @@ def test_a_field_that_cuts_does_not_know_is_never_ignored():
     system = h2opt.build_system(PLANT)
     pv, *others = system.components
     assert by_cuts(system)
-    assert by_cuts(replace(system, components=(Ramping(**vars(pv)), *others))) is None
+    ramping = Ramping(**{field.name: getattr(pv, field.name) for field in fields(pv)})
+    assert by_cuts(replace(system, components=(ramping, *others))) is None
     assert by_cuts(replace(system, limits=replace(system.limits, min_renewable_share=0.5))) is None
 
 

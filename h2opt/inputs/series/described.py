@@ -17,14 +17,15 @@ def describe(
 ) -> dict[str, Any]:
     """A series as the run uses it. `origin` is its trace, or what to call it."""
     total_unit = _TOTAL_UNITS.get(measure.quantity)
+    total = float(values.sum())
     unit = "fraction" if measure.quantity == "share" else measure.unit
     return {
         "source": origin.source if isinstance(origin, Trace) else origin,
         "source_unit": origin.unit if isinstance(origin, Trace) else None,
         "unit": (f"{currency}/kWh" if currency else "per kWh") if measure is PRICE else unit,
-        "mean": float(values.mean()),
+        "mean": total / len(values),
         "peak": float(values.max()),
-        "total_per_year": float(values.sum()) * axis.weight_h if total_unit else None,
+        "total_per_year": total * axis.weight_h if total_unit else None,
         "total_unit": total_unit,
     }
 

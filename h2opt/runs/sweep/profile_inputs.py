@@ -43,7 +43,7 @@ class ProfileInputs:
         template, follows_clock = self._template(study, entry, scenario_name, zone)
         series, details, barred, warnings = dict(template.series), {}, set(), list(template.warnings)
         axis, blank, described = template.axis, self.store.blank, dict(template.described)
-        is_on_axis = (len(axis), axis.step_h, axis.starts[0]) == (len(blank.values), blank.step_h, blank.start)
+        is_on_axis = (len(axis), axis.step_h, axis.start) == (len(blank.values), blank.step_h, blank.start)
         for name, variable in self._scenarios[scenario_name].variables.items():
             trace = self._trace(variable, entry.position)
             series["components", name, "profile"] = values = trace.values if is_on_axis else align(trace, axis, True)[0]

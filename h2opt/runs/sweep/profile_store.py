@@ -184,15 +184,17 @@ class ProfileStore:
         return int(self._data.variables[name].encoding.get("preferred_chunks", {}).get("site", 0))
 
     def _row(self, name: str, position: int) -> Any:
+        first, block = self._blocks.get(name, (0, ()))
+        if first <= position < first + len(block):
+            return block[position - first]
         variable = self._data.variables[name]
         chunk, most = self._chunk_sites(name), max(_BLOCK_VALUES // self._data.sizes["time"], 1)
         # Reading across a time-major variable costs about the same for one site as for hundreds.
         size = min(chunk * math.ceil(32 / chunk) if chunk else 32 if variable.dims[0] == "site" else most, most)
         first = position - position % size
-        if self._blocks.get(name, (None,))[0] != first:
-            with self._reading():
-                block = variable.isel(site=slice(first, first + size)).load()
-            self._blocks[name] = first, block.transpose("site", "time").to_numpy()
+        with self._reading():
+            block = variable.isel(site=slice(first, first + size)).load()
+        self._blocks[name] = first, block.transpose("site", "time").to_numpy()
         return self._blocks[name][1][position - first]
 
     def profile(self, name: str, position: int) -> Trace:
@@ -205,7 +207,7 @@ class ProfileStore:
 
         values = np.array(self._row(name, position), dtype=float)
         notes: tuple[str, ...] = ()
-        if np.isnan(values).any():
+        if np.isnan(low := values.min()):
             try:
                 values, notes = fill_gaps(values, blank.step_h, _MAX_GAP_H, source, lambda n: f"{where(n)}: NaN")
             except InputError as error:
@@ -213,13 +215,14 @@ class ProfileStore:
                     f"{where(int(np.isnan(values).argmax()))}: this is the first of {np.isnan(values).sum():,} missing "
                     f"values. Only a few gaps of up to {_MAX_GAP_H} hours are filled. Add the values."
                 ) from error
-        low, high = values.min(), values.max()
-        if low < _SLACK[0] or high > _SLACK[1]:
+            low = values.min()
+        if (high := values.max()) > _SLACK[1] or low < _SLACK[0]:
             step = int(values.argmin() if low < _SLACK[0] else values.argmax())
             raise InputError(f"{where(step)}: {values[step]:g} is no capacity factor. Store fractions from 0 to 1.")
         if low < -1e-6 or high > 1 + 1e-6:
             notes += (Note(f"{source}: values just outside 0 to 1 were cut to fit."),)
-        values = values.clip(0, 1)
+        if low < 0 or high > 1:
+            values = values.clip(0, 1)
         values.flags.writeable = False  # every scenario shares them
         return Trace(values, blank.step_h, blank.start, source, warnings=notes)
 

@@ -25,92 +25,38 @@ def supply_surplus(yields: Array, sizes: Array, demand: Array) -> Array:
 
 
 @compiled_finite
-def evaluate(supply: Array, capacity: float, demand: Array, shape: Shape) -> Array:
+def active_piece(supply: float, spare: float, shape: Shape) -> tuple[float, float, float]:
+    """The function's value in a step, and its slope on supply and on capacity. Both are 0 at the ceiling."""
     supply_slope, capacity_slope, deficit_slope, ceiling = shape
+    first = supply_slope if supply >= 0 else deficit_slope
+    second = capacity_slope if spare >= 0 else deficit_slope
+    by_supply, by_capacity = first * supply, second * spare
+    is_below = min(by_supply, by_capacity) < ceiling
+    return (
+        min(min(by_supply, by_capacity), ceiling),
+        first if is_below & (by_supply <= by_capacity) else 0.0,
+        second if is_below & (by_supply > by_capacity) else 0.0,
+    )
+
+
+@compiled_finite
+def evaluate(supply: Array, capacity: float, demand: Array, shape: Shape) -> Array:
     values = np.empty(len(supply))
     for step in range(len(supply)):
-        spare = capacity - demand[step]
-        rising = min(supply_slope * supply[step], capacity_slope * spare)
-        values[step] = min(min(rising, deficit_slope * min(supply[step], spare)), ceiling)
+        values[step] = active_piece(supply[step], capacity - demand[step], shape)[0]
     return values
 
 
 @compiled_finite
-def slopes(supply: Array, capacity: float, demand: Array, shape: Shape) -> tuple[Array, Array]:
-    """The slope of the active piece in each step, on supply and on capacity. Both are 0 at the ceiling."""
-    supply_slope, capacity_slope, deficit_slope, ceiling = shape
-    on_supply, on_capacity = np.empty(len(supply)), np.empty(len(supply))
+def add_slopes(
+    supply: Array, capacity: float, demand: Array, shape: Shape, factor: float, on: tuple[Array, Array]
+) -> None:
+    """Add each step's slope on supply, and the sum of its two slopes."""
+    first, both = on
     for step in range(len(supply)):
-        spare = capacity - demand[step]
-        first = supply_slope if supply[step] >= 0 else deficit_slope
-        second = capacity_slope if spare >= 0 else deficit_slope
-        by_supply, by_capacity = first * supply[step], second * spare
-        is_below = min(by_supply, by_capacity) < ceiling
-        on_supply[step] = first if is_below & (by_supply <= by_capacity) else 0.0
-        on_capacity[step] = second if is_below & (by_supply > by_capacity) else 0.0
-    return on_supply, on_capacity
-
-
-@compiled_finite
-def _dot(left: Array, right: Array) -> float:
-    """Four sums side by side, so that no addition waits for the one before."""
-    whole = len(left) - len(left) % 4
-    first = second = third = fourth = 0.0
-    for block in range(whole // 4):
-        first += left[4 * block] * right[4 * block]
-        second += left[4 * block + 1] * right[4 * block + 1]
-        third += left[4 * block + 2] * right[4 * block + 2]
-        fourth += left[4 * block + 3] * right[4 * block + 3]
-    for step in range(whole, len(left)):
-        first += left[step] * right[step]
-    return (first + second) + (third + fourth)
-
-
-@compiled_finite
-def linearise(
-    yields: Array, supply: Array, capacity: float, demand: Array, shape: Shape, start: int, length: int
-) -> Array:
-    """Sums of the active pieces over an interval that may wrap.
-
-    They are the factor on each generator's size, that on capacity, the steps at the ceiling, and the demand's term.
-    """
-    count, steps = len(yields), len(demand)
-    sums = np.zeros(count + 3)
-    for first, end in ((start, min(start + length, steps)), (0, max(start + length - steps, 0))):
-        needs = demand[first:end]
-        on_supply, on_capacity = slopes(supply[first:end], capacity, needs, shape)
-        for generator in range(count):
-            sums[generator] += _dot(on_supply, yields[generator, first:end])
-        on_size, at_ceiling, on_demand = 0.0, 0, 0.0
-        for step in range(len(needs)):
-            slope = on_supply[step] + on_capacity[step]
-            on_size += on_capacity[step]
-            at_ceiling += slope == 0
-            on_demand += slope * needs[step]
-        sums[count] += on_size
-        sums[count + 1] += at_ceiling
-        sums[count + 2] += on_demand
-    return sums
-
-
-@compiled
-def extreme_intervals(values: Array) -> tuple[float, tuple[float, int, int], tuple[float, int, int]]:
-    """The total; then the sum, start and length of the lowest interval, and of the lowest one that wraps."""
-    total = peak = trough = lowest = highest = 0.0
-    peak_at = trough_at = low_start = low_end = high_start = high_end = 0
-    for step in range(len(values)):
-        total += values[step]
-        if total > peak:
-            peak, peak_at = total, step + 1
-        elif total - peak < lowest:
-            lowest, low_start, low_end = total - peak, peak_at, step + 1
-        if total < trough:
-            trough, trough_at = total, step + 1
-        elif total - trough > highest:
-            highest, high_start, high_end = total - trough, trough_at, step + 1
-    # What wraps is the whole period less its highest interval.
-    rest = len(values) - (high_end - high_start)
-    return total, (lowest, low_start, low_end - low_start), (total - highest, high_end % len(values), rest)
+        _, on_supply, on_capacity = active_piece(supply[step], capacity - demand[step], shape)
+        first[step] += factor * on_supply
+        both[step] += factor * (on_supply + on_capacity)
 
 
 @compiled
@@ -132,9 +78,23 @@ def fill_early(net: Array) -> tuple[Array, Array]:
     """How far below full the tank ends each step, and what flows in, if it takes all it can. The cycle closes."""
     depths, inflows = np.empty(len(net)), np.empty(len(net))
     depth = 0.0
-    for _ in range(2):
+    for lap in range(2):
         for step in range(len(net)):
             inflows[step] = min(net[step], depth)
             depth -= inflows[step]
+            if lap and depth == depths[step]:
+                break  # from here on it is as in the first lap
             depths[step] = depth
     return depths, inflows
+
+
+@compiled_finite
+def flows(
+    inflows: Array, supply: Array, delivered: Array, losses: tuple[float, float, float, float], unit_kw: float
+) -> tuple[Array, Array, Array, Array]:
+    """In kW, what goes to the tank, what leaves it, and the electrolyser's power; and the share of supply in use."""
+    into, out, efficiency, compression = losses
+    charge, drawn = np.maximum(inflows, 0) * (1 / into), np.maximum(-inflows, 0)
+    made = np.maximum(delivered + charge - drawn * out, 0)
+    used = np.minimum((made + compression * charge) / np.maximum(supply + delivered, 1e-300), 1)
+    return charge * unit_kw, drawn * unit_kw, made * (unit_kw / efficiency), used

@@ -44,6 +44,8 @@ class Optimum:
 def _rule_rows(plant: Plant) -> tuple[Array, Array, Array]:
     """The rules on sizes as factors · x ≥ least, and what each was divided by."""
     factors = np.zeros((len(plant.rules), len(plant.costs)))
+    if not plant.rules:
+        return factors, np.zeros(0), np.zeros(0)
     for row, rule in zip(factors, plant.rules, strict=True):
         row[: len(plant.keys)] = [-rule.terms.get(key, 0.0) for key in plant.keys]
     factors *= plant.units
@@ -51,16 +53,13 @@ def _rule_rows(plant: Plant) -> tuple[Array, Array, Array]:
     return factors / scales[:, None], -np.array([rule.most for rule in plant.rules]) / scales, scales
 
 
-def _scouted(plant: Plant, cuts: Cuts, rules: Array, rules_least: Array, costs: Array) -> tuple[list[int], int]:
-    """The rows of the cuts that seem to bind, and the count of all rows."""
-    identity = np.eye(len(costs))
-    given = len(rules) + 2 * len(costs)
-    cuts.factors[:given] = np.vstack([rules, identity, -identity])
+def _given_rows(plant: Plant, rules: Array, rules_least: Array) -> Cuts:
+    """Room for cuts, after the rules and the sizes' lower and upper bounds."""
+    columns = len(plant.costs)
+    cuts, identity, given = room_for_cuts(CUTS_A_COLUMN * columns, columns), np.eye(columns), len(rules) + 2 * columns
+    cuts.factors[:given] = np.concatenate([rules, identity, -identity])
     cuts.least[:given] = np.concatenate([rules_least, plant.low, -plant.high])
-    x = plant.low.copy()
-    count = scout(plant.conditions, x, costs.copy(), identity, cuts, given)
-    slack = (cuts.factors[given:count] * x).sum(axis=1) - cuts.least[given:count]
-    return (given + np.flatnonzero(slack < 1e-7)).tolist(), count
+    return cuts
 
 
 def _add_rows(highs: highspy.Highs, factors: Array, least: Array) -> None:
@@ -92,15 +91,12 @@ def _new_master(plant: Plant, money: float, periods: Periods | None) -> tuple[hi
     return highs, low, high
 
 
-def solve_master(plant: Plant, deadline: Deadline) -> Optimum:
-    """Add cuts until the master's optimum, which is a lower bound, is feasible."""
-    columns, money = len(plant.costs), float(plant.costs.max()) or 1.0
-    periods = Periods(plant) if plant.tank and plant.offtake else None
+def _by_highs(
+    plant: Plant, money: float, cuts: Cuts, added: list[int], count: int, deadline: Deadline
+) -> tuple[Array, Array, float, list[tuple[int | Row, float]]]:
+    """The sizes, the levels, the bound, and each row's dual. It starts from the rows `added`, of `count` in all."""
+    columns, periods = len(plant.costs), Periods(plant) if plant.tank and plant.offtake else None
     highs, low, high = _new_master(plant, money, periods)
-    rules, rules_least, rule_scales = _rule_rows(plant)
-    _add_rows(highs, rules, rules_least)
-    cuts = room_for_cuts(CUTS_A_COLUMN * columns, columns)
-    added, count = _scouted(plant, cuts, rules, rules_least, plant.costs / money)
     rows: Sequence[Row] = periods.given_rows() if periods else []
     held: list[int | Row] = []
     x = np.full(len(low), np.nan)
@@ -120,20 +116,39 @@ def solve_master(plant: Plant, deadline: Deadline) -> Optimum:
         rows = periods.separate(x, CUT_TOLERANCE) if periods else []
         if not added and not rows:
             break
-    rule_duals, cut_duals = np.split(np.array(solution.row_dual) * money, [len(rules)])
-    binding, binding_periods = [], []
-    for row, dual in zip(held, cut_duals.tolist(), strict=True):
-        if dual > 0 and isinstance(row, int):
+    levels = x[periods.levels] if periods else np.zeros(0)
+    return x[:columns], levels, highs.getObjectiveValue(), list(zip(held, solution.row_dual, strict=True))
+
+
+def solve_master(plant: Plant, deadline: Deadline) -> Optimum:
+    """Add cuts until the master's optimum, which is a lower bound, is feasible."""
+    deadline.left_s()
+    columns, money = len(plant.costs), float(plant.costs.max()) or 1.0
+    rules, rules_least, rule_scales = _rule_rows(plant)
+    cuts, given = _given_rows(plant, rules, rules_least), len(rules) + 2 * columns
+    x, basis = plant.low.copy(), len(rules) + np.arange(columns)
+    count, basis_duals, is_proven = scout(plant.conditions, plant.costs / money, x, cuts, basis, given)
+    duals: list[tuple[int | Row, float]]
+    if is_proven and not (plant.tank and plant.offtake):
+        for side, place in (divmod(row - len(rules), columns) for row in basis.tolist() if len(rules) <= row < given):
+            x[place] = (plant.low, plant.high)[side][place]  # a size on its bound is so to the bit
+        x, levels = np.minimum(np.maximum(x, plant.low), plant.high), np.zeros(0)
+        bound, duals = (
+            float((basis_duals * cuts.least[basis]).sum()),
+            list(zip(basis.tolist(), basis_duals.tolist(), strict=True)),
+        )
+    else:
+        slack = (cuts.factors[given:count] * x).sum(axis=1) - cuts.least[given:count]
+        added = [*range(len(rules)), *(given + np.flatnonzero(slack < 1e-7)).tolist()]
+        x, levels, bound, duals = _by_highs(plant, money, cuts, added, count, deadline)
+    binding, binding_periods, rule_prices = [], [], {rule.name: 0.0 for rule in plant.rules}
+    for row, dual in ((row, dual * money) for row, dual in duals if dual > 0):
+        if isinstance(row, PeriodCut):
+            binding_periods.append((row, dual / len(row.steps)))
+        elif isinstance(row, int) and row < len(rules):
+            rule_prices[plant.rules[row].name] = dual / float(rule_scales[row])
+        elif isinstance(row, int) and row >= given:
             kind, start, length = cuts.origins[row].tolist()
             shape = tuple(cuts.shapes[row].tolist())
             binding.append(Binding(kind, start, length, shape, cuts.sizes[row], dual / length))
-        elif dual > 0 and isinstance(row, PeriodCut):
-            binding_periods.append((row, dual / len(row.steps)))
-    return Optimum(
-        x[:columns],
-        x[periods.levels] if periods else np.zeros(0),
-        highs.getObjectiveValue() * money + plant.fixed_cost,
-        binding,
-        binding_periods,
-        dict(zip((rule.name for rule in plant.rules), (rule_duals / rule_scales).tolist(), strict=True)),
-    )
+    return Optimum(x, levels, bound * money + plant.fixed_cost, binding, binding_periods, rule_prices)

@@ -8,6 +8,7 @@ from h2opt.core.carriers import HYDROGEN
 from h2opt.core.component import SizeKey
 from h2opt.core.kinds import Generator
 from h2opt.core.units import Array
+from h2opt.solvers.cuts.blocks import in_blocks
 from h2opt.solvers.cuts.kernels import supply_surplus
 from h2opt.solvers.cuts.scope import making_cost_per_kwh, release_cost_per_kwh
 from h2opt.solvers.cuts.separation import CONTENT, DRAWN, NO_CEILING, POWER, Conditions
@@ -83,9 +84,11 @@ class Plant:
                 ends, needs = ends[-1:], needs.sum(keepdims=True)
         lengths = np.diff(ends, prepend=0)
         profiles = np.array([part.capacity_factors for part in self.generators]).reshape(-1, self.steps)
+        profiles *= self.yield_per_kwh
         return Conditions(
-            yields=profiles * self.yield_per_kwh,
+            yields=profiles,
             firm=firm,
+            series=in_blocks(profiles, firm),
             efficiency=self.electrolyser.efficiency,
             has_tank=tank is not None,
             into=float(into),

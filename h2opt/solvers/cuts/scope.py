@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from h2opt.core.carriers import HYDROGEN
@@ -31,14 +32,19 @@ _KNOWN_FIELDS: dict[type, set[str]] = {
 }
 
 
+@cache
+def _other_fields(kind: type) -> list[dataclasses.Field[Any]]:
+    return [field for field in dataclasses.fields(kind) if field.name not in _KNOWN_FIELDS[kind]]
+
+
 def _check_known(thing: Any, name: str) -> None:
-    if type(thing) not in _KNOWN_FIELDS:
+    kind: type = type(thing)
+    if kind not in _KNOWN_FIELDS:
         raise Declined(f'it takes PV, wind, electrolysers, batteries and tanks, and "{name}" is none of these')
-    for field in dataclasses.fields(thing):
-        if field.name not in _KNOWN_FIELDS[type(thing)]:
-            value = getattr(thing, field.name)
-            if type(value) is not type(field.default) or value != field.default:
-                raise Declined(f'it cannot take "{field.name}" on {name}')
+    for field in _other_fields(kind):
+        value = getattr(thing, field.name)
+        if type(value) is not type(field.default) or value != field.default:
+            raise Declined(f'it cannot take "{field.name}" on {name}')
 
 
 def must_be_built(part: Component) -> bool:

@@ -1,10 +1,11 @@
-"""A quick search for the cuts that bind.
+"""The rounds of cuts, compiled, on a bare dual simplex method.
 
-Most of a round's time would go into calling HiGHS, so the rounds first run here, compiled, on a bare dual simplex
-method. Nothing rests on its arithmetic: HiGHS then solves the master on the cuts found, and the rounds go on.
+Nothing rests on its arithmetic. Its duals are checked against the rows themselves, and where they prove nothing, HiGHS
+solves the master on the cuts found, and the rounds go on.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from h2opt.core.compiled import compiled
 from h2opt.core.units import Array
@@ -12,10 +13,11 @@ from h2opt.solvers.cuts.separation import MOST_CUTS_A_ROUND, Conditions, Cuts, s
 
 TOLERANCE = 1e-10
 MOST_PIVOTS = 100  # in a round, which takes a few
+Rows = NDArray[np.int64]
 
 
 @compiled
-def _pivot_to_optimum(factors: Array, least: Array, x: Array, duals: Array, inverse: Array) -> bool:
+def _pivot_to_optimum(factors: Array, least: Array, x: Array, duals: Array, inverse: Array, basis: Rows) -> bool:
     """Bring the most violated row into the basis until none is. `inverse` is that of the basis's rows."""
     columns = len(x)
     weights = np.empty(columns)
@@ -38,6 +40,7 @@ def _pivot_to_optimum(factors: Array, least: Array, x: Array, duals: Array, inve
                 leaving, step = place, duals[place] / weights[place]
         if leaving < 0:
             return False
+        basis[leaving] = entering
         for place in range(columns):
             duals[place] = step if place == leaving else max(duals[place] - step * weights[place], 0.0)
         for column in range(columns):
@@ -51,12 +54,38 @@ def _pivot_to_optimum(factors: Array, least: Array, x: Array, duals: Array, inve
 
 
 @compiled
-def scout(plant: Conditions, x: Array, duals: Array, inverse: Array, cuts: Cuts, count: int) -> int:
-    """Add cuts to the first `count` rows, and move `x` from the least sizes toward the optimum. Returns the count."""
+def _refine(cuts: Cuts, costs: Array, x: Array, duals: Array, inverse: Array, basis: Rows) -> float:
+    """Take the rounding of many pivots out of `x` and the duals. Returns how far both were from the basis's own."""
+    short, unpaid = np.empty(len(x)), costs.copy()
+    for place, row in enumerate(basis):
+        short[place] = cuts.least[row]
+        for column in range(len(x)):
+            short[place] -= cuts.factors[row, column] * x[column]
+            unpaid[column] -= cuts.factors[row, column] * duals[place]
+    error = 0.0
+    for place in range(len(x)):
+        error = max(
+            error, abs(short[place]) / max(abs(cuts.least[basis[place]]), 1.0), abs(unpaid[place]), -duals[place]
+        )
+        for column in range(len(x)):
+            x[column] += inverse[column, place] * short[place]
+            duals[place] += inverse[column, place] * unpaid[column]
+    return error
+
+
+@compiled
+def scout(plant: Conditions, costs: Array, x: Array, cuts: Cuts, basis: Rows, count: int) -> tuple[int, Array, bool]:
+    """Add cuts to the first `count` rows, and move `x` from the least sizes, the rows of `basis`, toward the optimum.
+
+    Returns the count, the duals of the basis, and whether they prove that `x` is the optimum.
+    """
+    duals, inverse = costs.copy(), np.eye(len(x))
     while count + MOST_CUTS_A_ROUND <= len(cuts.least) // 2:
-        if not _pivot_to_optimum(cuts.factors[:count], cuts.least[:count], x, duals, inverse):
+        if not _pivot_to_optimum(cuts.factors[:count], cuts.least[:count], x, duals, inverse, basis):
             break
         before, count = count, separate(plant, x, TOLERANCE, cuts, count)
         if count == before:
-            break
-    return count
+            _refine(cuts, costs, x, duals, inverse, basis)
+            is_exact = _refine(cuts, costs, x, duals, inverse, basis) < 1e-13 and np.isfinite(x.sum() + duals.sum())
+            return count, duals, is_exact and separate(plant, x, 2 * TOLERANCE, cuts, count) == count
+    return count, duals, False

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from h2opt.core.compiled import compiled
 from h2opt.core.units import Array
-from h2opt.solvers.cuts.kernels import Shape, evaluate, extreme_intervals, linearise, lowest_period, supply_surplus
+from h2opt.solvers.cuts.blocks import add_pieces, lowest_interval, survey, worst_deficit
+from h2opt.solvers.cuts.kernels import Shape, evaluate, lowest_period, supply_surplus
 
 NO_CEILING = 1e300
 # Columns of the master, from its end; the generators come first.
@@ -22,6 +23,7 @@ class Conditions(NamedTuple):
 
     yields: Array  # by generator and step: the hydrogen that a unit of it allows
     firm: Array  # what must be delivered in each step
+    series: Array  # both, in blocks
     efficiency: float
     has_tank: bool
     into: float
@@ -62,45 +64,49 @@ def separate(plant: Conditions, x: Array, tolerance: float, cuts: Cuts, count: i
 
     A condition is: over an interval, Σ shape(surpluses) + factor × the size in one column ≥ least. Returns the count.
     """
-    firm, steps = plant.firm, len(plant.firm)
-    supply, capacity = supply_surplus(plant.yields, x, firm), plant.efficiency * x[POWER]
-    deficit_shape = (1.0, 1.0, 1.0, 0.0)
-    deficits = evaluate(supply, capacity, firm, deficit_shape)
-    worst = deficits.argmin()
-    # Kind, shape, start, length, the sum, column, factor and least.
-    found = [(FLOW, deficit_shape, worst, 1, deficits[worst], EMPTY, 1.0, 0.0)]
+    firm, series, steps, capacity = plant.firm, plant.series, len(plant.firm), plant.efficiency * x[POWER]
+    deficit_shape, shape = (1.0, 1.0, 1.0, 0.0), net_shape(plant, x)
+    seen = survey(series, x, capacity, shape)
+    deficit, worst = worst_deficit(series, x, capacity, seen)
+    # Kind, shape, its survey (which one step does without), start, length, the sum, column, factor and least.
+    found = [(FLOW, deficit_shape, seen, worst, 1, deficit, EMPTY, 1.0, 0.0)]
     if plant.has_tank:
-        shape = net_shape(plant, x)
-        total, plain, wrapping = extreme_intervals(evaluate(supply, capacity, firm, shape))
-        found.append((LEVEL, shape, 0, steps, total, POWER, 0.0, 0.0))
-        for net, start, length in (plain, wrapping):
+        for sign in (1.0, -1.0):
+            total, net, start, end = lowest_interval(seen, sign)
+            length = min(end, steps) - start
+            if sign < 0:  # what wraps is the whole period less its highest interval
+                net, start, length = total - net, (start + length) % steps, steps - length
             if 0 < length < steps:
-                found.append((LEVEL, shape, start, length, net, CONTENT, plant.usable, 0.0))
+                found.append((LEVEL, shape, seen, start, length, net, CONTENT, plant.usable, 0.0))
+        found.append((LEVEL, shape, seen, 0, steps, total, POWER, 0.0, 0.0))
         if plant.is_limit[DRAWN]:
-            found.append((FLOW, deficit_shape, 0, steps, deficits.sum(), DRAWN, float(steps), 0.0))
+            seen = survey(series, x, capacity, deficit_shape)
+            found.append((FLOW, deficit_shape, seen, 0, steps, lowest_interval(seen, 1.0)[0], DRAWN, float(steps), 0.0))
     if len(plant.period_needs):
         # With a tank the greatest rate is left out here: the periods' own cuts see to it.
         shape = (1.0, 1.0, 1 / (plant.into * plant.out), NO_CEILING if plant.has_tank else plant.headroom)
         starts, lengths, needs = plant.period_starts, plant.period_lengths, plant.period_needs
-        period, excess = lowest_period(evaluate(supply, capacity, firm, shape), starts, lengths, needs)
-        found.append(
-            (OFFTAKE, shape, starts[period], lengths[period], excess + needs[period], POWER, 0.0, needs[period])
-        )
+        values = evaluate(supply_surplus(plant.yields, x, firm), capacity, firm, shape)
+        period, excess = lowest_period(values, starts, lengths, needs)
+        seen, need = survey(series, x, capacity, shape), needs[period]
+        found.append((OFFTAKE, shape, seen, starts[period], lengths[period], excess + need, POWER, 0.0, need))
 
-    for kind, shape, start, length, total, column, factor, least in found:
+    for kind, shape, seen, start, length, total, column, factor, least in found:
         if (factor and not plant.is_limit[column]) or total + factor * x[column] - least >= -tolerance * length:
             continue
-        sums = linearise(plant.yields, supply, capacity, firm, shape, start, length)
+        sums = np.zeros(3 + len(plant.yields))
+        for first, end in ((start, min(start + length, steps)), (0, start + length - steps)):
+            add_pieces(sums, series, x, capacity, shape, seen, first, end)
         factors = cuts.factors[count]
         for n in range(len(x)):
-            factors[n], cuts.sizes[count, n] = sums[n] / length if n < len(plant.yields) else 0.0, x[n]
-        factors[POWER] = sums[-3] * plant.efficiency / length
+            factors[n], cuts.sizes[count, n] = sums[3 + n] / length if n < len(plant.yields) else 0.0, x[n]
+        factors[POWER] = sums[0] * plant.efficiency / length
         if kind == LEVEL:
-            factors[FILL] = sums[-2] / length
+            factors[FILL] = sums[1] / length
         else:
-            least -= sums[-2] * shape[3]
+            least -= sums[1] * shape[3]
         factors[column] += factor / length
-        cuts.least[count] = (least + sums[-1]) / length
+        cuts.least[count] = (least + sums[2]) / length
         cuts.origins[count, 0], cuts.origins[count, 1], cuts.origins[count, 2] = kind, start, length
         for n in range(4):
             cuts.shapes[count, n] = shape[n]

@@ -24,25 +24,20 @@ def _dispatch(plant: Plant, optimum: Optimum) -> dict[str, Array]:
     delivered = plant.conditions.firm
     if plant.offtake:
         delivered = values[OFFTAKE_BUS] = delivered + shifted_delivery(plant, x, optimum.levels)
-    supply, capacity = plant.surpluses(x, delivered)
-    charge = discharge = compression = np.zeros(plant.steps)
+    conditions, unit_kw, (supply, capacity) = plant.conditions, layout.unit_kw, plant.surpluses(x, delivered)
+    values = {name: kw * unit_kw for name, kw in values.items()}
+    inflows = idle = np.zeros(plant.steps)
     if tank:
-        depths, inflows = kernels.fill_early(
-            kernels.evaluate(supply, capacity, delivered, net_shape(plant.conditions, x))
-        )
-        charge, drawn = np.maximum(inflows, 0) / plant.conditions.into, np.maximum(-inflows, 0)
-        discharge, compression = drawn * plant.conditions.out, charge * tank.auxiliary_kwh_per_kwh
-        content = max(x[CONTENT], depths.max() / plant.conditions.usable)
-        values[tank.name] = (tank.soc_max * content - depths) * layout.system.axis.step_h
+        depths, inflows = kernels.fill_early(kernels.evaluate(supply, capacity, delivered, net_shape(conditions, x)))
+        content = max(x[CONTENT], depths.max() / conditions.usable)
+        values[tank.name] = (tank.soc_max * content - depths) * (layout.system.axis.step_h * unit_kw)
+    losses = conditions.into, conditions.out, conditions.efficiency, plant.compression
+    charge, drawn, values[plant.electrolyser.name], used = kernels.flows(inflows, supply, delivered, losses, unit_kw)
+    if tank:
         values[f"{tank.name} charge"], values[f"{tank.name} discharge"] = charge, drawn
-    made = np.maximum(delivered + charge - discharge, 0)
-    values[plant.electrolyser.name] = made / plant.conditions.efficiency
-    available = (supply + delivered) / plant.yield_per_kwh
-    used = np.minimum((made / plant.yield_per_kwh + compression) / np.where(available > 0, available, np.inf), 1)
     for part, size in zip(plant.generators, x, strict=False):
-        values[part.name] = size * part.capacity_factors * used
-    idle = np.zeros(plant.steps)
-    return {e.name: values[e.name] * layout.unit_kw if e.name in values else idle for e in layout.elements}
+        values[part.name] = size * unit_kw * part.capacity_factors * used if size else idle
+    return {e.name: values.get(e.name, idle) for e in layout.elements}
 
 
 def _prices(plant: Plant, optimum: Optimum) -> dict[str, Array]:
@@ -55,17 +50,19 @@ def _prices(plant: Plant, optimum: Optimum) -> dict[str, Array]:
     }
     stored = np.full(plant.steps, making / plant.conditions.into)
     per_kwh = 1 / (plant.layout.unit_kw * plant.layout.system.axis.weight_h)
+    conditions = plant.conditions
     for cut in optimum.binding:
-        on_supply, on_capacity = kernels.slopes(*plant.surpluses(cut.sizes), plant.conditions.firm, cut.shape)
         end, price = cut.start + cut.length, cut.dual * per_kwh
-        for steps in (slice(cut.start, end), slice(0, max(end - plant.steps, 0))):
-            prices[ELECTRICITY][steps] += price * plant.yield_per_kwh * on_supply[steps]
-            prices[HYDROGEN][steps] += price * (on_supply[steps] + on_capacity[steps])
+        supply, capacity = plant.surpluses(cut.sizes)
+        for steps in (slice(cut.start, end), slice(0, end - plant.steps))[: 1 + (end > plant.steps)]:
+            on = prices[ELECTRICITY][steps], prices[HYDROGEN][steps]
+            kernels.add_slopes(supply[steps], capacity, conditions.firm[steps], cut.shape, price, on)
             if cut.kind == LEVEL:
                 stored[steps] += price
             elif cut.kind == OFFTAKE:
-                stored[steps] += price / plant.conditions.into
+                stored[steps] += price / conditions.into
                 prices[OFFTAKE_BUS][steps] += price
+    prices[ELECTRICITY] *= plant.yield_per_kwh
     for period, dual in optimum.binding_periods:
         duals = period.duals * (dual * per_kwh)
         prices[ELECTRICITY][period.steps] += plant.yield_per_kwh * duals[:, periods.SUPPLY]
