@@ -150,16 +150,3 @@ def _if_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
 
 
 if_below: Any = intrinsic(_if_below)
-
-
-def _if_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    """In each lane, the third value where the first is below the second, and else the fourth."""
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        a, b, *choices = (_as_vector(context, builder, *each) for each in zip(signature.args, values, strict=True))
-        return builder.select(builder.fcmp_ordered("<", a, b), *choices)
-
-    return _vector(left, right, then, otherwise), lower
-
-
-if_below: Any = intrinsic(_if_below)

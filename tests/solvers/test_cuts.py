@@ -9,7 +9,8 @@ from h2opt.runs.least_cost import size_once
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts.solve import solve_by_cuts
 from h2opt.solvers.layout import Layout
-from h2opt.solvers.outcome import settled, to_operation
+from h2opt.solvers.outcome import settled
+from h2opt.solvers.possible import solve_possible
 from h2opt.solvers.reference import solve_by_reference
 from tests.solvers.checks import assert_feasible_in_network, earnings, is_free, paid_by_demand
 from tests.solvers.random_studies import random_plant, random_plant_with_offtake
@@ -26,9 +27,11 @@ PLANT = {
 
 
 def by_cuts(system):
-    layout = Layout(system)
+    def solve(layout):
+        return settled(layout, solve_by_cuts(layout, Deadline()))
+
     try:
-        return Result(system, to_operation(layout, settled(layout, solve_by_cuts(layout, Deadline()))))
+        return Result(system, solve_possible(system, solve, is_blend=False))
     except Declined:
         return None
 
