@@ -13,3 +13,4 @@ components:
   diesel: {fuel_price_per_l: 1.4}  # a made-up price
 limits:
   min_renewable_share: 0.75
+baseline: {}  # what it saves against diesel alone

@@ -16,7 +16,7 @@ from h2opt.app.views.delivery import delivery_page
 from h2opt.app.views.demand import demand_page
 from h2opt.app.views.results import results_page
 from h2opt.app.views.sensitivity import sensitivity_page
-from h2opt.app.views.settings import finance_page, limits_page
+from h2opt.app.views.settings import business_page, finance_page, limits_page
 from h2opt.app.views.site import site_page
 from h2opt.app.views.start import start_page, text_page
 from h2opt.app.views.what_if import what_if_page
@@ -28,6 +28,7 @@ PAGES: dict[str, Callable[[Form], None]] = {
     "Components": components_page,
     "Delivery": delivery_page,
     "Finance": finance_page,
+    "Business case": business_page,
     "Limits and rules": limits_page,
     "What if": what_if_page,
     "Results": results_page,

@@ -10,6 +10,7 @@ from h2opt.core.carriers import levelised_in
 from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.digits import currency_suffix, figure, size_text
 from h2opt.core.standing import excess_words, parted
+from h2opt.results.plots.business_tables import aim_words, business_tables
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import headline_costs, levelised, series_table, sized_count
@@ -120,6 +121,11 @@ def show_summary(summary: Figures) -> None:
         _show_titled(table)
     if summary.get(DELIVERED_COST) is not None:
         say(f"Delivered cost {figure(summary[DELIVERED_COST])}{currency} per kg", "bold")
+    if aim := aim_words(summary):
+        say(aim)
+    for table in business_tables(summary):
+        show_table([table.title, "", ""], ([cell_text(cell) for cell in row] for row in table.rows))
+        say(table.note, "dim")
     warnings, notes = parted(summary)
     show_warnings(warnings)
     for finding in (*_findings(summary, currency), *run_findings(summary)):
@@ -129,7 +135,9 @@ def show_summary(summary: Figures) -> None:
         show_table(bills.headings, ([cell_text(cell) for cell in row] for row in bills.rows))
     solver = summary["solver"]
     seconds = figure(solver["seconds"], 2)
-    if summary["status"] == "feasible":
+    if aim:
+        say(f"The last sizing was by {solver['method']}, in {seconds} s")
+    elif summary["status"] == "feasible":
         say(f"Found by {solver['method']} in {seconds} s: {excess_words(solver['gap'])}")
     elif summary["status"] == "optimal":
         say(f"Proven optimal by {solver['method']}, to within {max(solver['gap'], 1e-15):.0e}, in {seconds} s")

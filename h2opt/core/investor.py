@@ -33,6 +33,7 @@ class Investor:
     tax_rate: float = 0.0
     carries_losses: bool = True
     loan: Loan | None = None
+    reserve_years: int = 0
     production_credit: Support | None = None
     premium: Support | None = None
     investment_credit: float = 0.0

@@ -106,7 +106,7 @@ def plotted(result: Result) -> "Run":
     """A result as figures and reports see it."""
     from h2opt.results.plots.run import Run
 
-    return Run(result._system, result.summary, result.timeseries, result.cash_flow)
+    return Run(result._system, result.summary, result.timeseries, result.cash_flow, result.business_case)
 
 
 def result_files(result: Result) -> dict[str, bytes]:

@@ -75,6 +75,7 @@ def build_investor(study: Study, rate: float) -> Investor | None:
         tax_rate=own.tax_rate,
         carries_losses=own.losses == "carried_forward",
         loan=_loan(own.debt, years),
+        reserve_years=own.replacement_reserve_years,
         production_credit=_support(study, "production_credit", own.production_credit),
         premium=_support(study, "premium", own.premium),
         investment_credit=own.investment_credit,

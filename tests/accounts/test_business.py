@@ -9,6 +9,9 @@ import pytest
 import h2opt
 from h2opt.accounts.business.case import share_of_45v
 from h2opt.accounts.business.returns import payback_years, rates_of_return
+from h2opt.outputs.reports.business import business_section
+from h2opt.results.plots.tables import Table
+from h2opt.results.result import plotted
 
 DATA = Path(__file__).parents[1] / "data"
 SAM_TERMS = {
@@ -95,6 +98,7 @@ def test_the_table_follows_year_by_year_and_breaks_even_at_its_price(seed):
         "depreciation": ["macrs_7", 10, 30][seed % 3],
         "debt": {"rate": 0.05, "years": 12, **size},
         "grant": {"share": 0.1},
+        "replacement_reserve_years": seed % 5 * 3,
         "premium": {"per_kg": 0.4, "years": 5},
         "escalation": {"sales": 0.01, "replacement": -0.02},
     }
@@ -107,7 +111,7 @@ def test_the_table_follows_year_by_year_and_breaks_even_at_its_price(seed):
         profit = row.ebitda + row.residual_value - row.depreciation - row.interest * (year > building)
         taxed, losses = max(profit - losses, 0), max(losses - profit, 0)
         cash = row.ebitda + row.grant - row.investment - row.replacement + row.residual_value
-        cash += row.loan_drawn - row.interest - row.principal - 0.25 * taxed
+        cash += row.loan_drawn - row.interest - row.principal - row.to_reserve - 0.25 * taxed
         assert [row.debt, row.losses_carried, row.equity_cash_flow] == pytest.approx([debt, losses, cash], abs=1e-4)
     assert debt == pytest.approx(0, abs=1e-4)
     bought = (table.investment - table.grant + table.replacement).sum() + table.interest[: building + 1].sum()
@@ -129,6 +133,64 @@ def test_building_time_by_hand():
     assert figures["dscr_by_year"] == pytest.approx({"3": 141.175 / 63.525})
     growth = 1 + figures["project_irr"]
     assert 50 * growth**3 + 50 * growth**2 == pytest.approx(141.175)
+
+
+def test_a_reserve_spreads_a_replacement_over_the_years_before_it():
+    stack = {"capex_share": 0.12, "lifetime_years": 11}
+    terms = {"equity_rate": 0.1, "debt": {"share": 0.6, "rate": 0, "years": 12}}
+    figures, _, warnings = case_of(terms, stack=stack)
+    assert figures["least_dscr"] == pytest.approx((9.775 - 12) / 5)
+    assert "replacement_reserve_years" in warnings
+    figures, table, warnings = case_of(terms | {"replacement_reserve_years": 3}, stack=stack)
+    assert table.to_reserve[8:13].tolist() == pytest.approx([0, 4e6, 4e6, -8e6, 0])
+    assert figures["least_dscr"] == pytest.approx((9.775 - 4) / 5)
+    assert "DSCR" not in warnings
+
+
+def test_any_product_has_a_price():
+    study = plant({"premium": {"per_kg": 0.1}}, years=10)
+    study["demand"] = {"ammonia": {"kg_per_h": 1000, "price_per_kg": 2}}
+    study["components"]["synthesis"] = {
+        "type": "process",
+        "makes": "ammonia",
+        "takes_per_kg": {"hydrogen_kg": 0.178},
+        "capex_per_kg_per_h": 9500,
+        "lifetime_years": 10,
+    }
+    summary = h2opt.size(study).summary
+    cost, figures = summary["levelised_costs"]["ammonia_per_kg"], summary["business_case"]
+    assert figures["break_even_price_per_kg"] == pytest.approx(cost - 0.1)
+    assert figures["npv"] == pytest.approx((2.1 - cost) * 8.76e6 * (1 - 1.07**-10) / 0.07)
+
+
+def test_a_monte_carlo_gives_the_chance_of_missing_the_return(tmp_path):
+    key, study = "demand.hydrogen.price_per_kg", plant(SAM_TERMS)
+    study |= {"sensitivity": {key: {"low": 3, "high": 5}}, "baseline": {"buy": {"hydrogen": {"price_per_kg": 5}}}}
+    result = h2opt.sensitivity(study, samples=30, workers=0)
+    drawn, own = result.table[result.table.kind == "sample"], result.summary["business_case"]
+    runs = own["monte_carlo"]
+    assert 0 < runs["chance_of_missing_return"] == (drawn[key] < 3.676617909).mean() < 1
+    assert runs["percentiles"]["npv"]["p10"] == pytest.approx(drawn.npv.quantile(0.1))
+    assert runs["chance_of_no_saving"] == 0
+    assert runs["intervals"]["chance_of_no_saving"] == pytest.approx([0, 0.1135], abs=1e-4)  # Wilson's, for 0 of 30
+    assert own["tornado"][0]["at_high"] == pytest.approx(8_621_569.76 * (5 - 3.676617909) / (4 - 3.676617909))
+    assert not any("changes no cost" in text for text in result.summary["notes"])
+    assert "that equity misses its return" in result._repr_html_()
+    result.save(tmp_path)
+    assert h2opt.load_result(tmp_path).summary["business_case"] == own
+
+
+def test_the_report_shows_the_case_and_its_years_add_up():
+    result = h2opt.size(plant(SAM_TERMS | {"investment_credit": 0.3, "building_years": 2}))
+    blocks = business_section(plotted(result)).blocks
+    tables = {block.title.partition(" (")[0]: block for block in blocks if isinstance(block, Table)}
+    assert list(tables) == ["Business case", "Earnings", "Cash flow to equity", "Debt and tax"]
+    for title, total in (("Earnings", -1), ("Cash flow to equity", -2)):
+        for row in tables[title].rows:
+            values = [cell.value if cell else 0 for cell in row[1:]]
+            assert sum(values[:total]) == pytest.approx(values[total], abs=1e-6)
+    line = result.plot.business_case().axes[0].lines[0].get_ydata()
+    assert line[-1] == pytest.approx(result.business_case.equity_cash_flow.sum() / 1e6)
 
 
 def test_the_terms_change_no_cost_and_survive_saving(tmp_path):

@@ -30,8 +30,9 @@ def wind_farm(folder, demand, **more):
         ({"output": "lowest_cost", "offtake": {"period": "year", "max_kg_per_h": 1}}, 50, 120),
     ],
 )
-def test_the_output_of_a_wind_farm_by_hand(tmp_path, demand, size_kw, kw_taken):
-    result = h2opt.size(wind_farm(tmp_path, demand))
+@pytest.mark.parametrize("method", ["auto", "barrier"])
+def test_the_output_of_a_wind_farm_by_hand(tmp_path, method, demand, size_kw, kw_taken):
+    result = h2opt.size(wind_farm(tmp_path, demand), method)
     summary = result.summary
     assert summary["components"]["electrolyser"]["size_kw"] == pytest.approx(size_kw, rel=1e-5)
     assert summary["delivered"]["hydrogen_kg"] == pytest.approx(kw_taken * 43.8)

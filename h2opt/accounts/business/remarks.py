@@ -35,7 +35,7 @@ def _returns(case: BusinessCase, figures: Figures) -> Iterator[str]:
             yield f"There is no {whose} IRR, as no rate brings the present value to 0: {cause}. Go by the NPV."
         elif flows[abs(flows) > 1e-10 * abs(flows).max()][0] > 0:
             yield f"The {whose} cash flow starts with income, so its IRR is a cost and no return. Go by the NPV."
-    if figures["npv"] is not None and figures["npv"] - figures["residual_present_value"] < 0 < figures["npv"]:
+    if figures["npv"] is not None and 0 < figures["npv"] < figures["residual_present_value"]:
         yield "The NPV is positive only with the residual value of what outlasts the project, which needs a buyer."
 
 
@@ -49,7 +49,10 @@ def _loan(case: BusinessCase, figures: Figures) -> Iterator[str]:
         credit = " The DSCR leaves out tax credits." if case.terms.production_credit else ""
         yield f"The DSCR falls below 1: the plant's cash does not cover the loan's payments in every year.{credit}"
     elif least is not None and least < 1 - 1e-9:
-        yield "The DSCR falls below 1 in a year with a replacement, which equity pays. A lender will want a reserve."
+        yield (
+            "The DSCR falls below 1 in a year that pays for a replacement, so equity must make up the rest. To save "
+            "for it over more years, set finance.investor.replacement_reserve_years."
+        )
     elif loan.dscr and least is not None and least > loan.dscr * (1 + 1e-9):
         yield (
             f"At a DSCR of {loan.dscr:g} the loan would exceed {loan.share:.0%} of the investment, so it is capped "

@@ -55,6 +55,7 @@ class Statement:
             "investment_credit": credit * (self.age == 1),
         }
         given = self.given
+        given["to_reserve"] = self._set_aside(given["replacement"]) - given["replacement"]
         self._margin = given["premium"] + given["other_income"] - sum(given[name] for name in RUNNING_COSTS)
         self._capital = given["grant"] - given["investment"] - given["replacement"] + given["residual_value"]
         self._credits = given["production_credit"] + given["investment_credit"]
@@ -89,6 +90,15 @@ class Statement:
         shares[last] = shares[last:].sum()
         return shares[: last + 1]
 
+    def _set_aside(self, replacements: Array) -> Array:
+        if self.terms.reserve_years < 2:
+            return replacements
+        saved = np.zeros(len(replacements))
+        for year in np.flatnonzero(replacements).tolist():
+            first = max(year - self.terms.reserve_years, self.start) + 1
+            saved[first : year + 1] += replacements[year] / (year + 1 - first)
+        return saved
+
     def _loan(self, cash_for_debt: Array) -> tuple[Array, Array, Array]:
         """What is drawn for the investment, what is paid, and what is owed at each year's end."""
         if (loan := self.terms.loan) is None:
@@ -113,7 +123,7 @@ class Statement:
 
     def _financed(self, sales: Array) -> Columns:
         ebitda = sales + self._margin
-        cash_for_debt = ebitda - self.given["replacement"]
+        cash_for_debt = ebitda - self.given["replacement"] - self.given["to_reserve"]
         drawn, paid, debt = self._loan(cash_for_debt)
         interest = _before(debt) * (self.terms.loan.rate if self.terms.loan else 0.0)
         # While the plant is built the loan pays its own interest, which is then depreciated with the plant.
@@ -132,7 +142,7 @@ class Statement:
             "depreciation": depreciation,
             "taxable_profit": profit,
             "tax": tax,
-            "equity_cash_flow": ebitda + self._capital + drawn - paid - tax + self._credits,
+            "equity_cash_flow": ebitda + self._capital - self.given["to_reserve"] + drawn - paid - tax + self._credits,
         }
 
     def npv(self, sales: Array) -> float:
@@ -156,7 +166,7 @@ class Statement:
 
 COLUMNS = (
     *("sales", "premium", "other_income", *RUNNING_COSTS, "ebitda"),
-    *("investment", "grant", "replacement", "residual_value"),
+    *("investment", "grant", "replacement", "to_reserve", "residual_value"),
     *("cash_for_debt", "loan_drawn", "interest", "principal", "debt_service", "debt", "dscr"),
     *("depreciation", "taxable_profit", "losses_carried", "tax", "production_credit", "investment_credit"),
     *("equity_cash_flow", "present_value", "project_tax", "project_cash_flow"),

@@ -15,6 +15,7 @@ from h2opt.core.digits import size_text
 from h2opt.outputs.reports.assumptions import note_points, warning_points
 from h2opt.outputs.reports.document import Highlights, Points
 from h2opt.results.comparison import RUN_TITLES, Comparison
+from h2opt.results.plots.business_tables import aim_words, business_highlights, business_tables
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.overview import (
     Summary,
@@ -100,9 +101,14 @@ def _parts(summary: Summary) -> Table:
 def _run(form: Form, outcome: Outcome) -> None:
     summary = outcome.result.summary
     show.block(_headline(summary))
+    show.block(Highlights(business_highlights(summary)))
     show.block(warning_points(summary))
     show.table(_parts(summary))
     for table in delivery_tables(summary, brief=True):
+        show.table(table)
+    if aim := aim_words(summary):
+        show.text(aim)
+    for table in business_tables(summary):
         show.table(table)
     show.block(Points("Findings", [f"{finding}." for finding in run_findings(summary)]))
     if outcome.action == "size":

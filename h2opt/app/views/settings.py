@@ -1,17 +1,22 @@
-"""What holds for the whole system: finance, limits and dispatch rules."""
+"""What holds for the whole system: finance, the business case, limits and dispatch rules."""
 
 import re
 
 import streamlit as st
 
+from h2opt.app import show
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
 from h2opt.inputs.keys.finance import Finance
+from h2opt.inputs.keys.investor import Investor
+from h2opt.study.baseline import Baseline, Purchase
 from h2opt.study.catalog import CATALOG_NAMES
 from h2opt.study.limits import Limits
 from h2opt.study.rules import Rules
 
 _CATALOG = ("catalog",)
+_INVESTOR, _BASELINE = ("finance", "investor"), ("baseline",)
+_MAIN_TERMS = ("equity_rate", "inflation", "tax_rate", "depreciation", "building_years", "losses", "debt")
 _FINANCE = ("wacc", "country_risk_premium", "project_years", "currency", "co2_price_per_t")
 
 
@@ -31,7 +36,27 @@ def finance_page(form: Form) -> None:
     )
     form.faults(_CATALOG)
     st.caption("Rates are real, and fractions a year: 0.05 is 5%.")
-    form.section(("finance",), Finance, _FINANCE)
+    form.section(("finance",), Finance, _FINANCE, skip=["investor"])
+
+
+def _baseline(form: Form) -> None:
+    st.caption("Without the project, the study's grid and diesel meet the demand, and these products are bought.")
+    for name in (name for name in form.value(("demand",)) or () if name != "electricity"):
+        key = (*_BASELINE, "buy", "hydrogen" if name == "cooking" else str(name))
+        if form.switch(key, f"Buy {'hydrogen' if key[-1] == 'hydrogen' else 'the product'}", {}):
+            show.text(key[-1], "aside")
+            form.section(key, Purchase)
+    form.section(_BASELINE, Baseline, skip=["buy"])
+
+
+def business_page(form: Form) -> None:
+    st.caption("Sale prices are on the page Demand. Rates here are nominal, and fractions a year: 0.1 is 10%.")
+    with st.container(border=True):
+        if form.switch(_INVESTOR, "**Tax, debt and support**", {}):
+            form.section(_INVESTOR, Investor, _MAIN_TERMS)
+    with st.container(border=True):
+        if form.switch(_BASELINE, "**Against doing nothing**", {}):
+            _baseline(form)
 
 
 def limits_page(form: Form) -> None:

@@ -146,6 +146,8 @@ class Investor(Section):
     """A tax loss is `carried_forward` against later profits, or `paid_out` at once, as to an owner with profits."""
     debt: Debt | None = None
     """A loan; without it, all is equity."""
+    replacement_reserve_years: Annotated[Count, Field(le=200)] = 0
+    """Each replacement is saved for in equal parts, over so many years up to its own. The reserve earns no interest."""
     production_credit: Support | None = None
     """A tax credit on output. It is not taxed, and is paid in cash in its year."""
     premium: Support | None = None

@@ -13,7 +13,8 @@ OPTIMUM = (
 )
 RULES = "The dispatch rules decide step by step, with no knowledge of what is to come."
 _ACCOUNTS = (
-    "Money is real, and before tax. A component's annual cost is its capex spread over its life at the cost of "
+    "Outside a business case, money is real, and before tax. "
+    "A component's annual cost is its capex spread over its life at the cost of "
     "capital, plus upkeep and running costs. Fixed sizes are costed like any other.",
     "Yearly figures are the mean over the period, scaled to a year. Every year of the project is taken to be alike.",
     "A levelised cost is annual cost over what is delivered. With several demands, costs and CO2 follow the energy "

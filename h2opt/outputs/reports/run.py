@@ -12,9 +12,11 @@ from h2opt.core.standing import SIZED, excess_words
 from h2opt.core.units import Array
 from h2opt.outputs.reports import tables
 from h2opt.outputs.reports.assumptions import OPTIMUM, RULES, assumptions_section, warning_points
+from h2opt.outputs.reports.business import business_section
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import conditions, dispatch, money, outage, prices, sankey
+from h2opt.results.plots.business_tables import aim_words, business_highlights
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import (
@@ -57,8 +59,9 @@ def _summary(summary: Summary) -> Section:
         words = "These sizes were given, and run under dispatch rules. Other sizes may cost less."
     blocks: list[Block] = [
         _highlights(summary),
+        *([Highlights(returns)] if (returns := business_highlights(summary)) else []),
         warning_points(summary),
-        words,
+        aim_words(summary) or words,
         figure_table(summary),
         size_table(summary),
         Points("Findings", [f"{finding}." for finding in run_findings(summary)]),
@@ -167,6 +170,7 @@ def document(result: Result) -> Document:
     ]
     sections = [
         _summary(summary),
+        business_section(run),
         inputs_section(result.study, summary, [tables.chosen_table(run)]),
         *condition_sections(run),
         Section("System", list(_system(run))),

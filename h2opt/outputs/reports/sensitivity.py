@@ -6,6 +6,7 @@ from h2opt.outputs.reports.assumptions import OPTIMUM, assumptions_section, warn
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import uncertainty_tables as tables
+from h2opt.results.plots.business_tables import uncertain_business_tables
 from h2opt.results.plots.overview import levelised
 from h2opt.results.plots.tables import Cell
 from h2opt.results.run_table import Sensitivity
@@ -57,6 +58,9 @@ def document(result: Sensitivity) -> Document:
         blocks.append(tables.percentile_table(summary))
         blocks += [Picture(plot.drivers, "The keys that drive the spread.")] * bool(runs["drivers"])
         sections.append(Section("Monte Carlo", [*blocks, tables.driver_table(summary)]))
+    if returns := summary.get("business_case"):
+        picture = Picture(partial(plot.tornado, returns["measure"]), "At each end of each range.")
+        sections.append(Section("Business case", [picture, *uncertain_business_tables(summary)]))
     sections.append(inputs_section(result.study, summary))
     sections.append(assumptions_section(summary, [_AFRESH, *[_DRAWS] * bool(runs), OPTIMUM]))
     return Document(summary["name"], "How sure the costs and sizes are", sections)

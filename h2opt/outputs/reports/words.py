@@ -18,6 +18,7 @@ _NAMES = {
     "so2": "SO2",
     "co": "CO",
     "wacc": "WACC",
+    "dscr": "DSCR",
     "soc": "level",
     "pv": "PV",
 }

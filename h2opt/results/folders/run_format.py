@@ -27,7 +27,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "investor": (
         investor.Investor,
         "equity_rate depreciation inflation escalation building_years tax_rate carries_losses loan production_credit "
-        "premium investment_credit grant_share grant_amount",
+        "premium investment_credit grant_share grant_amount reserve_years",
     ),
     "loan": (investor.Loan, "rate years share dscr"),
     "support": (investor.Support, "carrier per_unit years is_indexed is_45v"),

@@ -26,6 +26,10 @@ class ResultPlots(Gallery):
         """What is paid in each year of the project, and the net present cost so far."""
         return money.cash_flow(self._run)
 
+    def business_case(self) -> Figure:
+        """Each year's income and payments, and the sum of what has gone to equity."""
+        return money.business_case(self._run)
+
     def dispatch(self, start: Moment = None, end: Moment = None) -> Figure:
         """Supply above 0, use other than the demand below it, and storage levels.
 

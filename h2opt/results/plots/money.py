@@ -1,12 +1,17 @@
 """Costs by component, and the cash flow."""
 
+from collections.abc import Mapping
+
 import numpy as np
+import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from h2opt.accounts.business.statement import RUNNING_COSTS
 from h2opt.core.colours import BLUE, DARK, GREEN, ORANGE, PINK, SILVER, SKY, YELLOW
 from h2opt.core.digits import figure
+from h2opt.core.errors import InputError
 from h2opt.results.plots import palette
 from h2opt.results.plots.chart import Chart
 from h2opt.results.plots.overview import cost_lines, levelised
@@ -67,24 +72,54 @@ def costs(run: Run) -> Chart:
     return chart
 
 
-def cash_flow(run: Run) -> Chart:
-    table = run.cash_flow
-    present = table["present_value"].cumsum().to_numpy()
-    divisor, unit = scaled(max(np.abs(present).max(), table["total"].abs().max()), run.money)
+def _by_year(
+    run: Run, bars: Mapping[str, tuple[pd.Series, str]], line: pd.Series, line_label: str, words: str
+) -> Chart:
+    """Stacked bars, each with its label and its colour, and a running sum."""
+    largest = max(line.abs().max(), *(values.abs().max() for values, _ in bars.values()))
+    divisor, unit = scaled(largest, run.money)
     chart, (axes,) = new_figure(height_in=2.8)
     axes.use_sticky_edges = False
-    top, bottom = np.zeros(len(table)), np.zeros(len(table))
+    top, bottom = np.zeros(len(line)), np.zeros(len(line))
     keys: dict[str, Artist] = {}
-    for column, (label, colour) in CASH_FLOWS.items():
-        values = table[column].to_numpy() / divisor if column in table else 0 * top
-        if np.abs(values).max() > 1e-9 * np.abs(present).max() / divisor:
-            keys[label] = axes.bar(table.index, values, 0.75, bottom=np.where(values < 0, bottom, top), color=colour)[0]
+    for label, (column, colour) in bars.items():
+        values = column.to_numpy() / divisor
+        if np.abs(values).max() > 1e-9 * largest / divisor:
+            keys[label] = axes.bar(line.index, values, 0.75, bottom=np.where(values < 0, bottom, top), color=colour)[0]
             top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)
-    keys["net present cost so far"] = axes.plot(table.index, present / divisor, color=INK, linewidth=1.2, marker=".")[0]
+    keys[line_label] = axes.plot(line.index, line / divisor, color=INK, linewidth=1.2, marker=".")[0]
     axes.axhline(0, color=GREY, linewidth=0.6)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    axes.set(xlabel="year of the project", xlim=(-0.7, len(table) - 0.3))
-    title(axes, "Cash flow: costs above 0, income below")
+    axes.set(xlabel="year of the project", xlim=(-0.7, len(line) - 0.3))
+    title(axes, words)
     value_axis(axes, unit)
     legend(axes, list(keys.values()), list(keys))
     return chart
+
+
+def cash_flow(run: Run) -> Chart:
+    table = run.cash_flow
+    bars = {label: (table[column], colour) for column, (label, colour) in CASH_FLOWS.items() if column in table}
+    so_far = table["present_value"].cumsum()
+    return _by_year(run, bars, so_far, "net present cost so far", "Cash flow: costs above 0, income below")
+
+
+def business_case(run: Run) -> Chart:
+    if (table := run.business_case) is None:
+        raise InputError("This run has no business case. Give a demand a price, or add finance.investor.")
+
+    def total(*columns: str) -> pd.Series:
+        return table[list(columns)].sum(axis=1)
+
+    bars = {
+        "sales": (total("sales", "other_income"), GREEN),
+        "grant, premium and credits": (total("grant", "premium", "production_credit", "investment_credit"), YELLOW),
+        "residual value": (total("residual_value"), palette.shade(GREEN, 0.55)),
+        "investment": (-total("investment"), BLUE),
+        "replacements": (-total("replacement", "to_reserve"), SKY),
+        "running costs": (-total(*RUNNING_COSTS), ORANGE),
+        "loan": (table["loan_drawn"] - total("interest", "principal"), SILVER),
+        "tax": (-total("tax"), PINK),
+    }
+    so_far = table["equity_cash_flow"].cumsum()
+    return _by_year(run, bars, so_far, "to equity so far", "Business case: income above 0, payments below")

@@ -7,6 +7,7 @@ from h2opt.accounts.emissions import co2_key
 from h2opt.core.carriers import levelised_in
 from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.standing import SIZED, excess_words
+from h2opt.results.plots.business_tables import aim_title, business_tables
 from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
 from h2opt.technologies import TECHNOLOGIES
 
@@ -156,6 +157,8 @@ def series_table(summary: Summary) -> Table:
 
 
 def run_title(summary: Summary) -> str:
+    if aim := aim_title(summary):
+        return aim
     if summary["status"] == "feasible":
         return f"design {excess_words(summary['solver']['gap'])}"
     return "least-cost design" if summary["status"] == "optimal" else "simulation"
@@ -164,7 +167,8 @@ def run_title(summary: Summary) -> str:
 def result_html(summary: Summary) -> str:
     heading = f"{summary['name']}: {run_title(summary)}"
     hint = "See .summary and .timeseries for the numbers, and .plot for figures."
-    return notebook_html(heading, [figure_table(summary), size_table(summary), series_table(summary)], summary, hint)
+    tables = [figure_table(summary), size_table(summary), *business_tables(summary), series_table(summary)]
+    return notebook_html(heading, tables, summary, hint)
 
 
 class SizeRow(NamedTuple):

@@ -52,6 +52,7 @@ class Run:
     summary: Mapping[str, Any]
     timeseries: pd.DataFrame
     cash_flow: pd.DataFrame
+    business_case: pd.DataFrame | None = None
 
     @cached_property
     def colours(self) -> dict[str, str]:

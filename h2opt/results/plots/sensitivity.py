@@ -38,6 +38,8 @@ class SensitivityPlots(Gallery):
         if runs.empty:
             what, key = ("grid", "grid") if "grid" in kinds else ("Monte Carlo", "samples")
             raise InputError(f"No {what} was run, so there is none to draw. Set uncertainty.{key}.")
+        if self._summary["base"][column] is None and column in NAMES:
+            raise InputError(f"As it stands, this study has no {words}. Draw {self._summary['measure']}.")
         if self._summary["base"][column] is None:
             raise InputError(
                 f"This study has no {words}, as it delivers none of that. Draw {self._summary['measure']}."
@@ -59,7 +61,7 @@ class SensitivityPlots(Gallery):
                 failed = np.isnan(outcome)
                 tip, side = (base, 1) if failed else (outcome, 1 if outcome >= base else -1)
                 axes.barh(row + shift, tip - base, 0.36, left=base, color=colour)
-                label = value_text(value) + f": {NO_DESIGN}" * bool(failed)
+                label = value_text(value) + f": {NONE if column in NAMES else NO_DESIGN}" * bool(failed)
                 axes.annotate(label, (tip, row + shift), (3 * side, 0), ha="left" if side > 0 else "right", **_BESIDE)
         low, high = np.nanmin([base, *runs[column]]), np.nanmax([base, *runs[column]])
         margin = 0.16 * max(high - low, 1e-3 * abs(base)) or 1.0

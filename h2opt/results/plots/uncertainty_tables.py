@@ -6,6 +6,7 @@ from h2opt.core.carriers import levelised_in
 from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
+from h2opt.results.plots.business_tables import NAMES, uncertain_business_tables
 from h2opt.results.plots.overview import Summary, levelised, money_of
 from h2opt.results.plots.tables import Cell, Number, Table, cell_text, notebook_html, share
 
@@ -24,6 +25,8 @@ def name_and_unit(summary: Summary, column: str) -> tuple[str, str]:
     costs = {key: (each.levelised_name, f"/{each.unit}") for key, each in carriers.items()} | _TOTALS
     known = {key: (name, money_of(summary) + per) for key, (name, per) in costs.items()}
     known |= {key: (size["component"], size["unit"]) for key, size in summary["sizes"].items()}
+    returns = (summary.get("business_case") or {}).get("base", ())
+    known |= {key: (name, unit.format(money_of(summary))) for key, (name, unit) in NAMES.items() if key in returns}
     if column not in known:
         raise InputError(f'There is no cost or size "{column}". {suggest(str(column), known)}')
     return known[column]
@@ -119,7 +122,8 @@ def driver_table(summary: Summary) -> Table:
 
 def sensitivity_tables(summary: Summary) -> list[Table]:
     tables = [tornado_table(summary), *([grid_table(summary)] if summary["grid"] else [])]
-    return tables + ([percentile_table(summary), driver_table(summary)] if summary["monte_carlo"] else [])
+    tables += [percentile_table(summary), driver_table(summary)] if summary["monte_carlo"] else []
+    return tables + uncertain_business_tables(summary)
 
 
 def sensitivity_html(summary: Summary) -> str:

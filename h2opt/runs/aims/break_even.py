@@ -103,6 +103,8 @@ def _doubts(system: System) -> list[str]:
         or any(each.unserved_price_per_kwh is not None for each in system.demands.values()),
         "the 45V tier jumps with the CO2": bool(terms.production_credit and terms.production_credit.is_45v)
         and any(np.any(line.co2_kg) for part in system.components for line in part.running),
+        "a tariff's charges rise at their own rate": "imports" in terms.escalation
+        and any(part.charges for part in system.components),
         "a demand has no price": any(each.price_per_unit is None for each in system.demands.values())
         and len(system.demands) > 1,
     }

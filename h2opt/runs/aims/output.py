@@ -19,6 +19,8 @@ from h2opt.core.kinds import Generator
 from h2opt.core.operation import GAP_LIMIT
 from h2opt.core.system import System
 from h2opt.core.units import Array
+from h2opt.runs.aims.tangents import best_by_tangents
+from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.elements import offtake_bus, turndown_name
 from h2opt.solvers.methods import optimise
 
@@ -90,7 +92,9 @@ class _Search:
             bus=offtake_bus(self.carrier) if self.demand.offtake else self.carrier,
             shape=self.shape,
         )
-        found = optimise(replace(system, components=(*system.components, turndown)), self.method, self.time_limit_s)
+        found = optimise(
+            replace(system, components=(*system.components, turndown)), self.method, self.time_limit_s, tidy=False
+        )
         cost = sum(bill_for(system, found, part).annual_cost for part in system.components)
         cost += sum(unserved_costs(system, found).values())
         down_kw = found.sizes[turndown.name]["size_kw"]
@@ -112,6 +116,20 @@ class _Search:
             f"The more the plant makes, the {what}, without end. Fix or limit the sizes that grow with it, or set "
             f"demand.{self.carrier}.max_kg_per_year."
         )
+
+    def by_cuts(self) -> _Point | None:
+        """The same answer, far sooner, for a plant that `cuts` takes."""
+        parts, offtake, price = self.system.components, self.demand.offtake, self.demand.price_per_unit
+        if (offtake and offtake.min_kw) or not all(size.is_linear for part in parts for size in part.sizes.values()):
+            return None
+        is_for_profit = self.demand.chosen_for == "highest_profit"
+        income = (price or 0.0) / CARRIERS[self.carrier].kwh_per_unit * self.hours if is_for_profit else None
+        deadline = Deadline(self.time_limit_s or math.inf)
+        try:
+            best, self.solves = best_by_tangents(self.with_output, self.offered_kw / 3, self.most_kw, income, deadline)
+        except Declined:
+            return None
+        return _Point(best.mean_kw, best.annual_cost, 0.0)
 
     def highest_profit(self) -> _Point:
         price_per_kwh = (self.demand.price_per_unit or 0.0) / CARRIERS[self.carrier].kwh_per_unit
@@ -167,7 +185,8 @@ def choose_output(
     """The system with the best output as its demand, a bound on what that costs a year, and the summary's figures."""
     search = _Search(system, carrier, "auto" if method == "cuts" else method, time_limit_s)
     aim = search.demand.chosen_for
-    point = search.lowest_cost() if aim == "lowest_cost" else search.highest_profit()
+    point = search.by_cuts() if method in ("auto", "cuts") else None
+    point = point or (search.lowest_cost() if aim == "lowest_cost" else search.highest_profit())
     mean_kw = point.mean_kw * (1 - _MARGIN)
     if search.demand.offtake:
         mean_kw = max(mean_kw, min(search.demand.offtake.min_kw, point.mean_kw * (1 + GAP_LIMIT)))

@@ -10,8 +10,9 @@ from h2opt.core.notes import Note
 from h2opt.core.standing import SIZED, remark_keys, remarks_in
 from h2opt.results.monte_carlo import drivers, percentile_intervals, percentiles
 from h2opt.results.run_table import FORMAT_VERSION, is_exchange_rate
-from h2opt.runs.rows import Summary, costs_in, measure_of, size_columns
+from h2opt.runs.rows import Summary, business_figures, costs_in, measure_of, size_columns
 from h2opt.runs.sensitivity.ranges import Varied
+from h2opt.runs.sensitivity.returns import drawn_returns
 from h2opt.study.sensitivity import Uncertainty
 
 _FEW_SAMPLES = 100  # then about ten runs lie beyond P90
@@ -65,6 +66,16 @@ def _monte_carlo(
     }
 
 
+def _business(table: pd.DataFrame, base: Summary, varied: Sequence[Varied]) -> dict[str, Any]:
+    figures, samples = business_figures(base), table[table["kind"] == "sample"]
+    measures = ("npv", "break_even_price_per_kg", "break_even_price_per_kwh", "saving_per_year")
+    if (measure := next((key for key in measures if figures.get(key) is not None), None)) is None:
+        return {}
+    drawn = drawn_returns(samples, list(figures)) if len(samples) else None
+    tornado = _tornado(table, varied, measure)
+    return {"business_case": {"measure": measure, "base": figures, "tornado": tornado, "monte_carlo": drawn}}
+
+
 def _failures(table: pd.DataFrame, varied: Sequence[Varied], settings: Uncertainty) -> Iterator[str]:
     failed = table[~table["status"].isin(SIZED)]
     for _, row in failed[failed["kind"].isin(("low", "high"))].iterrows():
@@ -110,6 +121,7 @@ def summarise(
     """`base` is the summary of the unchanged study, whose row is the table's first. `of_runs` are the runs' remarks."""
     measure, sizes = measure_of(base), size_columns(base)
     columns = [*(key for key in costs_in(base) if base[key] is not None), *sizes]
+    returns = [key for key, value in business_figures(base).items() if value is not None]
     return {
         "format_version": FORMAT_VERSION,
         "name": base["name"],
@@ -119,12 +131,15 @@ def summarise(
         "failed": int((~table["status"].isin(SIZED)).sum()),
         "measure": measure,
         "sizes": sizes,
-        "base": {column: _number(table[column].iloc[0]) for column in (*costs_in(base), *sizes)},
+        "base": {
+            column: _number(table[column].iloc[0]) for column in (*costs_in(base), *business_figures(base), *sizes)
+        },
         "tornado": _tornado(table, varied, measure),
         "grid": _grid(table, settings.grid, measure) if settings.grid else None,
         "monte_carlo": _monte_carlo(table, varied, columns, measure, settings.seed) if settings.samples else None,
+        **_business(table, base, varied),
         **{key: base[key] for key in ("site", "period", "finance")},
         "series": base.get("series", {}),
         "failures": list(_failures(table, varied, settings)),
-        **remark_keys([*remarks_in(base), *_remarks(table, varied, columns), *of_runs]),
+        **remark_keys([*remarks_in(base), *_remarks(table, varied, [*columns, *returns]), *of_runs]),
     }
