@@ -83,7 +83,7 @@ def fill_memory(*_, **__):
 
 def test_running_out_of_memory_gives_one_line(tmp_path, monkeypatch, capsys):
     (tmp_path / "study.yaml").write_text(yaml.safe_dump(study()))
-    monkeypatch.setattr("h2opt.runs.sizing.optimise", fill_memory)
+    monkeypatch.setattr("h2opt.runs.least_cost.optimise", fill_memory)
     monkeypatch.setattr(sys, "argv", ["h2opt", "size", str(tmp_path / "study.yaml")])
     with pytest.raises(SystemExit) as end:
         main()

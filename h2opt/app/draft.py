@@ -106,7 +106,8 @@ class Draft:
                 for rival in rivals_of(key[-1]):
                     node.pop(rival, None)
             node[key[-1]] = copy.deepcopy(value)
-        return replace(self, tree={key: value for key, value in tree.items() if value != {}})
+        # An empty section says nothing, but an empty baseline asks for the default one.
+        return replace(self, tree={key: value for key, value in tree.items() if value != {} or key == "baseline"})
 
     def with_file(self, name: str, content: bytes, key: Key | None = None) -> "Draft":
         """With a file, which `key` then names. It replaces a namesake, unless another key than `key` relies on that."""

@@ -228,6 +228,10 @@ def test_the_45v_tier_follows_the_traced_co2():
 def test_rates_of_return_and_payback():
     assert rates_of_return(np.array([-100, 230, -132.0])) == pytest.approx([0.1, 0.2])
     assert rates_of_return(np.array([-100, -1.0])) == rates_of_return(np.zeros(3)) == []
+    for rate in (-0.3, -0.05, 0, 0.08, 3):
+        flows = np.array([-1, -1, 0, *[1.0] * 30])
+        flows[3:] *= (2 + rate) / (1 + rate) / ((1 + rate) ** -np.arange(3.0, 33)).sum()
+        assert rates_of_return(flows) == pytest.approx([rate], abs=1e-9)
     assert payback_years(np.array([-100, 150, -100, 200.0])) == 2.25
     assert payback_years(np.array([-100, 150, -100.0])) is None
 

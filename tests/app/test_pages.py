@@ -65,6 +65,26 @@ def test_a_fault_stands_beside_its_input_and_hides_the_old_answer(app, typed, wo
     assert not app.texts("cards")
 
 
+def test_a_price_and_a_loan_give_the_return_at_once(app):
+    app.go("Demand")
+    app.set("demand.hydrogen.price_per_kg", "9")
+    app.go("Business case")
+    app.set("finance.investor", True)
+    app.set("finance.investor.equity_rate", "0.1")
+    app.set("finance.investor.debt", True)
+    for key, typed in (("rate", "0.05"), ("share", "0.6"), ("years", "30")):
+        app.set(f"finance.investor.debt.{key}", typed)
+    assert any("longer than the project" in text for text in app.texts("fault"))
+    app.set("finance.investor.debt.years", "15")
+    assert app.summary["business_case"]["debt"] == pytest.approx(0.6 * app.summary["capex"])
+    assert "Equity IRR" in app.texts("cards")[1]
+    app.set("baseline", True)
+    app.set("baseline.buy.hydrogen", True)
+    app.set("baseline.buy.hydrogen.price_per_kg", "7")
+    app.press("Size")
+    assert app.summary["baseline"]["annual_cost"] == pytest.approx(7 * 8760)
+
+
 def test_every_example_opens_without_a_fault_and_is_not_changed_by_showing_it(app):
     for name in list_examples():
         app.go("Start")

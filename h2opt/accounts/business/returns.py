@@ -13,10 +13,30 @@ def _cleaned(flows: Array) -> Array:
     return np.where(np.abs(flows) > _NOISE * np.abs(flows).max(), flows, 0.0)
 
 
+def _only_rate(flows: list[float]) -> float | None:
+    """Where all payments come before all income, there is one rate, and Newton's method finds it quickly."""
+    turn = next((year for year, flow in enumerate(flows) if flow > 0), 0)
+    if not any(flows[:turn]) or min(flows[turn:]) < 0:
+        return None
+    factor = 0.9  # 1 / (1 + rate)
+    for _ in range(12):
+        value = slope = 0.0
+        for flow in reversed(flows):
+            value, slope = value * factor + flow, slope * factor + value
+        if not slope > 0 or not 0 < (factor := factor - value / slope) < 2:
+            break
+        if abs(value) <= 1e-9 * factor * slope:  # and so the step just taken leaves only rounding
+            return 1 / factor - 1
+    return None
+
+
 def rates_of_return(flows: Array) -> list[float]:
     """Every rate above −100% at which the present value is 0, the lowest first."""
+    flows = _cleaned(flows)
+    if (rate := _only_rate(flows.tolist())) is not None:
+        return [rate]
     # The present value times (1 + rate)^years is a polynomial in 1 + rate.
-    roots = np.roots(_cleaned(flows))
+    roots = np.roots(flows)
     return sorted(float(root) - 1 for root in roots.real[(roots.imag == 0) & (roots.real > 0)])
 
 

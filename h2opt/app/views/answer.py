@@ -101,7 +101,8 @@ def _parts(summary: Summary) -> Table:
 def _run(form: Form, outcome: Outcome) -> None:
     summary = outcome.result.summary
     show.block(_headline(summary))
-    show.block(Highlights(business_highlights(summary)))
+    if returns := business_highlights(summary):
+        show.block(Highlights(returns))
     show.block(warning_points(summary))
     show.table(_parts(summary))
     for table in delivery_tables(summary, brief=True):

@@ -41,10 +41,11 @@ def finance_page(form: Form) -> None:
 
 def _baseline(form: Form) -> None:
     st.caption("Without the project, the study's grid and diesel meet the demand, and these products are bought.")
-    for name in (name for name in form.value(("demand",)) or () if name != "electricity"):
+    demands = form.value(("demand",))
+    for name in [name for name in demands if name != "electricity"] if isinstance(demands, dict) else ():
         key = (*_BASELINE, "buy", "hydrogen" if name == "cooking" else str(name))
-        if form.switch(key, f"Buy {'hydrogen' if key[-1] == 'hydrogen' else 'the product'}", {}):
-            show.text(key[-1], "aside")
+        show.text(key[-1], "heading")
+        if form.switch(key, "Is bought", {}):
             form.section(key, Purchase)
     form.section(_BASELINE, Baseline, skip=["buy"])
 

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from h2opt.core.colours import BLUE, ORANGE, SKY
 from h2opt.core.digits import figure
 from h2opt.core.errors import InputError
+from h2opt.results.plots.business_tables import NAMES, NONE
 from h2opt.results.plots.gallery import Gallery
 from h2opt.results.plots.heat_map import heat_map
 from h2opt.results.plots.overview import Summary
