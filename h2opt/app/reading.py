@@ -11,7 +11,7 @@ from h2opt.core.section import Files
 from h2opt.core.system import System
 from h2opt.inputs.keys.site import PROVIDER_NAMES, WeatherProvider
 from h2opt.results.result import Result
-from h2opt.runs.least_cost import size_once
+from h2opt.runs.sizing import size_as_asked
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.cuts.solve import solve_by_cuts
 from h2opt.solvers.layout import Layout
@@ -71,6 +71,6 @@ def size_at_once(system: System) -> Result | None:
     try:
         # Tried alone first: where it fails, a sizing would go on to look for the reason, which takes seconds.
         solve_by_cuts(Layout(system), Deadline())
-        return size_once(system, "cuts")
+        return size_as_asked(system, "cuts", None)
     except (Declined, SolveError, InputError):
         return None

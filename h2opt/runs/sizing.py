@@ -24,9 +24,9 @@ _COSTED_LIMITS = ("renewable_matching", "max_co2_kg_per_kg", "outage_hours", "op
 
 
 def has_worth_to_find(system: System) -> bool:
-    """Whether `size` tells more than `size_once`."""
+    """Whether `size` tells more than `size_as_asked`."""
     is_limited = any(getattr(system.limits, key) is not None for key in _COSTED_LIMITS)
-    return is_limited or bool(system.baseline) or any(demand.offtake for demand in system.demands.values())
+    return is_limited or any(demand.offtake for demand in system.demands.values())
 
 
 def _with_best_output(system: System, carrier: str, method: str, time_limit_s: float | None, tidy: bool) -> Result:
@@ -41,6 +41,9 @@ def _with_best_output(system: System, carrier: str, method: str, time_limit_s: f
     remarks: list[str] = (
         [] if is_proven else ["The output is the best that was found, but is not proven to be the best."]
     )
+    terms = system.investor
+    if figures["aim"] == "highest_profit" and terms and (terms.premium or terms.production_credit or terms.tax_rate):
+        remarks.append("The output is chosen for the profit before tax and support, not for the highest NPV.")
     offtake = system.demands[carrier].offtake
     if offtake and offtake.period == "year":
         remarks.append(

@@ -208,7 +208,8 @@ def assemble(study: Study, inputs: Inputs) -> System:
     if study.baseline:
         with faults.gather(f"{origin.label}, baseline"):
             demanded = [*demands, *([HYDROGEN] if cooking and cooking.from_surplus else [])]
-            baseline = build_baseline(study.baseline, components, demanded, (), study.finance.co2_price_per_t)
+            existing = [name for name, part in study.components.items() if getattr(part, "remaining_life_years", None)]
+            baseline = build_baseline(study.baseline, components, demanded, existing, study.finance.co2_price_per_t)
         faults.raise_any()
     axis, delivery = inputs.axis, None
     if study.delivery:

@@ -127,6 +127,8 @@ def _output(study: Study) -> Iterator[str]:
             yield f"{key}: only one product's output can be chosen. Give the others a fixed amount."
         if study.finance.investor and study.finance.investor.size_for_break_even:
             yield f"{key}: finance.investor.size_for_break_even needs a fixed demand. Keep one of them."
+        if study.delivery:
+            yield f"{key}: a delivery is built for a fixed demand. Find the output without it, then give that amount."
         if aim != "lowest_cost":
             return
         if sum(keys is not None for _, keys in study.demand) > 1:

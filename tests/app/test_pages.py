@@ -81,7 +81,6 @@ def test_a_price_and_a_loan_give_the_return_at_once(app):
     app.set("baseline", True)
     app.set("baseline.buy.hydrogen", True)
     app.set("baseline.buy.hydrogen.price_per_kg", "7")
-    app.press("Size")
     assert app.summary["baseline"]["annual_cost"] == pytest.approx(7 * 8760)
 
 

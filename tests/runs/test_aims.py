@@ -99,6 +99,8 @@ def test_outputs_that_have_no_best(tmp_path):
     tree = wind_farm(tmp_path, {"output": "lowest_cost"})
     with pytest.raises(h2opt.InputError, match="need a fixed demand"):
         h2opt.simulate(tree)
+    with pytest.raises(h2opt.InputError, match="a delivery is built for a fixed demand"):
+        h2opt.load_study(tree, {"delivery.legs.road.km": 100})
     with pytest.raises(h2opt.InputError, match="nothing sets the scale"):
         h2opt.load_study(tree, {"components.wind.size_kw": {"max": 100}})
 
@@ -161,6 +163,21 @@ def test_against_a_diesel_that_the_project_does_without(tmp_path):
     assert figures["annual_cost"] == pytest.approx(200 + 21_900)
     assert figures["payback_years"] == pytest.approx(6000 / (21_900 - 4380))
     assert figures["co2_avoided_t_per_year"] == pytest.approx(21.9 * 2.66)
+
+
+def test_what_exists_is_there_without_the_project_too(tmp_path):
+    tree = mini_grid(tmp_path, grid={"import_price_per_kwh": 0.1, "co2_kg_per_kwh": 0})
+    tree["components"]["old"] = tree["components"]["pv"] | {"type": "pv", "size_kw": 4, "remaining_life_years": 20}
+    tree["components"]["pv"]["size_kw"] = 6
+    figures = h2opt.size(tree).summary["baseline"]
+    assert list(figures["components"]) == ["grid", "old"]
+    assert figures["saving_per_year"] == pytest.approx(6 * (438 - 50))
+
+
+def test_the_baseline_pays_the_demand_charge(tmp_path):
+    grid = {"import_price_per_kwh": 0.1, "co2_kg_per_kwh": 0, "demand_charge_per_kw_month": 20}
+    figures = h2opt.size(mini_grid(tmp_path, grid=grid)).summary["baseline"]
+    assert figures["annual_cost"] == pytest.approx(8760 + 12 * 20 * 10)
 
 
 def test_a_baseline_that_serves_less_says_so(tmp_path):
