@@ -176,6 +176,7 @@ def test_a_monte_carlo_gives_the_chance_of_missing_the_return(tmp_path):
     assert own["tornado"][0]["at_high"] == pytest.approx(8_621_569.76 * (5 - 3.676617909) / (4 - 3.676617909))
     assert not any("changes no cost" in text for text in result.summary["notes"])
     assert "that equity misses its return" in result._repr_html_()
+    assert result.plot.tornado("npv").axes[0].get_xlabel() == "NPV (¤); 8,621,570 as the study stands"
     result.save(tmp_path)
     assert h2opt.load_result(tmp_path).summary["business_case"] == own
 

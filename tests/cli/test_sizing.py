@@ -52,6 +52,12 @@ def test_the_examples_are_sized(run, example):
     assert "Proven optimal by" in out
 
 
+def test_the_readmes_first_command_shows_the_return(run):
+    status, out, _ = run("size", str(example_files()["project-100mw"]))
+    assert status == 0
+    assert all(words in out for words in ("LCOH 6.524 EUR per kg", "Equity IRR", "Cost of CO2 avoided", "by cuts"))
+
+
 def test_init_overwrites_nothing(run, tmp_path):
     (tmp_path / "hydrogen-plant.yaml").write_text("mine")
     assert run("init", "hydrogen-plant")[0] == 2

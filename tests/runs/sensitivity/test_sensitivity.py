@@ -81,7 +81,7 @@ def test_every_kind_of_key_gives_what_a_sizing_gives(tmp_path):
 
 
 def test_all_faulty_ranges_are_refused_together_before_any_run(tmp_path, monkeypatch):
-    monkeypatch.setattr("h2opt.runs.rows.size_once", None)
+    monkeypatch.setattr("h2opt.runs.rows.size_as_asked", None)
     expected = {
         "components.wind.capex_per_kv": (span(1, 2), 'Did you mean "capex_per_kw"'),
         "components.wnd.capex_per_kw": (span(1, 2), 'Did you mean "wind"'),
