@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 import h2opt
 from h2opt.outputs.reports.formats import make_report
 from h2opt.runs.least_cost import size_once
+from h2opt.runs.years.fixed_design import best_dispatch
 from h2opt.study.build import build_system
 from tests.solvers.checks import assert_accounts_add_up, assert_can_happen, assert_feasible_in_network
 from tests.solvers.random_studies import random_system
@@ -85,6 +86,31 @@ def test_whole_units_survive_too(tmp_path):
 def test_a_shared_inverter_must_carry_the_outage(tmp_path):
     result = h2opt.size(backed_up(tmp_path, {"outage_hours": 2}, inverter=built("inverter", 7)))
     assert sizes(result, "inverter.size_kw", "battery.size_kwh") == pytest.approx([3, 5], rel=1e-6)
+
+
+def test_each_inverter_passes_only_its_own_generators(tmp_path):
+    """2 kW of sun behind one inverter and 0.5 kW behind the other leave 0.5 kW of the peak to the engine."""
+    sun = write_series(tmp_path, pv=[1] * 6)["pv"]
+    parts = {"battery": None, "diesel": ENGINE}
+    for name, pv_kw, inverter_kw in (("roof", 9, 2), ("field", 0.5, 9)):
+        parts[name] = built("pv", size_kw=pv_kw, profile=sun)
+        parts[f"{name}_inverter"] = built("inverter", size_kw=inverter_kw, connects=[name])
+    assert sizes(h2opt.size(backed_up(tmp_path, {"outage_hours": 2}, **parts)), "diesel.size_kw") == pytest.approx(
+        [0.5]
+    )
+    without = h2opt.size(backed_up(tmp_path, {"outage_of": ["grid"]}, **parts)).summary["outage"]
+    assert (without["shortest_hours"], without["chance_of_lasting"][0]) == (0, pytest.approx(5 / 6))
+
+
+def test_a_design_that_cannot_keep_the_limit_in_other_weather_is_run_with_a_warning(tmp_path):
+    system = build_system(backed_up(tmp_path, {"outage_hours": 2}))
+    kept, missed = (best_dispatch(system, {"grid": {}, "battery": {"size_kw": 3, "size_kwh": kwh}}) for kwh in (5, 4))
+    assert [each.summary["limits"]["outage_hours"]["value"] == 2 for each in (kept, missed)] == [True, False]
+    assert [any("cannot keep" in words for words in each.summary["warnings"]) for each in (kept, missed)] == [
+        False,
+        True,
+    ]
+    assert missed.summary["unserved"]["electricity_kwh"] == 0
 
 
 def test_any_part_may_be_the_one_that_fails(tmp_path):
