@@ -38,7 +38,7 @@ class Compliance:
 
     def _count(self, operation: Operation, count: counting.Count) -> Array:
         amounts = (
-            factor * (operation.sizes[name][key] if key == "size_kw" else operation.flows[name][key])
+            np.multiply(factor, operation.sizes[name][key] if key == "size_kw" else operation.flows[name][key])
             for (name, key), factor in count.items()
         )
         return sum(amounts, np.zeros(len(self.system.axis)))

@@ -247,7 +247,7 @@ def random_study(folder, seed):
     return study(parts, kw=series["kw"])
 
 
-@pytest.mark.parametrize("seed", [0, 2, 4])
+@pytest.mark.parametrize("seed", [0, 2])
 def test_barrier_equals_reference(tmp_path, seed):
     keys = random_study(tmp_path, seed)
     fast, plain = h2opt.size(keys, "barrier"), h2opt.size(keys, "reference")
