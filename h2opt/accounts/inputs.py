@@ -3,6 +3,7 @@
 from typing import Any
 
 from h2opt.core.carriers import CARRIERS
+from h2opt.core.delivery import Delivery
 from h2opt.core.standing import remark_keys
 from h2opt.core.system import System
 
@@ -10,6 +11,12 @@ from h2opt.core.system import System
 def describe_period(system: System) -> dict[str, Any]:
     axis = system.axis
     return {"start": axis.start.isoformat(), "steps": len(axis), "step_h": axis.step_h, "years": axis.years}
+
+
+def _way(delivery: Delivery) -> dict[str, Any]:
+    chain = delivery.chain
+    legs = {f"{step.name}_km_by_{step.kind}": step.km for step in chain.steps if step.km}
+    return {**delivery.route, "shipped_as": chain.shipped_as, **legs, "gate_kg_per_kg_at_buyer": chain.gate_factor}
 
 
 def describe_inputs(system: System) -> dict[str, Any]:
@@ -38,6 +45,7 @@ def describe_inputs(system: System) -> dict[str, Any]:
         "finance": {"rate": system.rate, "project_years": system.project_years},
         "demand": demand,
         "cooking": cooking and {"stage": cooking.stage, "heat_kwh_per_day": cooking.heat_kwh_per_day},
+        **({"delivery": _way(system.delivery)} if system.delivery else {}),
         "components": components,
         "series": {key: dict(figures) for key, figures in system.series.items()},
         **remark_keys(system.warnings),

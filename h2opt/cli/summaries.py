@@ -197,6 +197,8 @@ def show_inputs(description: Figures) -> None:
     rows = [(f"{carrier} demand", "", _pairs(figures)) for carrier, figures in description["demand"].items()]
     if cooking := description.get("cooking"):
         rows.append(("cooking", "", _pairs(cooking)))
+    if delivery := description.get("delivery"):
+        rows.append(("delivery", "", _pairs(delivery)))
     rows += [(name, figures["type"], _pairs(figures)) for name, figures in description["components"].items()]
     show_table(["Part", "Type", "As read"], rows, text_columns=3)
     _show_series(description)

@@ -101,11 +101,15 @@ def test_technology_datas_file_gives_the_built_in_catalog_of_its_year():
 @pytest.mark.parametrize("separator", [",", ";"])
 def test_a_us_file_gives_its_moderate_case_in_dollars_for_a_kw_dc(tmp_path, separator):
     with (path := tmp_path / "costs.csv").open("w", newline="") as file:
-        rows = csv.reader(US_FILE.replace("0.5", "0.5" if separator == "," else '"0,5"').splitlines())
+        rows = [
+            [cell.replace(".", "." if separator == "," else ",") for cell in row]
+            for row in csv.reader(US_FILE.splitlines())
+        ]
         csv.writer(file, delimiter=separator).writerows(rows)
     loaded = study(path, "pv", "fuel_cell")
     pv, cell = loaded.components.values()
     assert (loaded.finance.currency, pv.opex_share, pv.opex_per_kwh) == ("USD", 0.02, 0)
+    assert [type(text) for text in origin_of(loaded).warnings if 'no row FOM for "fuel cell"' in text] == [str]
     assert (pv.capex_per_kw, cell.capex_per_kw, cell.efficiency) == pytest.approx((1000, 1500, 0.5))
 
 

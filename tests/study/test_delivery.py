@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import h2opt
+from h2opt.accounts.inputs import describe_inputs
 from h2opt.inputs.places.ports import find_port, nearest_port, sea_km_to
 from h2opt.outputs.databases.run import export
 from h2opt.outputs.reports.run import document
@@ -78,6 +79,11 @@ def test_a_small_flow_takes_trucks_and_a_large_one_a_pipeline():
     assert [step(delivered(keys, kg_per_h=flow), "land")["kind"] for flow in (100, 100_000)] == ["truck", "pipeline"]
 
 
+def test_over_land_all_three_forms_are_compared():
+    figures = delivered({"legs": {"land": {"km": 200}}}, kg_per_h=100_000)
+    assert list(figures["forms"]) == ["hydrogen", "liquid_hydrogen", "ammonia"]
+
+
 def test_each_form_costs_what_a_plant_sized_for_it_does():
     figures = delivered({"legs": SEA})
     assert set(figures["forms"]) == {"liquid_hydrogen", "ammonia"}  # no ship carries gas
@@ -118,6 +124,8 @@ def test_a_named_buyer_gives_the_legs():
     straight_km = (18.49 - 14.50058) * 111.195 * 0.92081  # along the parallel
     assert (figures["from_port"], figures["to"]) == ("Walvis Bay (NAWVB)", "Rotterdam (NLRTM)")
     assert (figures["land_km"], figures["sea_km"]) == pytest.approx((1.3 * straight_km, 10496.5), rel=1e-4)
+    read = describe_inputs(h2opt.build_system(plant({"to": "Rotterdam"}, "ammonia", site=NAMIBIA)))["delivery"]
+    assert (read["from_port"], read["sea_km_by_ship"]) == (figures["from_port"], figures["sea_km"])
     munich = {"to": {"latitude": 48.1, "longitude": 11.6}, "legs": {"to_port": {"km": 400}}}
     figures = delivered(munich, "ammonia", site=NAMIBIA)
     assert [each["name"] for each in figures["steps"] if each["km"]] == ["to_port", "sea", "to_buyer"]

@@ -55,10 +55,12 @@ def _rows(path: Path) -> tuple[dict[tuple[str, str], list[_Row]], list[str]]:
         )
     headings = [cell.lower() for cell in table[start][1]]
     rows: dict[tuple[str, str], list[_Row]] = {}
+    at = headings.index("value")
+    has_commas = grid.separator != "," and any("," in "".join(cells[at : at + 1]) for _, cells in table[start + 1 :])
     for line, cells in table[start + 1 :]:
         row = dict.fromkeys(headings, "") | dict(zip(headings, cells, strict=False))
         if all(row.get(column, "").lower() in ("", case) for column, case in _US_CASE.items()):
-            value = row["value"] if grid.separator == "," else row["value"].replace(",", ".")
+            value = row["value"].translate(str.maketrans(",.", ".,")) if has_commas else row["value"]
             found = _Row(line, value, row["unit"], row.get("source", ""))
             rows.setdefault((row["technology"], row["parameter"]), []).append(found)
     chosen = "Of its cases, the moderate scenario and the market's financing are taken."
@@ -69,7 +71,7 @@ class _Costs:
     """The file's values in h2opt's units."""
 
     def __init__(self, name: str, rows: dict[tuple[str, str], list[_Row]]) -> None:
-        self.name, self.rows = name, rows
+        self.name, self.rows, self.without_upkeep = name, rows, dict[str, None]()
         units = (each.unit for (_, parameter), found in rows.items() if parameter == "investment" for each in found)
         codes = Counter(unit[:3] for unit in units if re.match(r"[A-Z]{3}/", unit))
         if not codes:
@@ -114,8 +116,11 @@ class _Costs:
         )
 
     def built(self, technology: str, key: str = "capex_per_kw", per: str = "kW", times: float = 1) -> dict[str, Any]:
+        capex = self.money(technology, per) * times
+        if (technology, "FOM") not in self.rows and technology != "battery storage":  # which has none as published
+            self.without_upkeep[technology] = None
         return {
-            key: self.money(technology, per) * times,
+            key: capex,
             "opex_share": self.number(technology, "FOM", 0) / 100,
             "lifetime_years": self.number(technology, "lifetime"),
         }
@@ -229,4 +234,5 @@ def read_technology_data(path: Path) -> tuple[dict[str, Any], list[str]]:
         *([f"It lacks rows for {', '.join(lacking)}."] if lacking else []),
     ]
     tree = {"currency": costs.currency, "currency_year": year, "finance": base["finance"], "components": entries}
-    return tree, [Note(" ".join(remarks))]
+    doubts = [f'{path.name} has no row FOM for "{each}", so that has no upkeep.' for each in costs.without_upkeep]
+    return tree, [Note(" ".join(remarks)), *doubts]
