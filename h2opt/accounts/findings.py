@@ -28,6 +28,8 @@ def _component(name: str, part: Figures) -> Iterator[str]:
     if part.get("cells_lifetime_years") and part["cycles"] is not None:
         life = figure(part["cells_lifetime_years"], 3)
         yield f"The cells of {name} last {life} years, at {count(part['cycles'])} cycles a year"
+    if part.get("trips") == 0 and part["annual_cost"]:
+        yield f"{name} never trips"
     if part.get("start_soc") is not None:
         unit, change = ("kg", part["stored_change_kg"]) if "size_kg" in part else ("kWh", part["stored_change_kwh"])
         end = f"ends {figure(abs(change))} {unit} {'higher' if change > 0 else 'lower'}" if change else "ends there"

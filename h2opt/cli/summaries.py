@@ -11,6 +11,7 @@ from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.digits import currency_suffix, figure, size_text
 from h2opt.core.standing import excess_words, parted
 from h2opt.results.plots.business_tables import aim_words, business_tables
+from h2opt.results.plots.controllers import controller_table
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import headline_costs, levelised, series_table, sized_count
@@ -176,6 +177,11 @@ def show_comparison(summary: Figures) -> None:
 
     say(summary["name"], "bold")
     show_table(["", *RUN_TITLES.values()], _comparison_rows([summary[run] for run in RUN_TITLES]))
+    if len((ranking := controller_table(summary)).rows) > 1:
+        say(ranking.title)
+        show_table(ranking.headings, ([cell_text(cell) for cell in row] for row in ranking.rows), text_columns=3)
+        if ranking.note:
+            say(ranking.note)
     warnings, notes = parted(summary)
     show_warnings(warnings)
     for finding in summary["findings"]:

@@ -1,1 +1,1 @@
-"""Dispatch by rules that know only the present step."""
+"""Dispatch by controllers that know only the present and the past."""

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.component import Component
-from h2opt.core.errors import InputError
-from h2opt.core.kinds import Generator
 from h2opt.core.notes import Note
 from h2opt.core.system import System
 
 _USUAL: dict[str, tuple[str, ...]] = {
     "surplus": ("battery", "electrolyser", "export"),
     "deficit": ("battery", "fuel_cell", "grid", "diesel"),
-    "hydrogen": ("tank", "battery", "grid", "diesel"),
+    "hydrogen": ("tank", "battery", "grid", "supply", "diesel"),
 }
 
 
@@ -26,33 +24,38 @@ class Order:
     hydrogen: tuple[str, ...]
 
 
+def _may_stand(part: Component, role: str) -> bool:
+    return role in part.ORDERS and part.output.carrier in (ELECTRICITY, HYDROGEN)
+
+
 def matches(word: str, role: str, components: tuple[Component, ...]) -> list[str]:
     """The components that a word of an order stands for: all of a type, with the one of that name first."""
-    able = [part for part in components if role in part.ORDERS]
+    able = [part for part in components if _may_stand(part, role)]
     named = [part.name for part in able if part.name == word]
     return named + [part.name for part in able if word in (part.type, part.ORDERS[role]) and part.name != word]
 
 
 def _defaults(system: System) -> dict[str, tuple[str, ...]]:
     words = dict(_USUAL)
-    if ELECTRICITY not in system.demands:
+    # What a process takes counts as demanded.
+    processes = [part for part in system.components if not part.ORDERS]
+    wanted = {*system.demands, *(flow.carrier for part in processes for flow in part.flows if flow.role == "takes")}
+    if ELECTRICITY not in wanted:
         # The battery is there for the electrolyser alone: it bridges hours, so that the tank can bridge weeks.
         words["surplus"] = ("electrolyser", "battery", "export")
-        words["hydrogen"] = ("battery", "tank", "grid", "diesel")
-    elif HYDROGEN in system.demands:
+        words["hydrogen"] = ("battery", "tank", "grid", "supply", "diesel")
+    elif HYDROGEN in wanted:
         words["deficit"] = ("battery", "grid", "diesel", "fuel_cell")  # the tank's content is wanted as hydrogen
         if system.cooking and system.cooking.from_surplus:
             words["hydrogen"] = ("tank",)
         elif system.cooking and system.stores(HYDROGEN):
-            words["hydrogen"] = ("tank", "grid", "diesel")  # a meal must not take the night's light
+            words["hydrogen"] = ("tank", "grid", "supply", "diesel")  # a meal must not take the night's light
     if system.limits.renewable_matching == "hour":  # the one limit that the present step alone can keep
         words["hydrogen"] = tuple(word for word in words["hydrogen"] if word not in ("grid", "diesel"))
     return words
 
 
 def order_for(system: System) -> Order:
-    if others := [part for part in system.components if not part.ORDERS and not isinstance(part, Generator)]:
-        raise InputError(f'components.{others[0].name}: the rules cannot run a {others[0].type}. Use "h2opt size".')
     names = {}
     for role, default in _defaults(system).items():
         given = getattr(system.rules, role)
@@ -70,7 +73,7 @@ def left_out(system: System, order: Order) -> Iterator[str]:
     """Say which components the study's own orders never call on."""
     for role in _USUAL:
         idle = [
-            part.name for part in system.components if role in part.ORDERS and part.name not in getattr(order, role)
+            part.name for part in system.components if _may_stand(part, role) and part.name not in getattr(order, role)
         ]
         if role == "surplus":
             idle = [name for name in idle if system.component(name).intake or system.component(name).sales]

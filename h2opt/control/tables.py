@@ -1,17 +1,38 @@
 """A system as the flat tables that the compiled loop reads, and the rows of flows that it writes."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from h2opt.control.order import Order
+from h2opt.control.records import (
+    AHEAD,
+    BATTERY,
+    CELL,
+    DUE,
+    ELECTROLYSER,
+    ENGINE,
+    GAS,
+    GENERATOR,
+    GRID,
+    INVERTER,
+    OFFER,
+    PART,
+    PROCESS,
+    SILO,
+    TANK,
+    TAP,
+    Ints,
+    Records,
+)
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
-from h2opt.core.component import Component
+from h2opt.core.component import Component, Element
 from h2opt.core.errors import InputError
-from h2opt.core.kinds import Converter, Generator, Store
+from h2opt.core.kinds import Converter, Generator, Inverter, Store
 from h2opt.core.system import System
 from h2opt.core.units import Array
 from h2opt.technologies.battery import Battery
@@ -21,53 +42,15 @@ from h2opt.technologies.fuel_cell import FuelCell
 from h2opt.technologies.grid import Grid, export_flow
 from h2opt.technologies.tank import Tank
 
-Records = NDArray[Any]
-
-# Kinds of part. Each is also the row of `lists` that holds all parts of that kind.
-GENERATOR, ELECTROLYSER, FUEL_CELL, DIESEL, BATTERY, TANK, GRID = range(7)
-# Further rows of `lists`: the three orders, and where hydrogen goes. A row holds its length, then numbers of parts.
-SURPLUS, DEFICIT, BACKUP, SINKS = range(7, 11)
-# The first two parts are sinks of hydrogen: what is due in this step, and what may be delivered ahead of time.
-DUE, AHEAD = 0, 1
-# The first rows of `series` and of `flows`.
-LOAD, HYDROGEN_DEMAND = 0, 1
-DELIVERED, UNSERVED, HYDROGEN_DELIVERED, HYDROGEN_UNSERVED = range(4)
-
-PART = np.dtype(
-    [
-        ("kind", "i8"),
-        ("row", "i8"),  # its first row of `flows`
-        ("series", "i8"),  # its first row of `series`
-        ("first", "i8"),  # its first and last row of `knots`
-        ("last", "i8"),
-        ("size", "f8"),
-        ("min_kw", "f8"),
-        ("auxiliary", "f8"),
-        ("into", "f8"),  # a store's gain of level for a kW that goes in during one step
-        ("out_of", "f8"),  # the kW that it gives during one step for a kWh of level
-        ("kept", "f8"),
-        ("floor", "f8"),
-        ("top", "f8"),
-        ("limit_in", "f8"),
-        ("limit_out", "f8"),
-        ("level", "f8"),
-        # Within a step. The flow of a store, a grid or a sink is what it gives, so below 0 while it takes.
-        ("flow", "f8"),
-        ("can_in", "f8"),
-        ("can_out", "f8"),
-        ("hydrogen", "f8"),
-    ],
-    align=True,
-)
-OFFER = np.dtype([("grid", "i8"), ("generator", "i8"), ("series", "i8"), ("row", "i8")], align=True)
-
+TRIPPED = "tripped"  # a process's flow that is 1 in each step in which it is below what its limits allow
 _KINDS: dict[type, tuple[int, tuple[str, ...]]] = {
     Generator: (GENERATOR, ("output_kw",)),
     Electrolyser: (ELECTROLYSER, ("input_kw", "output_kw", "auxiliary_kw")),
-    FuelCell: (FUEL_CELL, ("output_kw", "input_kw")),
-    Diesel: (DIESEL, ("output_kw", "fuel_l_per_h", "dumped_kw")),
+    FuelCell: (CELL, ("output_kw", "input_kw")),
+    Diesel: (ENGINE, ("output_kw", "fuel_l_per_h", "dumped_kw")),
     Battery: (BATTERY, ("charge_kw", "discharge_kw", "level_kwh")),
     Tank: (TANK, ("charge_kw", "discharge_kw", "level_kwh", "auxiliary_kw")),
+    Inverter: (INVERTER, ("passed_kw",)),
     Grid: (GRID, ("import_kw", "export_kw")),
 }
 
@@ -75,96 +58,244 @@ _KINDS: dict[type, tuple[int, tuple[str, ...]]] = {
 @dataclass(frozen=True, eq=False)
 class Tables:
     parts: Records
-    lists: NDArray[np.int64]
+    lists: Ints
     knots: Array
-    """A converter's input, output and the slope onward, for a kW of size; a diesel's coefficients of fuel."""
+    """A converter's input, output and the slope onward, for a kW of size; an engine's coefficients of fuel."""
     offers: Records
     """Each price at which a grid buys: from one generator, or from any source (-1)."""
     series: Array
-    periods: NDArray[np.int64]
-    """Each step's period of offtake; empty without one."""
+    periods: Ints
+    """For each demand with an offtake, each step's row of `ledger`."""
     ledger: Array
-    """By period: the sum of the demand's kW, the number of steps, and their ratio."""
+    """By period of offtake: the sum of the demand's kW, the number of steps, and their ratio."""
     flows: Array
+    links: Array | None
+    """What each process adds to each carrier; None where load following alone can run the system."""
+    carriers: list[str]
     numbers: dict[str, int]
     named_flows: dict[str, dict[str, Array]]
     """Views of `flows`, as an `Operation` names them."""
+    multiples: list[tuple[int, int, float]]
+    """Rows of `flows` that the loop does not write: each is another row times a factor."""
+
+
+def _cannot_run(part: Component) -> InputError:
+    return InputError(f"components.{part.name}: the rules cannot run a {part.type}. Size the study instead.")
+
+
+def kind_of(part: Component) -> int:
+    """What no rule names is known by its elements: a supply of a product, or a process with its outlets."""
+    if isinstance(part, Tank) and part.CARRIER != HYDROGEN:
+        return SILO
+    if type(part) in _KINDS:
+        return _KINDS[type(part)][0]
+    main, *outlets = part.elements()
+    if part.output.carrier != ELECTRICITY:
+        if main.kind == "Generator" and not (outlets or part.sizes):
+            return TAP
+        given = {((bus, -1.0),) for bus, share in main.buses if share > 0}
+        is_steady = np.ndim(main.min_pu) == 0 and np.ndim(main.max_pu) == 0 and main.max_pu == 1
+        if main.kind == "Link" and main.size and is_steady and all(each.buses in given for each in outlets):
+            return PROCESS
+    raise _cannot_run(part)
+
+
+def ramps(part: Component) -> tuple[float, float]:
+    """How far a process's element may rise and fall in a step, for each unit of its size."""
+    (main, *outlets), found = part.elements(), {1.0: math.inf, -1.0: math.inf}
+    for rule in part.flow_constraints([main, *outlets]):
+        sign = rule.terms.get(main.name)
+        if isinstance(sign, float) and sign in found and rule.before == {main.name: -sign} and len(rule.terms) == 1:
+            found[sign] = -float(sum(rule.sizes.values()))
+        elif not any(outlet.name in rule.terms for outlet in outlets):
+            raise _cannot_run(part)
+    # A ramp that binds only a start after a trip is no constraint of the optimum.
+    return min(found[1.0], getattr(part, "max_ramp_per_step", math.inf) * main.nominal), found[-1.0]
 
 
 def _knots(part: Component) -> list[tuple[float, float, float]]:
     if isinstance(part, Converter):
-        slopes = np.diff(part.curve_output) / np.diff(part.curve_input)
-        return list(zip(part.curve_input, part.curve_output, [*slopes, slopes[-1]], strict=True))
+        points = np.array([part.curve_input, part.curve_output])
+        if part.sizes["size_kw"].unit and 0 < part.min_load < 1:
+            # Its stacks share the load down to their minimum. Below that they stop one by one, at that efficiency.
+            rated = points[0 if part.RATED_FLOW == "input_kw" else 1]
+            least = [np.interp(part.min_load, rated, row) for row in points]
+            points = np.column_stack([(0.0, 0.0), least, points[:, rated > part.min_load * (1 + 1e-9)]])
+        slopes = np.diff(points[1]) / np.diff(points[0])
+        return list(zip(*points, [*slopes, slopes[-1]], strict=True))
     if isinstance(part, Diesel):
         return [(coefficient * part.fuel_l_per_kwh, 0.0, 0.0) for coefficient in part.fuel_curve]
     return []
 
 
-def _lists(system: System, order: Order, numbers: dict[str, int]) -> NDArray[np.int64]:
+def _users_first(processes: list[Component]) -> list[str]:
+    """Hydrogen is left out, as what makes it acts only on a shortage."""
+    takes = {
+        part.name: {flow.carrier for flow in part.flows if flow.role == "takes"} - {HYDROGEN} for part in processes
+    }
+    gives = {part.name: {flow.carrier for flow in part.flows if flow.role == "gives"} for part in processes}
+    # One that has the same product as a by-product comes first too, so that only the rest is made.
+    for side in (True, False):
+        before = {
+            part.name: [
+                other.name
+                for other in processes
+                if part.output.carrier in takes[other.name]
+                or (side and part.output.carrier in gives[other.name] - {other.output.carrier, HYDROGEN})
+            ]
+            for part in processes
+        }
+        try:
+            return list(TopologicalSorter(before).static_order())
+        except CycleError:
+            continue
+    return list(takes)
+
+
+def _lists(system: System, order: Order, numbers: dict[str, int], carriers: list[str], outlets: list[int]) -> Ints:
     # Where several of a kind act in turn, they do so in the order that the rules name them.
-    ranked = dict.fromkeys((*order.surplus, *order.hydrogen, *order.deficit, *numbers))
-    rows = [[numbers[name] for name in ranked if type(system.component(name)) is kind] for kind in _KINDS]
+    ranked = [
+        system.component(name) for name in dict.fromkeys((*order.surplus, *order.hydrogen, *order.deficit, *numbers))
+    ]
+    kinds = [[part for part in ranked if kind_of(part) == kind] for kind in range(TAP + 1)]
+    rows = [[numbers[part.name] for part in parts] for parts in kinds]
+    rows[PROCESS], rows[TAP] = [numbers[name] for name in _users_first(kinds[PROCESS])], rows[TAP] + outlets
     rows += [[numbers[name] for name in names] for names in (order.surplus, order.deficit, order.hydrogen)]
-    offtake = system.demands[HYDROGEN].offtake if HYDROGEN in system.demands else None
-    # A least rate of delivery must be kept through the night, so then the tanks come before delivery ahead of time.
-    rows.append([DUE, *rows[TANK], AHEAD] if offtake and offtake.min_kw else [DUE, AHEAD, *rows[TANK]])
+    called = [numbers[name] for name in (*order.deficit, *order.hydrogen)]
+    rows += [rows[BATTERY] + rows[TANK], [n for n in (*rows[GRID], *rows[ENGINE], *rows[CELL]) if n in called]]
+    for place, carrier in enumerate(carriers[GAS:]):
+        stores = [numbers[part.name] for part in kinds[TANK] + kinds[SILO] if part.output.carrier == carrier]
+        taps = [part for part in kinds[TAP] if part.output.carrier == carrier]
+        taps.sort(key=lambda part: float(np.ravel(part.price_of(part.output.name))[0]))
+        due, ahead = DUE + 2 * place, AHEAD + 2 * place
+        offtake = system.demands[carrier].offtake if carrier in system.demands else None
+        # A least rate of delivery must be kept through the night, so then stores come before delivery ahead of time.
+        rows.append([due, *stores, ahead] if offtake and offtake.min_kw else [due, ahead, *stores])
+        rows.append(stores + [numbers[part.name] for part in taps])
     lists = np.zeros((len(rows), max(map(len, rows)) + 1), dtype=np.int64)
     for target, row in zip(lists, rows, strict=True):
         target[: len(row) + 1] = len(row), *row
     return lists
 
 
-def make_tables(system: System, order: Order) -> Tables:
-    """Everything but the sizes and the start levels."""
-    if unknown := [part for part in system.components if type(part) not in _KINDS]:
-        raise InputError(
-            f"components.{unknown[0].name}: the rules cannot run a {unknown[0].type}. Size the study instead."
-        )
-    steps, step_h = len(system.axis), system.axis.step_h
-    numbers = {part.name: number for number, part in enumerate(system.components, start=AHEAD + 1)}
-    parts = np.zeros(len(numbers) + 2, dtype=PART)
-    series: list[Any] = [system.demands[key].kw if key in system.demands else 0.0 for key in (ELECTRICITY, HYDROGEN)]
-    knots: list[tuple[float, float, float]] = []
-    offers = []
-    rows: dict[str, dict[str, int]] = {}
-    row = HYDROGEN_UNSERVED + 1
-    for part in system.components:
-        record, (kind, names) = parts[numbers[part.name]], _KINDS[type(part)]
-        record["kind"], record["row"], record["series"], record["first"] = kind, row, len(series), len(knots)
-        knots += _knots(part)
-        record["last"], record["auxiliary"] = len(knots) - 1, getattr(part, "auxiliary_kwh_per_kwh", 0.0)
+@dataclass
+class _Draft:
+    """The tables while they grow."""
+
+    system: System
+    carriers: list[str]
+    numbers: dict[str, int]
+    parts: Records
+    links: Array
+    series: list[Any]
+    row: int  # the next free one of `flows`
+    knots: list[tuple[float, float, float]] = field(default_factory=list)
+    offers: list[tuple[int, int, int, int]] = field(default_factory=list)
+    rows: dict[str, dict[str, int]] = field(default_factory=dict)
+    multiples: list[tuple[int, int, float]] = field(default_factory=list)
+    outlets: list[int] = field(default_factory=list)
+
+    def new_rows(self, count: int) -> int:
+        self.row += count
+        return self.row - count
+
+    def add_named(self, part: Component) -> None:
+        record, names, step_h = self.parts[self.numbers[part.name]], _KINDS[type(part)][1], self.system.axis.step_h
+        row = self.new_rows(len(names))
+        record["kind"], record["row"], record["series"] = kind_of(part), row, len(self.series)
+        record["first"] = len(self.knots)
+        self.knots += _knots(part)
+        record["last"], record["auxiliary"] = len(self.knots) - 1, getattr(part, "auxiliary_kwh_per_kwh", 0.0)
         absent = {"auxiliary_kw", "dumped_kw"} - {flow.name for flow in part.flows}
-        rows[part.name] = {name: row + n for n, name in enumerate(names) if name not in absent}
-        row += len(names)
+        self.rows[part.name] = {name: row + n for n, name in enumerate(names) if name not in absent}
         if isinstance(part, Generator):
-            series.append(part.capacity_factors)
+            self.series.append(part.capacity_factors)
         elif isinstance(part, Store):
             record["into"], record["out_of"] = part.charge_efficiency * step_h, part.discharge_efficiency / step_h
             record["kept"] = (1 - part.standing_loss_per_h) ** step_h
+        elif isinstance(part, Inverter):
+            self.parts["inverter"][[self.numbers[name] for name in part.behind]] = self.numbers[part.name]
         elif isinstance(part, Grid):
-            series += [part.max_import_kw, part.max_export_kw]
+            self.series += [part.max_import_kw, part.max_export_kw]
             for source in part.exporters:
-                offers.append((numbers[part.name], -1 if source is None else numbers[source], len(series), row))
-                series.append(-part.price_of(export_flow(source)))
-                rows[part.name][export_flow(source)] = row
-                row += 1
-    periods, ledger = np.zeros(0, dtype=np.int64), np.zeros((0, 3))
-    parts["limit_in"][DUE] = math.inf
-    if HYDROGEN in system.demands and (offtake := system.demands[HYDROGEN].offtake):
-        periods = np.array(offtake.periods, dtype=np.int64)
-        sums, counts = np.bincount(periods, system.demands[HYDROGEN].kw), np.bincount(periods)
-        ledger = np.column_stack([sums, counts, sums / counts])
-        parts["min_kw"][DUE], parts["limit_in"][DUE] = offtake.min_kw, offtake.max_kw
-    flows = np.zeros((row, steps))
+                row = self.rows[part.name][export_flow(source)] = self.new_rows(1)
+                generator = -1 if source is None else self.numbers[source]
+                self.offers.append((self.numbers[part.name], generator, len(self.series), row))
+                self.series.append(-part.price_of(export_flow(source)))
+
+    def add_by_elements(self, part: Component) -> None:
+        (main, *outlets), number, self.rows[part.name] = part.elements(), self.numbers[part.name], {}
+        record = self._add_element(main, number, part.output.carrier)
+        if kind_of(part) == TAP:
+            self.series[-1] = most_of(main)
+            return
+        record["kind"], self.rows[part.name][TRIPPED] = PROCESS, record["row"] + 1
+        for bus, share in main.buses:
+            self.links[number, self.carriers.index(bus)] += share
+        for outlet in outlets:
+            self.outlets.append(max(self.numbers.values()) + 1 + len(self.outlets))
+            self._add_element(outlet, self.outlets[-1], outlet.buses[0][0])["first"] = number
+
+    def _add_element(self, element: Element, number: int, carrier: str) -> Any:
+        record, row = self.parts[number], self.new_rows(2)
+        # To the order for hydrogen, a supply is a tank that never runs dry.
+        record["kind"], record["carrier"], record["first"] = TANK, self.carriers.index(carrier), -1
+        record["row"], record["series"] = row, len(self.series)
+        self.series.append(0.0)
+        for name, factor in element.flows.items():
+            own = self.rows[element.owner.name if element.owner else ""][name] = self.new_rows(1)
+            self.multiples.append((own, row, factor))
+        return record
+
+    def offtakes(self) -> Iterator[tuple[Ints, Array]]:
+        """Open each carrier's account, and give the periods and the ledger of those with an offtake."""
+        count = lines = 0
+        for place, carrier in enumerate(self.carriers[GAS:]):
+            due, demand = self.parts[DUE + 2 * place], self.system.demands.get(carrier)
+            due["row"], due["first"], due["limit_in"] = 2 * (GAS + place), -1, math.inf
+            if demand and (offtake := demand.offtake):
+                due["first"], due["min_kw"], due["limit_in"] = count, offtake.min_kw, offtake.max_kw
+                sums, counts = np.bincount(offtake.periods, demand.kw), np.bincount(offtake.periods)
+                yield offtake.periods + lines, np.column_stack([sums, counts, sums / counts])
+                count, lines = count + 1, lines + len(sums)
+
+
+def most_of(element: Element, size: float = 1.0) -> float | Array:
+    """An element's upper limit."""
+    return np.where(np.equal(element.max_pu, 0), 0.0, element.nominal * size) * element.max_pu
+
+
+def make_tables(system: System, order: Order) -> Tables:
+    """Everything but the sizes, the settings and the start levels."""
+    steps, carriers = len(system.axis), [each.name for each in system.carriers]
+    numbers = {part.name: number for number, part in enumerate(system.components, start=2 * (len(carriers) - GAS))}
+    others = [part for part in system.components if kind_of(part) in (PROCESS, TAP)]
+    count = max(numbers.values()) + 1 + sum(len(list(part.elements())) - 1 for part in others)
+    demands = [system.demands[key].kw if key in system.demands else 0.0 for key in carriers]
+    draft = _Draft(
+        system,
+        carriers,
+        numbers,
+        np.zeros(count, dtype=PART),
+        np.zeros((count, len(carriers))),
+        demands,
+        2 * len(carriers),
+    )
+    for part in system.components:
+        (draft.add_by_elements if part in others else draft.add_named)(part)
+    offtakes, flows = list(draft.offtakes()), np.zeros((draft.row, steps))
     return Tables(
-        parts=parts,
-        lists=_lists(system, order, numbers),
-        knots=np.array(knots, dtype=float).reshape(-1, 3),
-        offers=np.array(offers, dtype=OFFER),
-        series=np.array([np.broadcast_to(values, steps) for values in series], dtype=float),
-        periods=periods,
-        ledger=ledger,
+        parts=draft.parts,
+        lists=_lists(system, order, numbers, carriers, draft.outlets),
+        knots=np.array(draft.knots, dtype=float).reshape(-1, 3),
+        offers=np.array(draft.offers, dtype=OFFER),
+        series=np.array([np.broadcast_to(values, steps) for values in draft.series], dtype=float),
+        periods=np.array([periods for periods, _ in offtakes], dtype=np.int64).reshape(-1, steps),
+        ledger=np.vstack([np.zeros((0, 3)), *(ledger for _, ledger in offtakes)]),
         flows=flows,
+        links=draft.links if others or len(carriers) > 2 else None,
+        carriers=carriers,
         numbers=numbers,
-        named_flows={name: {flow: flows[n] for flow, n in own.items()} for name, own in rows.items()},
+        named_flows={name: {flow: flows[n] for flow, n in own.items()} for name, own in draft.rows.items()},
+        multiples=draft.multiples,
     )

@@ -28,3 +28,13 @@ def compiled_finite(function: Callable[..., Any]) -> Any:
     Sums keep their order: reordered ones differ in their last bits between freshly compiled and cached code.
     """
     return _compile(function, fastmath={"nnan", "nsz"})
+
+
+def compiled_lean(function: Callable[..., Any]) -> Any:
+    """For code that makes no array. It counts no references, which would cost more than a short function's work."""
+    return _compile(function, _nrt=False)
+
+
+def compiled_inline(function: Callable[..., Any]) -> Any:
+    """As `compiled_lean`, and copied into each caller."""
+    return _compile(function, _nrt=False, forceinline=True)

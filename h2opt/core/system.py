@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -67,12 +67,31 @@ class Limits:
 
 @dataclass(frozen=True)
 class Rules:
-    """As in the study; None for a default order."""
+    """As in the study; None for a default order, and for a setting that is not used."""
 
     surplus: tuple[str, ...] | None = None
     deficit: tuple[str, ...] | None = None
     hydrogen: tuple[str, ...] | None = None
     cyclic_start: bool = False
+    cycle_charging_soc: float | None = None
+    reserve_soc: float | None = None
+    tank_reserve_soc: float | None = None
+    charge_below_per_kwh: float | None = None
+    discharge_above_per_kwh: float | None = None
+    electrolyse_below_per_kwh: float | None = None
+    peak_kw: float | None = None
+    turn_down_soc: float | None = None
+    look_ahead_h: float | None = None
+
+    @property
+    def settings(self) -> dict[str, float]:
+        """Those that are used."""
+        return {key: value for key in SETTINGS if (value := getattr(self, key)) is not None}
+
+
+SETTINGS = tuple(
+    each.name for each in fields(Rules) if each.name not in ("surplus", "deficit", "hydrogen", "cyclic_start")
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,11 +28,11 @@ class Comparison:
         self.optimum = optimum
         """The least-cost sizes, dispatched with perfect foresight."""
         self.simulated = simulated
-        """The same sizes under the rules."""
+        """The same sizes under the study's rules."""
         self.resized = resized
-        """The cheapest sizes found that meet the demand under the rules; if none does, those that come nearest."""
+        """The cheapest design found that meets the demand under any controller; if none does, the nearest."""
         self.summary = summary
-        """The figures of `summary.json`: each run's summary, `foresight` and `search`."""
+        """The figures of `summary.json`: each run's summary, `foresight`, `controllers` and `search`."""
 
     @property
     def plot(self) -> "ComparisonPlots":

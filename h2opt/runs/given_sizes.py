@@ -42,7 +42,7 @@ def _fixed_sizes(system: System, taken: Sizes, repair: str) -> Sizes:
     return sizes
 
 
-def _result_in(source: Result | str | os.PathLike[str]) -> Result:
+def result_in(source: Result | str | os.PathLike[str]) -> Result:
     if isinstance(source, Result):
         return source
     if not isinstance(source, str | os.PathLike):
@@ -86,10 +86,10 @@ def _sizes_from(result: Result, system: System) -> tuple[Sizes, list[str]]:
     return sizes, notes
 
 
-def given_sizes(system: System, source: Result | str | os.PathLike[str] | None) -> tuple[Sizes, list[str]]:
+def given_sizes(system: System, source: Result | None) -> tuple[Sizes, list[str]]:
     """The sizes, and where the result disagrees with the study."""
     if source is None:
         repair = 'Write a number, or take the sizes of a result: "h2opt simulate --sizes DIR", or sizes= in Python.'
         return _fixed_sizes(system, {}, repair), []
-    taken, notes = _sizes_from(_result_in(source), system)
+    taken, notes = _sizes_from(source, system)
     return _fixed_sizes(system, taken, "The result has no component of this name: write a number."), notes

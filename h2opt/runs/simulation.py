@@ -10,20 +10,27 @@ from h2opt.control.controller import Sizes
 from h2opt.control.dispatch import dispatch
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
 from h2opt.core.kinds import Store
+from h2opt.core.notes import Note
 from h2opt.core.operation import Operation
 from h2opt.core.standing import add_remarks
-from h2opt.core.system import System
-from h2opt.results.result import Result
+from h2opt.core.system import SETTINGS, System
+from h2opt.results.plots.controllers import settings_text
+from h2opt.results.result import Result, parts_of
 from h2opt.runs.aims.baseline import add_baseline
 from h2opt.runs.aims.output import check_fixed_demand
-from h2opt.runs.given_sizes import given_sizes
+from h2opt.runs.given_sizes import given_sizes, result_in
 from h2opt.study.build import build_system
 from h2opt.study.load import StudySource, read_study
 
 
 def _pinned(system: System, operation: Operation) -> System:
-    """The system, and its study, with the sizes that were run, so that the saved study repeats the run."""
+    """The system, and its study, with the sizes and settings that were run, so that the saved study repeats the run."""
     overrides: dict[str, Any] = {"rules.cyclic_start": True} if system.rules.cyclic_start else {}
+    overrides |= {
+        f"rules.{key}": value
+        for key in SETTINGS
+        if (value := getattr(system.rules, key)) != getattr(system.study.rules, key)
+    }
     components = []
     for part in system.components:
         sizes = operation.sizes[part.name]
@@ -54,15 +61,31 @@ def run_rules(system: System, sizes: Sizes, notes: tuple[str, ...] = (), *, pin:
     return result
 
 
+def _with_its_settings(system: System, source: Result, notes: list[str]) -> System:
+    """Sizes that were found for a controller need that controller, unless the study chooses its own."""
+    theirs, operation = parts_of(source)
+    settings: dict[str, Any] = theirs.rules.settings
+    if system.rules.settings or not settings or operation.lower_bound is not None:
+        return system
+    words = settings_text(settings, "rules.")
+    notes.append(
+        Note(f"The result's controller is used with its sizes: {words}. Any such key in the study replaces it.")
+    )
+    return replace(system, rules=replace(system.rules, **settings))
+
+
 def simulate(study: System | StudySource, *, sizes: Result | str | os.PathLike[str] | None = None) -> Result:
-    """Run fixed sizes under the dispatch rules, which know only the present step.
+    """Run fixed sizes under the dispatch rules, which know nothing of the future.
 
     `study` is a system, a study, a path or a dict. `sizes` is a result or its folder, whose sizes replace the study's.
     Demand that goes unserved is reported, and is no error. Raises `InputError` for a faulty study or a free size.
     """
     system = build_system(study)
     check_fixed_demand(system, "the rules")
-    given, notes = given_sizes(system, sizes)
+    source = None if sizes is None else result_in(sizes)
+    given, notes = given_sizes(system, source)
+    if source is not None:
+        system = _with_its_settings(system, source, notes)
     result = run_rules(system, given, tuple(notes), pin=sizes is not None)
     add_baseline(result)
     return result

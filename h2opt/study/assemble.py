@@ -10,7 +10,7 @@ from h2opt.core.component import Component
 from h2opt.core.errors import Faults, InputError, suggest
 from h2opt.core.kinds import Generator
 from h2opt.core.notes import Note, said_once
-from h2opt.core.system import Cooking, Demand, Limits, Offtake, Rules, System
+from h2opt.core.system import SETTINGS, Cooking, Demand, Limits, Offtake, Rules, System
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 from h2opt.inputs.keys.finance import Capital
@@ -179,7 +179,8 @@ def _rules(study: Study, components: list[Component]) -> Rules:
         orders[order] = None if words is None else tuple(words)
     if faults:
         raise InputError(*faults)
-    return Rules(**orders, cyclic_start=study.rules.cyclic_start)
+    settings = {key: getattr(study.rules, key) for key in SETTINGS}
+    return Rules(**orders, cyclic_start=study.rules.cyclic_start, **settings)
 
 
 def assemble(study: Study, inputs: Inputs) -> System:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from h2opt.core import colours
 from h2opt.core.carriers import CARRIERS
@@ -33,6 +33,8 @@ class SupplyKeys(Section):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Supply(Component):
+    ORDERS: ClassVar = {"hydrogen": "supply"}
+
     gives: str
     max_kw: float = math.inf
     renewable_share: float = 0.0

@@ -1,7 +1,9 @@
 """Made-up systems for the rules, and a check of their physics that shares no code with the loop."""
 
 import numpy as np
+import pytest
 
+from h2opt.core.carriers import CARRIERS
 from h2opt.core.kinds import Converter, Generator, Store
 from h2opt.results.result import parts_of
 from h2opt.technologies.battery import Battery
@@ -105,6 +107,56 @@ def with_random_sizes(rng, made):
     return made
 
 
+def with_random_units(rng, made):
+    """Machines of several units, and perhaps a shared inverter."""
+    for part in made["components"].values():
+        if part["type"] in ("diesel", "electrolyser", "fuel_cell") and part["size_kw"] and rng.random() < 0.5:
+            part["unit_kw"] = part["size_kw"] / rng.integers(1, 5)
+            part["min_load"] = rng.uniform(0, 0.9)
+    if rng.random() < 0.3:
+        made["components"]["inverter"] = built("inverter", size_kw=rng.uniform(0, 15))
+    return made
+
+
+def with_random_settings(rng, made):
+    mosts = {"cycle_charging_soc": 1, "reserve_soc": 1, "tank_reserve_soc": 1, "peak_kw": 8, "turn_down_soc": 1}
+    mosts |= dict.fromkeys(("charge_below_per_kwh", "discharge_above_per_kwh", "electrolyse_below_per_kwh"), 0.4)
+    made["rules"] |= {key: rng.uniform(0, most) for key, most in mosts.items() if rng.random() < 0.3}
+    return made
+
+
+def with_random_products(rng, made):
+    """A made-up fuel from hydrogen and CO2, which is bought or captured, and hydrogen from a supply or a cracker."""
+
+    def process(makes, most, takes, **keys):
+        keys |= {"must_run_share": rng.choice([0, 0.3, 0.6]), "max_ramp_per_h": rng.choice([0.05, 0.2, 1])}
+        return {"type": "process", "makes": makes, "takes_per_kg": takes, "size_kg_per_h": rng.uniform(0, most), **keys}
+
+    def tank(holds):
+        keys = {"compression": {"kwh_per_kg": 0.3, "capex_per_kw": 0}} if rng.random() < 0.3 else {}
+        return {"type": "tank", "holds": holds, "size_kg": rng.uniform(0, 10), "charge_efficiency": 0.95, **keys}
+
+    gives = [{}, {"water_kg": 0.5}, {"electricity_kwh": 1}][rng.integers(3)]
+    takes = {"hydrogen_kg": 0.19, "co2_kg": 1.4} | ({} if "electricity_kwh" in gives else {"electricity_kwh": 1})
+    co2 = {
+        "capture": process("co2", 2, {"electricity_kwh": 1.5}),
+        "co2": {"type": "supply", "gives": "co2", "price_per_kg": 0.1, "max_kg_per_h": 0.6},
+    }
+    optional = {
+        "fuel_tank": tank("methanol"),
+        "co2_tank": tank("co2"),
+        "trailer": {"type": "supply", "gives": "hydrogen", "price_per_kg": 9, "max_kg_per_h": 0.05},
+        "cracker": process("hydrogen", 0.1, {"methanol_kg": 7}, gives_per_kg={"co2_kg": 9}),
+    }
+    made["components"] |= {"synthesis": process("methanol", 1.2, takes, gives_per_kg=gives)}
+    made["components"] |= {name: co2[name] for name in [["capture"], ["co2"], co2][rng.integers(3)]}
+    made["components"] |= {name: part for name, part in optional.items() if rng.random() < 0.5}
+    made["demand"]["methanol"] = {"kg_per_h": 0.4}
+    if made["time"]["step_minutes"] > 15 and rng.random() < 0.3:
+        made["demand"]["methanol"]["offtake"] = {"period": "day"}
+    return made
+
+
 def _within(values, low, high):
     assert np.all(values >= low - 1e-8)
     assert np.all(values <= high + 1e-8)
@@ -137,15 +189,37 @@ def _check_store(part, size, flows, figures, step_h):
 
 def _check_machine(part, size_kw, flows):
     rated = flows["input_kw" if isinstance(part, Electrolyser) else "output_kw"]
-    _within(rated[rated > 0], size_kw * part.min_load, size_kw)
+    unit_kw = part.sizes["size_kw"].unit or size_kw or 1
+    on_kw = flows.get("units_on", np.ceil(rated / unit_kw - 1e-9)) * unit_kw
+    _within(on_kw, rated, size_kw)
+    _within(rated, on_kw * part.min_load, size_kw)
     if isinstance(part, Converter):
-        curve = np.array([part.curve_input, part.curve_output]) * size_kw
-        _same(flows["output_kw"], np.interp(flows["input_kw"], *curve))
         _same(flows.get("auxiliary_kw", 0), flows["output_kw"] * part.auxiliary_kwh_per_kwh)
+        if "units_on" in flows:  # fewer stacks than all have the efficiency of their minimum load
+            on_kw = np.minimum(size_kw, rated / part.min_load) if part.min_load else size_kw
+        curve = part.curve_input, part.curve_output
+        _same(flows["output_kw"], on_kw * np.interp(flows["input_kw"] / np.maximum(on_kw, 1e-30), *curve))
     else:
-        share = np.polynomial.polynomial.polyval(rated / (size_kw or 1), part.fuel_curve)
-        _same(flows["fuel_l_per_h"], share * size_kw * part.fuel_l_per_kwh * (rated > 0))
+        share = np.polynomial.polynomial.polyval(rated / np.maximum(on_kw, 1e-30), part.fuel_curve)
+        _same(flows["fuel_l_per_h"], share * on_kw * part.fuel_l_per_kwh)
         _within(flows.get("dumped_kw", 0), 0, rated)
+
+
+def _check_process(part, size_kg_per_h, flows, figures):
+    """It keeps to its limits except in a trip, which stops it and is counted, and in the start after one."""
+    made = flows["output_kw"] / CARRIERS[part.makes].kwh_per_unit
+    least, ramp = size_kg_per_h * part.must_run_share, size_kg_per_h * min(part.max_ramp_per_step, 1)
+    _within(made[made > 0], least, size_kg_per_h)
+    rise = np.diff(made)
+    _within(rise[made[1:] > 0], -ramp, np.where(made[:-1] > 0, ramp, max(ramp, least))[made[1:] > 0])
+    is_down = (made == 0) & ((least > 0) | (np.append(0, rise) < -ramp - 1e-8))
+    assert figures["tripped_hours"] == pytest.approx(8760 * is_down.mean())
+    assert bool(figures["trips"]) == is_down.any()
+    for name, kwh in part.takes.items():
+        _same(flows[f"input_{name}_kw"], made * kwh)
+    for name, kwh in part.gives.items():
+        _same(flows[f"output_{name}_kw"], made * kwh)
+        _within(flows[f"released_{name}_kw"], 0, made * kwh)
 
 
 def _check_demand(demand, delivered, unserved):
@@ -158,9 +232,9 @@ def _check_demand(demand, delivered, unserved):
 
 
 def check_physics(result):
-    """Both carriers balance in every step, and no limit is broken."""
+    """All carriers balance in every step, and no limit is broken."""
     system, operation = parts_of(result)
-    net = {carrier: -operation.delivered_kw.get(carrier, 0.0) for carrier in ("electricity", "hydrogen")}
+    net = {each.name: -operation.delivered_kw.get(each.name, 0.0) for each in system.carriers}
     for carrier, demand in system.demands.items():
         _check_demand(demand, operation.delivered_kw[carrier], operation.unserved_kw[carrier])
     running = {"electrolyser": False, "fuel_cell": False}
@@ -174,13 +248,27 @@ def check_physics(result):
             net["electricity"] += flows["output_kw"]
         elif isinstance(part, Store):
             _check_store(part, size, flows, result.summary["components"][part.name], system.axis.step_h)
-            carrier = "hydrogen" if isinstance(part, Tank) else "electricity"
+            carrier = part.holds if isinstance(part, Tank) else "electricity"
             net[carrier] = net[carrier] + flows["discharge_kw"] - flows["charge_kw"]
         elif isinstance(part, Grid):
             _within(flows["import_kw"], 0, part.max_import_kw)
             _within(flows["export_kw"], 0, part.max_export_kw)
             _same(flows["export_kw"], sum(flows[export_flow(source)] for source in part.exporters))
             net["electricity"] += flows["import_kw"] - flows["export_kw"]
+        elif part.type == "inverter":
+            behind = [operation.flows[name] for name in part.behind]
+            passed = sum(
+                own.get("output_kw", 0) + own.get("discharge_kw", 0) - own.get("charge_kw", 0) for own in behind
+            )
+            _within(passed, -size["size_kw"], size["size_kw"])
+            _same(flows["passed_kw"], np.abs(passed))
+        elif part.type == "supply":
+            _within(flows["output_kw"], 0, part.max_kw)
+            net[part.gives] = net[part.gives] + flows["output_kw"]
+        elif part.type == "process":
+            _check_process(part, size["size_kg_per_h"], flows, result.summary["components"][part.name])
+            for flow in part.flows:
+                net[flow.carrier] = net[flow.carrier] + flows[flow.name] * (1 if flow.role == "gives" else -1)
         else:
             _check_machine(part, size["size_kw"], flows)
             source, target = ("electricity", "hydrogen")[:: 1 if isinstance(part, Electrolyser) else -1]

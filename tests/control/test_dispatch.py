@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import h2opt
+from tests.control.by_hand import KG, battery, column, converter, diesel, grid, tank, warned
 from tests.control.cases import (
     ELECTROLYSER_CURVE,
     FUEL_CELL_CURVE,
@@ -16,61 +17,6 @@ from tests.control.cases import (
     with_random_sizes,
 )
 from tests.studies import built, study, write_series
-
-KG = 33.33
-
-
-def battery(size_kwh, size_kw=100, **keys):
-    return built("battery", size_kwh=size_kwh, size_kw=size_kw, **{"initial_soc": 0, **keys})
-
-
-def tank(size_kwh, **keys):
-    return built("tank", size_kwh=size_kwh, **{"initial_soc": 0, **keys})
-
-
-def converter(kind, size_kw, **keys):
-    return built(kind, size_kw=size_kw, **(keys if "efficiency_curve" in keys else {"efficiency": 0.5, **keys}))
-
-
-def diesel(size_kw, **keys):
-    return built("diesel", size_kw=size_kw, fuel_l_per_kwh=0.25, fuel_price_per_l=2, **keys)
-
-
-def grid(**keys):
-    return {"type": "grid", "import_price_per_kwh": 0.2, "co2_kg_per_kwh": 0.5, **keys}
-
-
-@pytest.fixture
-def run(tmp_path):
-    """Simulate these components beside 100 kW of PV. Lists are series; hydrogen is demanded in kW."""
-
-    def series(value, minutes, scale=1.0):
-        if not isinstance(value, list):
-            return value
-        name = f"{len(list(tmp_path.iterdir()))}.csv"
-        return write_series(tmp_path, minutes, name=name, value=np.array(value) * scale)["value"]
-
-    def simulate(pv_kw, load_kw=None, hydrogen_kw=None, *, minutes=60, sections=None, offtake=None, **parts):
-        for part in parts.values():
-            part |= {key: series(part[key], minutes) for key in ("available", "export_price_per_kwh") if key in part}
-        pv = built("pv", size_kw=100, profile=series(pv_kw, minutes, 0.01))
-        demands = {"kw": series(load_kw, minutes), "kg_per_h": series(hydrogen_kw, minutes, 1 / KG)}
-        made = study({"pv": pv, **parts}, **demands, time={"step_minutes": minutes}, **sections or {})
-        if offtake:
-            made["demand"]["hydrogen"]["offtake"] = offtake
-        result = h2opt.simulate(made)
-        check_physics(result)
-        return result
-
-    return simulate
-
-
-def column(result, name, scale=1.0):
-    return approx((result.timeseries[name] * scale).tolist(), abs=1e-9)
-
-
-def warned(result, words):
-    return [warning for warning in result.summary["warnings"] if words in warning]
 
 
 def test_the_island_gives_the_known_energies(shared):

@@ -19,14 +19,14 @@ from tests.studies import RELEASED, built, study, write_series
 SAMPLE = RELEASED / "comparison"
 
 
-def peak_study(folder, **sections):
+def peak_study(folder, controllers="load_following"):
     """A load of 1, 1, 1 and 5 kW, with no sun. Foresight runs a diesel of 2 kW flat out and saves 3 kWh in a battery;
-    the rules never charge from a diesel, so they need all 5 kW. Fuel is 2 kW × 8,760 h × 0.1 = 1,752 either way."""
+    load following never charges from it, and needs all 5 kW. Fuel is 2 kW × 8,760 h × 0.1 = 1,752 either way."""
     components = {
         "diesel": built("diesel", 100, fuel_l_per_kwh=0.25, fuel_price_per_l=0.4),
         "battery": built("battery", 0, capex_per_kwh=10, duration_h=1, initial_soc=1),
     }
-    return study(components, kw=write_series(folder, load=[1, 1, 1, 5])["load"], **sections)
+    return study(components, kw=write_series(folder, load=[1, 1, 1, 5])["load"], rules={"controllers": controllers})
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,7 @@ from h2opt.outputs.reports.assumptions import note_points, warning_points
 from h2opt.outputs.reports.document import Highlights, Points
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.plots.business_tables import aim_words, business_highlights, business_tables
+from h2opt.results.plots.controllers import controller_table
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.overview import (
     Summary,
@@ -122,6 +123,7 @@ def _comparison(summary: Summary) -> None:
     show.block(Points("Findings", summary["findings"]))
     for table in side_by_side({title: summary[run] for run, title in RUN_TITLES.items()}):
         show.table(table)
+    show.table(controller_table(summary))
 
 
 def answer_panel(form: Form) -> None:

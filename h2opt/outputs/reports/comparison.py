@@ -10,13 +10,14 @@ from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.outputs.reports.run import SIGNS, condition_sections, telling_weeks
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.plots import comparison, dispatch
+from h2opt.results.plots.controllers import controller_table
 from h2opt.results.plots.overview import Summary, cost_lines, levelised, money_of, side_by_side, size_rows
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.results.result import plotted
 
 _RUNS = (
     "The optimum has the least-cost sizes, dispatched with perfect foresight. The second run has the same sizes under "
-    "rules that see only the present step. The third has the sizes that a search chose for those rules."
+    "the study's rules, which know nothing of the future. The third is the cheapest design found for any controller."
 )
 
 
@@ -59,6 +60,7 @@ def document(result: Comparison) -> Document:
         _RUNS,
         Points("Findings", summary["findings"]),
         *side_by_side(summaries),
+        controller_table(summary),
         tables.shortfall_table(summaries),
     ]
     is_built = any(any(row.sizes) for row in size_rows(list(summaries.values())))

@@ -19,9 +19,26 @@ from h2opt.technologies import TECHNOLOGIES
 Summaries = Mapping[str, Summary]
 """By the title of each run; an empty title where there is one run."""
 
-_RUNNING = {"running_hours": "Running hours", "starts": "Starts", "dumped_kwh": "Dumped (kWh)"}
+_RUNNING = {
+    "running_hours": "Running hours",
+    "unit_running_hours": "Hours of all units",
+    "starts": "Starts",
+    "dumped_kwh": "Dumped (kWh)",
+    "trips": "Trips",
+    "tripped_hours": "Hours tripped",
+}
 _SUPPLY_NOTE = "The cost of supply is a source's own annual cost over its output, without any hydrogen that it uses."
-_COUNTS = ("starts", "running_hours", "hours", "days", "longest_hours", "days_short")
+_COUNTS = (
+    "starts",
+    "running_hours",
+    "unit_running_hours",
+    "trips",
+    "tripped_hours",
+    "hours",
+    "days",
+    "longest_hours",
+    "days_short",
+)
 _CO2 = {
     "running_t_per_year": ("Fuel and imports", "t a year"),
     "exported_t_per_year": ("Of that, in exports", "t a year"),

@@ -38,7 +38,11 @@ RECORDS: dict[str, tuple[type, str]] = {
         "battery_autonomy_days land_km2 co2_period matched_power_is_clean cheap_hour_price_per_kwh critical_share "
         "outage_hours operating_reserve_share outage_of renewable_reserve_share",
     ),
-    "rules": (system.Rules, "surplus deficit hydrogen cyclic_start"),
+    "rules": (
+        system.Rules,
+        "surplus deficit hydrogen cyclic_start cycle_charging_soc reserve_soc tank_reserve_soc charge_below_per_kwh "
+        "discharge_above_per_kwh electrolyse_below_per_kwh peak_kw turn_down_soc look_ahead_h",
+    ),
     "cooking": (system.Cooking, "hydrogen_kw cooker_efficiency from_surplus fuels"),
     "fuel": (system.Fuel, "per_h emissions_kg"),
     "size": (component.Size, "low high costs unit least_built fixed_costs capex_curve curved_costs"),

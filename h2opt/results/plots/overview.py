@@ -8,6 +8,7 @@ from h2opt.core.carriers import levelised_in
 from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.standing import SIZED, excess_words
 from h2opt.results.plots.business_tables import aim_title, business_tables
+from h2opt.results.plots.controllers import controller_table
 from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
 from h2opt.technologies import TECHNOLOGIES
 
@@ -200,7 +201,7 @@ def side_by_side(summaries: Mapping[str, Summary]) -> list[Table]:
 
 
 def comparison_html(summary: Summary, titles: Mapping[str, str]) -> str:
-    tables = side_by_side({title: summary[run] for run, title in titles.items()})
+    tables = [*side_by_side({title: summary[run] for run, title in titles.items()}), controller_table(summary)]
     hint = f"See {', '.join(f'.{run}' for run in titles)} for each run, and .plot for figures."
     return notebook_html(f"{summary['name']}: optimum against rules", tables, summary, hint)
 
