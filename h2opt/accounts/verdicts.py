@@ -13,7 +13,7 @@ from h2opt.core.system import System
 def _worth_per_kwh(system: System, summary: Mapping[str, Any], store: Store) -> float | None:
     """What a stored kWh is worth at the run's own average cost of what it is delivered as."""
     carrier = CARRIERS[store.CARRIER]
-    if summary[carrier.levelised_key] is not None:
+    if summary.get(carrier.levelised_key) is not None:
         return float(summary[carrier.levelised_key]) / carrier.kwh_per_unit * store.discharge_efficiency
     for maker in sorted(system.parts(Converter), key=lambda part: -part.efficiency):
         made = CARRIERS[maker.GIVES.carrier]

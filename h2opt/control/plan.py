@@ -19,7 +19,7 @@ from h2opt.core.units import Array
 from h2opt.solvers.attempt import is_optimal
 from h2opt.solvers.engines import load_highs
 from h2opt.solvers.layout import Layout
-from h2opt.solvers.programme import Programme
+from h2opt.solvers.matrices import Matrices
 
 INTERVAL_H = 4.0  # between plans
 # Prices in a plan are multiples of the dearest one seen so far.
@@ -141,7 +141,7 @@ class Planner:
         is_known = names.issuperset(rule.terms) and all(key in self._sizes[name] for name, key in rule.sizes)
         return rule.groups is None and rule.steps is None and is_steady and is_known
 
-    def _programme(self) -> Programme:
+    def _programme(self) -> Matrices:
         """Columns: each element by block, then each store's tiers. Rows: buses and rules by block, then the stores."""
         count, place = len(self._hours), {element.name: n for n, element in enumerate(self.elements)}
         now, before = np.zeros((2, len(self._buses) + len(self._rules), len(self.elements)))
@@ -170,7 +170,7 @@ class Planner:
         whole.eliminate_zeros()
         self._columns, self._rows = (np.arange(n, dtype=np.int32) for n in whole.shape[::-1])
         x, y = np.zeros(whole.shape[1]), np.zeros(whole.shape[0])
-        return Programme(x, whole, y, y, x, x)
+        return Matrices(x, whole, y, y, x, x)
 
     def _worths(self, prices: Array, limits: Array) -> dict[str, float]:
         """By bus, what a kWh is worth after the plan ends: what it would cost to buy or make, or, where nothing needs
