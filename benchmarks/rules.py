@@ -1,20 +1,26 @@
-"""The rules' loop against the `microgrids` package, and the search of `compare` in simulated years.
+"""Each controller's year against the `microgrids` package or plain PyPSA, and the searches of `compare`.
 
-Run from the project's folder: python benchmarks/rules.py
+Run from the project's folder: python -m benchmarks.rules [SECONDS]
+SECONDS is the plain PyPSA solve of `weak-grid`, if you have just measured it; without it, that runs too.
 The island is made up: PV and wind on Sand Point's sample weather, a household load, a battery and a diesel.
 Times are CPU time, so that other work on the machine does not count.
 """
 
+import sys
+import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import microgrids
 import numpy as np
+import pandas as pd
 
 import h2opt
+from benchmarks.baseline import CASES, plain_pypsa_seconds, verdict
 from h2opt.control.controller import Controller
 from h2opt.results.result import parts_of
-from h2opt.runs.search import search_sizes
+from h2opt.runs.ranking import rank_controllers
 
 LOSS = 0.05  # `microgrids` stores 1 - LOSS of what goes in, and takes 1 + LOSS for what comes out
 SIZES = {
@@ -44,6 +50,25 @@ ISLAND = {
     },
 }
 HYDROGEN_CHAIN = {f"components.{name}": {} for name in ("electrolyser", "tank", "fuel_cell")}
+ON_THE_ISLAND = {
+    "Load following": {},
+    "Four diesel units": {"components.diesel.unit_kw": 450, "components.diesel.min_load": 0.3},
+    "Cycle charging": {"rules.cycle_charging_soc": 0.8},
+}
+WITH_A_GRID = {
+    "A backup reserve": {"rules.reserve_soc": 0.5},
+    "Dispatch by price": {"rules.charge_below_per_kwh": 0.1, "rules.discharge_above_per_kwh": 0.2},
+    "Peak shaving": {"rules.peak_kw": 600},
+}
+
+
+def grid_in(folder, system):
+    """A made-up grid with three prices a day, which is down on every fifth evening."""
+    hours, path = np.arange(len(system.axis)), Path(folder) / "grid.csv"
+    columns = {"price": 0.1 * (1 + hours % 24 // 8), "up": 1 - (hours % 120 >= 114)}
+    pd.DataFrame(columns, index=system.axis.starts.rename("time")).to_csv(path)
+    series = {"import_price_per_kwh": "price", "available": "up"}
+    return {"components.grid": {key: {"file": str(path), "column": name} for key, name in series.items()}}
 
 
 def best_s(function, repeats):
@@ -70,30 +95,52 @@ def their_island(system):
     )
 
 
+def time_year(label, overrides, theirs):
+    controller, sizes = Controller(h2opt.build_system(h2opt.load_study(ISLAND, overrides))), SIZES | {"grid": {}}
+    # The two take turns, so that both meet the same load on the machine.
+    pairs = [
+        (best_s(lambda: controller.run(sizes), 30), best_s(lambda: microgrids.sim_operation(theirs), 2))
+        for _ in range(8)
+    ]
+    year_s, their_s = np.min(pairs, axis=0)
+    verdict(f"{label}, {year_s * 1e3:.3f} ms with every flow recorded; times as fast", their_s / year_s, 30, True)
+    return year_s
+
+
+def time_look_ahead(baseline_s):
+    if not (path := CASES / "weak-grid.yaml").exists():
+        print("Look-ahead: weak-grid is not here.")
+        return
+    optimum, study = h2opt.size(path), h2opt.load_study(path, {"rules.look_ahead_h": 48})
+    system, baseline_s = h2opt.build_system(study), baseline_s or plain_pypsa_seconds(h2opt.build_system(path))
+    seconds = best_s(lambda: h2opt.simulate(system, sizes=optimum), 2)
+    words = f"A look-ahead year of weak-grid, {seconds:.1f} s against {baseline_s:.0f} s; times as fast"
+    verdict(words, baseline_s / seconds, 20, True)
+
+
 def time_search(label, study, year_s):
-    optimum = h2opt.size(study)
-    system, operation = parts_of(optimum)
+    system, operation = parts_of(h2opt.size(study))
     system = replace(system, rules=replace(system.rules, cyclic_start=True))
     began = time.process_time()
-    found = search_sizes(system, operation, 0.0)
-    seconds = time.process_time() - began
+    entries, searches = rank_controllers(system, operation)
+    seconds, designs = time.process_time() - began, sum(found.designs for found in searches)
     print(
-        f"Search, {label}: {seconds:.1f} s for {found.designs:,} designs, as long as {seconds / year_s:,.0f} years "
-        f"(target: under 30,000); demand met: {found.is_feasible}"
+        f"Ranking {len(entries)} controllers, {label}: {seconds:.1f} s for {designs:,} designs, as long as "
+        f"{seconds / year_s:,.0f} years; demand met: {entries[0].rank[0] == 0}"
     )
 
 
 def main():
     system = h2opt.build_system(ISLAND)
-    controller, theirs = Controller(system), their_island(system)
-    diesel_kwh = system.yearly(controller.run(SIZES).flows["diesel"]["output_kw"])
+    theirs = their_island(system)
+    diesel_kwh = system.yearly(Controller(system).run(SIZES).flows["diesel"]["output_kw"])
     their_kwh = microgrids.sim_operation(theirs).gen_energy
     print(f"Diesel output: {diesel_kwh:,.3f} kWh here, {their_kwh:,.3f} kWh in microgrids")
-    year_s, their_s = best_s(lambda: controller.run(SIZES), 300), best_s(lambda: microgrids.sim_operation(theirs), 20)
-    print(
-        f"An hourly year: {year_s * 1e3:.3f} ms with every flow recorded, microgrids {their_s * 1e3:.1f} ms with none: "
-        f"{their_s / year_s:.0f} times as fast (target: at least 30)"
-    )
+    year_s, *_ = [time_year(label, overrides, theirs) for label, overrides in ON_THE_ISLAND.items()]
+    with tempfile.TemporaryDirectory() as folder:
+        for label, overrides in WITH_A_GRID.items():
+            time_year(label, grid_in(folder, system) | overrides, theirs)
+    time_look_ahead(float(sys.argv[1]) if len(sys.argv) > 1 else None)
     time_search("the same island", ISLAND, year_s)
     chain = HYDROGEN_CHAIN | {"components.diesel": None}
     time_search("hydrogen in place of its diesel", h2opt.load_study(ISLAND, chain), year_s)

@@ -19,7 +19,8 @@ from h2opt.technologies.grid import Grid
 
 Sizes = Mapping[str, Mapping[str, float]]
 
-TURN_DOWN_SOC = 0.5  # so that a process is as far from running its stores dry as from filling them
+# By default a process keeps its stores as far from running dry as from running over.
+PROCESS_SETTINGS = {"turn_down_soc": 0.5, "process_reserve_soc": 0.5}
 _SETTLED = 1e-10  # of a store's content
 
 
@@ -108,7 +109,8 @@ class Controller:
                 size = own[str(element.size)]
                 record["size"], record["min_kw"] = size * element.nominal, size * element.nominal * element.min_pu
                 record["limit_in"], record["limit_out"] = (size * rise, size * fall) if size else (0.0, 0.0)
-                record["set_point"] = self._rules.turn_down_soc or TURN_DOWN_SOC
+                settings = PROCESS_SETTINGS | self._rules.settings
+                record["set_point"], record["floor"] = settings["turn_down_soc"], settings["process_reserve_soc"]
             elif isinstance(part, Grid) and own:
                 self.tables.series[record["series"] : record["series"] + 2] = part.limits_at(own["size_kw"])
             elif "size_kw" in own:

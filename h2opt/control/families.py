@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from h2opt.control.controller import TURN_DOWN_SOC
+from h2opt.control.controller import PROCESS_SETTINGS
 from h2opt.control.guides import usable_settings
 from h2opt.core.system import System
 from h2opt.core.units import Array
@@ -37,20 +37,21 @@ def families(system: System) -> Iterator[tuple[str, tuple[str, ...]]]:
         "by_price": (_PRICES if len(prices) and prices[0] < prices[-1] else (), reserves),
         "peak_shaving": (("peak_kw",) if has_peaks else (), _RESERVES),
     }
-    always = tuple(key for key in free if key == "turn_down_soc")
-    yield "own_rules" if set(system.rules.settings) - {"look_ahead_h", "turn_down_soc"} else "load_following", always
+    always = tuple(key for key in free if key in PROCESS_SETTINGS)
+    yield "own_rules" if set(system.rules.settings) - {"look_ahead_h", *PROCESS_SETTINGS} else "load_following", always
     for name, (own, further) in tuned.items():
         if any(key in free for key in own):
             yield name, (*(key for key in (*own, *further) if key in free), *always)
 
 
 class Dials:
-    """Settings as positions from 0 to 1. At 0, all but the peak and the turning down are not used."""
+    """Settings as positions from 0 to 1. At 0, all but the peak and those of processes are not used."""
 
     def __init__(self, system: System, keys: tuple[str, ...], peak_kw: float) -> None:
         self.keys, self._peak_kw = keys, peak_kw
         self._prices = _import_prices(system) if set(keys) & set(_PRICES) else np.zeros(0)
-        self.start = np.array([{"peak_kw": 0.5, "turn_down_soc": TURN_DOWN_SOC}.get(key, 0.0) for key in keys])
+        starts = PROCESS_SETTINGS | ({"peak_kw": 0.5, "reserve_soc": 1.0} if "peak_kw" in keys else {})
+        self.start = np.array([starts.get(key, 0.0) for key in keys])
 
     def settings_at(self, positions: Array) -> dict[str, float]:
         settings = {}
@@ -61,7 +62,7 @@ class Dials:
                 settings[key] = max(position, 0.01)
             elif position > 0 and key in _PRICES:  # by rank, so that each position changes as many hours
                 settings[key] = float(self._prices[round(position * (len(self._prices) - 1))])
-            elif position > 0 or (key == "reserve_soc" and "peak_kw" in self.keys):
+            elif position > 0 or key in PROCESS_SETTINGS or (key == "reserve_soc" and "peak_kw" in self.keys):
                 settings[key] = position
         return settings
 

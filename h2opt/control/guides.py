@@ -40,8 +40,9 @@ _NEEDS = {
     "electrolyse_below_per_kwh": ((ELECTROLYSER, GRID), "an electrolyser and a grid"),
     "peak_kw": ((GRID,), "a grid"),
     "turn_down_soc": ((PROCESS,), "a process"),
+    "process_reserve_soc": ((PROCESS, BATTERY), "a process and a battery"),
 }
-_WITHOUT_GUIDES = {"turn_down_soc", "look_ahead_h"}
+_WITHOUT_GUIDES = {"turn_down_soc", "process_reserve_soc", "look_ahead_h"}
 
 
 def usable_settings(system: System) -> list[str]:
@@ -117,7 +118,7 @@ class Guides:
         guides, is_up = self._by_step, self.price < math.inf
 
         def below(price: float | None) -> Array:
-            return self.price <= (-math.inf if price is None else price)
+            return (self.price <= (-math.inf if price is None else price)).astype(float)
 
         reserve = (rules.peak_kw is not None) if rules.reserve_soc is None else rules.reserve_soc
         filled = np.maximum(reserve * is_up, below(rules.charge_below_per_kwh))

@@ -5,11 +5,11 @@ from h2opt.control.processes import close_products, run_processes
 from h2opt.control.records import AHEAD, DUE, ENGINE, POWER, Ints, Records
 from h2opt.control.steering import follow_guides
 from h2opt.control.step import follow_load
-from h2opt.core.compiled import compiled_lean
+from h2opt.core.compiled import compiled_whole
 from h2opt.core.units import Array
 
 
-@compiled_lean
+@compiled_whole("records.py", "books.py", "step.py", "steering.py", "processes.py")
 def run_steps(
     parts: Records,
     lists: Ints,

@@ -22,7 +22,7 @@ from h2opt.solvers.layout import Layout
 from h2opt.solvers.matrices import Matrices
 
 INTERVAL_H = 4.0  # between plans
-# Prices in a plan are multiples of the dearest one seen so far.
+# Prices in a plan are multiples of the dearest one in its forecast.
 _UNSERVED, _ABOVE_PEAK, _TOLL = 100.0, 5.0, 1e-4
 _DISCOUNT_PER_H = 2e-4  # of equal purchases, the later is better: the forecast may be wrong, and spare it
 _TIERS = (0.95, 0.8, 0.55, 0.2)  # what each quarter of a store is worth at the end, against a purchase
@@ -187,9 +187,10 @@ class Planner:
             if e.kind == "Link" and not isinstance(e.owner, Store) and limits[n, 0] > 0
         ]
         for link in links * 2:
-            if (made := link.buses[1])[0] != ELECTRICITY:
+            made, gain = link.buses[1]
+            if made != ELECTRICITY:
                 cost = sum(-share * worths[bus] for bus, share in link.buses if share < 0)
-                worths[made[0]] = min(worths[made[0]], cost / made[1])
+                worths[made] = min(worths[made], cost / gain)
         for (feed, _), (made, gain), *_ in (link.buses for link in links):
             others = [e for e in links if dict(e.buses).get(feed, 0.0) < 0 and e.buses[1][0] != ELECTRICITY]
             if made == ELECTRICITY and feed not in self._system.demands and not others:
@@ -224,10 +225,10 @@ class Planner:
         row_low[:buses] = row_high[:buses]
         costs, highs = np.append((scaled + self._extra) * self._weights, tier_costs), self._highs
         highs.changeColsCost(len(costs), self._columns, costs)
-        highs.changeColsBounds(
-            len(costs), self._columns, np.append(low, np.zeros(len(tier_sizes))), np.append(high, tier_sizes)
-        )
-        highs.changeRowsBounds(len(self._rows), self._rows, np.append(row_low, floors), np.append(row_high, floors))
+        limits = np.append(low, np.zeros(len(tier_sizes))), np.append(high, tier_sizes)
+        highs.changeColsBounds(len(costs), self._columns, *limits)
+        limits = np.append(row_low, floors), np.append(row_high, floors)
+        highs.changeRowsBounds(len(self._rows), self._rows, *limits)  # type: ignore[attr-defined]
         highs.run()
         if not is_optimal(highs):
             return None

@@ -60,17 +60,21 @@ def _stored(parts: Records, lists: Ints, row: int) -> tuple[float, float, float,
 
 @compiled_lean
 def _affordable(parts: Records, lists: Ints, knots: Array, links: Array, number: int, surplus: float) -> float:
-    """The rate that its inputs allow a process: it slows as their stores empty."""
+    """The rate that its inputs allow a process: it slows as their tanks empty, and leaves the batteries a reserve."""
     part = parts[number]
     rate = part.size
     for carrier in range(links.shape[1]):
         taken = -links[number, carrier]
-        if taken > 0:
-            _, _, _, _, share, tapped = _stored(parts, lists, STOCKS + 2 * (carrier - GAS) if carrier else BATTERY)
+        if taken > 0 and carrier == POWER:
+            spare = surplus
+            for n in range(1, lists[BATTERY, 0] + 1):
+                battery = parts[lists[BATTERY, n]]
+                spare += min(max((battery.level - part.floor * battery.size) * battery.out_of, 0.0), battery.can_out)
+            rate = min(rate, max(spare, 0.0) / taken)
+        elif taken > 0:
+            _, _, _, _, share, tapped = _stored(parts, lists, STOCKS + 2 * (carrier - GAS))
             allowed = part.size * max(share, 0.0) / part.set_point
-            if carrier == POWER:
-                allowed = max(allowed, surplus / taken)
-            elif carrier == GAS and share < 0:
+            if carrier == GAS and share < 0:
                 for n in range(1, lists[ELECTROLYSER, 0] + 1):
                     maker = parts[lists[ELECTROLYSER, n]]
                     allowed += min(maker.size, max(surplus, 0.0)) * knots[maker.last, 1] / taken

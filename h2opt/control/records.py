@@ -55,7 +55,7 @@ PART = np.dtype(
         ("into", "f8"),  # a store's gain of level for a kW that goes in during one step
         ("out_of", "f8"),  # the kW that it gives during one step for a kWh of level
         ("kept", "f8"),
-        ("floor", "f8"),
+        ("floor", "f8"),  # for a process, the share of each battery that it uses only for what it must make
         ("top", "f8"),
         ("limit_in", "f8"),  # for a process, how far it may rise and fall in a step
         ("limit_out", "f8"),

@@ -1,6 +1,8 @@
 """Hot loops, compiled once and cached on disk."""
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -30,11 +32,27 @@ def compiled_finite(function: Callable[..., Any]) -> Any:
     return _compile(function, fastmath={"nnan", "nsz"})
 
 
+# Without counting references, which would cost more than a short function's work. Such code can make no array.
+_LEAN: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+
+
 def compiled_lean(function: Callable[..., Any]) -> Any:
-    """For code that makes no array. It counts no references, which would cost more than a short function's work."""
-    return _compile(function, _nrt=False)
+    """For what only a `compiled_whole` calls. It is cached as a part of that."""
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True, **_LEAN)(function)
 
 
 def compiled_inline(function: Callable[..., Any]) -> Any:
-    """As `compiled_lean`, and copied into each caller."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """As `compiled_lean`, and copied into each caller once it is compiled."""
+    return numba.njit(error_model="numpy", no_cpython_wrapper=True, forceinline=True, **_LEAN)(function)
+
+
+def compiled_whole(*neighbours: str) -> Callable[[Callable[..., Any]], Any]:
+    """For a loop that calls into these files beside its own. numba would not notice a change in them, so their
+    checksum goes into the name under which it is cached."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        folder = Path(function.__code__.co_filename).parent
+        function.__qualname__ += f"_{zlib.crc32(b''.join((folder / name).read_bytes() for name in neighbours)):08x}"
+        return _compile(function, **_LEAN)
+
+    return decorate

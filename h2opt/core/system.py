@@ -81,6 +81,7 @@ class Rules:
     electrolyse_below_per_kwh: float | None = None
     peak_kw: float | None = None
     turn_down_soc: float | None = None
+    process_reserve_soc: float | None = None
     look_ahead_h: float | None = None
 
     @property

@@ -181,12 +181,12 @@ class _Search:
         """The settings that suit these sizes, by a coarse scan of one at a time, and whether any made a difference."""
         least, ranks = math.inf, set()
         for n in 2 * list(range(len(self.free), len(best))):
-            for position in (0.0, 0.1, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0):
+            for position in (best[n], 0.0, 0.1, 0.3, 0.4, 0.5, 0.6, 0.8, 1.0):
                 point = best.copy()
                 point[n] = position
                 miss, cost = self.rate(point)
                 ranks.add((round(miss, 10), round(cost, 10)))
-                if cost + _PENALTY * miss < least:
+                if cost + _PENALTY * miss < least - 1e-12:
                     best, least = point, cost + _PENALTY * miss
         return best, len(ranks) > 1
 

@@ -179,8 +179,8 @@ def _rules(study: Study, components: list[Component]) -> Rules:
         orders[order] = None if words is None else tuple(words)
     if faults:
         raise InputError(*faults)
-    settings = {key: getattr(study.rules, key) for key in SETTINGS}
-    return Rules(**orders, cyclic_start=study.rules.cyclic_start, **settings)
+    settings = {key: getattr(study.rules, key) for key in ("cyclic_start", *SETTINGS)}
+    return Rules(**(orders | settings))
 
 
 def assemble(study: Study, inputs: Inputs) -> System:

@@ -51,7 +51,9 @@ class Rules(Section):
     peak_kw: Amount | None = None
     """Peak shaving: each grid gives more than this only when the stores cannot. `reserve_soc` is then 1 by default."""
     turn_down_soc: Annotated[Share, Field(gt=0)] | None = None
-    """A process slows down once the stores of its inputs are less full than this; by default 0.5."""
+    """A process slows down once the tanks of its inputs are less full than this; by default 0.5."""
+    process_reserve_soc: Share | None = None
+    """The share of each battery that a process uses only for what it must make; by default 0.5."""
     look_ahead_h: Annotated[Number, Field(ge=12, le=168)] | None = None
     """Plan so many hours ahead, such as 48, from a forecast that is made of the past week alone."""
     cyclic_start: bool = False

@@ -42,6 +42,12 @@ def test_the_load_comes_before_a_process(run):
     assert column(result, "electricity_unserved_kw") == [0, 0, 2]
 
 
+def test_it_leaves_the_batterys_reserve_for_its_must_run_load(run):
+    plant = process("soda", 10, {"electricity_kwh": 1}, must_run_share=0.2)
+    result = run([0] * 4, **wants(1), plant=plant, store=silo("soda", 100), battery=battery(30, initial_soc=1))
+    assert column(result, "plant_output_kg_per_h") == [10, 5, 2, 2]
+
+
 def test_it_slows_as_the_hydrogen_tank_empties_within_its_ramp(run):
     plant = process("soda", 10, {"hydrogen_kg": 1}, must_run_share=0.1, max_ramp_per_h=0.2)
     parts = {"maker": converter("electrolyser", 1), "tank": tank(40 * KG, initial_soc=1), "store": silo("soda", 1000)}

@@ -58,6 +58,74 @@ def test_foresight_is_worth_what_a_calculation_by_hand_gives(comparison):
     assert any("initial_soc is not used" in warning for warning in summary["warnings"])
 
 
+def ranking(summary):
+    return {row["controller"]: row for row in summary["controllers"]}
+
+
+def test_cycle_charging_is_ranked_above_load_following_and_repeats(tmp_path):
+    made = peak_study(tmp_path, "cycle_charging")
+    summary = (comparison := h2opt.compare(made)).summary
+    assert list(ranking(summary)) == ["cycle_charging", "load_following"]
+    assert ranking(summary)["load_following"]["added_annual_cost"] == approx(270, rel=1e-3)
+    # The peak empties the battery, but the diesel runs on until it is full again: that is the optimum's dispatch.
+    assert summary["foresight"]["annual_cost"] == approx(0, abs=1)
+    made["rules"]["cyclic_start"] = True
+    for again in (h2opt.simulate(comparison.resized.study), h2opt.simulate(made, sizes=comparison.resized)):
+        assert again.summary["annual_cost"] == summary["resized"]["annual_cost"]
+        assert again.summary["unserved"]["electricity_kwh"] == 0
+
+
+def test_a_backup_battery_needs_no_foresight(tmp_path):
+    up = write_series(tmp_path, up=[1] * 18 + [0] * 4 + [1] * 2)["up"]
+    components = {
+        "grid": {"type": "grid", "import_price_per_kwh": 0.1, "available": up},
+        "battery": {"opex_per_kwh_year": 30, "capex_per_kwh": 0},
+        "diesel": {"fuel_l_per_kwh": 0.3, "fuel_price_per_l": 1.5, "opex_per_kw_year": 80},
+    }
+    summary = h2opt.compare(study(components, kw=10, rules={"controllers": ["backup_reserve", "look_ahead"]})).summary
+    assert list(ranking(summary)) == ["backup_reserve", "look_ahead", "load_following"]
+    assert summary["resized"]["annual_cost"] == approx(40 * 30 + 8760)
+    assert summary["foresight"]["share"] == approx(0, abs=1e-6)
+    assert ranking(summary)["load_following"]["annual_cost"] == approx(7300 + 800 + 14_600 * 0.45, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("controller", "tariff", "annual_cost"),
+    [
+        # 3 kWh in the battery level the imports at 2 kW.
+        ("peak_shaving", {"import_price_per_kwh": 0.1, "demand_charge_per_kw_month": 10}, None),
+        # 5 kWh in the battery buy all at 0.1.
+        ("by_price", {"import_price_per_kwh": "price"}, 50 + 1752),
+    ],
+)
+def test_thresholds_are_tuned_with_the_sizes(tmp_path, controller, tariff, annual_cost):
+    series = write_series(tmp_path, load=[1, 1, 1, 5], price=[0.1, 0.1, 0.1, 0.3])
+    components = {
+        "grid": {"type": "grid"} | {key: series.get(value, value) for key, value in tariff.items()},
+        "battery": built("battery", 0, capex_per_kwh=10, duration_h=1),
+    }
+    summary = h2opt.compare(study(components, kw=series["load"], rules={"controllers": controller})).summary
+    assert summary["controllers"][0]["controller"] == controller
+    assert summary["resized"]["components"]["battery"]["size_kwh"] == approx(5 if annual_cost else 3, rel=0.02)
+    assert summary["resized"]["annual_cost"] == approx(annual_cost or summary["optimum"]["annual_cost"], rel=2e-3)
+
+
+def test_a_products_design_is_resized_until_its_process_never_trips(tmp_path):
+    """A night of two hours at the must-run 1 kg/h takes 2 kWh. The rules cannot save less, nor need they more."""
+    components = {
+        "pv": built("pv", 10, profile=write_series(tmp_path, pv=[1, 1, 0, 0])["pv"]),
+        "battery": built("battery", 0, capex_per_kwh=50),
+        "plant": {"type": "process", "makes": "soda", "takes_per_kg": {"electricity_kwh": 1}, "must_run_share": 0.25},
+        "store": {"type": "tank", "holds": "soda", "opex_per_kg_year": 1},
+    }
+    components["plant"]["size_kg_per_h"] = 4
+    summary = (comparison := h2opt.compare(study(components) | {"demand": {"soda": {"kg_per_h": 2.5}}})).summary
+    check_physics(comparison.resized)
+    assert summary["resized"]["components"]["plant"]["trips"] == summary["resized"]["unserved"]["soda_kg"] == 0
+    assert summary["optimum"]["annual_cost"] == approx(50 + 100 + 3)
+    assert summary["foresight"]["annual_cost"] == approx(0, abs=0.5)
+
+
 def test_each_runs_study_repeats_it(comparison):
     for result in (comparison.simulated, comparison.resized):
         again = h2opt.simulate(result.study).summary

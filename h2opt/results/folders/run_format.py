@@ -41,7 +41,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "rules": (
         system.Rules,
         "surplus deficit hydrogen cyclic_start cycle_charging_soc reserve_soc tank_reserve_soc charge_below_per_kwh "
-        "discharge_above_per_kwh electrolyse_below_per_kwh peak_kw turn_down_soc look_ahead_h",
+        "discharge_above_per_kwh electrolyse_below_per_kwh peak_kw turn_down_soc process_reserve_soc look_ahead_h",
     ),
     "cooking": (system.Cooking, "hydrogen_kw cooker_efficiency from_surplus fuels"),
     "fuel": (system.Fuel, "per_h emissions_kg"),
