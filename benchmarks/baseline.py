@@ -14,7 +14,7 @@ CASES = ROOT.parent / "shared" / "cases"  # third parties' data, which is not pa
 CAP_S = 450
 
 
-def plain_pypsa(system):
+def plain_pypsa(system, cap_s=CAP_S):
     """Seconds and annual cost of `network.optimize()` with HiGHS's defaults on one core, model building included.
 
     A solve that is stopped at the cap has no cost, and its seconds understate the baseline.
@@ -28,7 +28,7 @@ def plain_pypsa(system):
             solver_name="highs",
             include_objective_constant=False,
             progress=False,
-            solver_options={"output_flag": False, "time_limit": CAP_S},
+            solver_options={"output_flag": False, "time_limit": cap_s},
         )
     if condition not in ("optimal", "time_limit"):
         raise RuntimeError(f"The baseline ended with {condition}")
