@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from h2opt.core.component import SizeKey
+from h2opt.core.component import FlowConstraint, SizeKey
 from h2opt.core.kinds import Inverter, Store
 from h2opt.core.notes import about, said_once
 from h2opt.core.operation import Operation, Prices
@@ -17,10 +17,24 @@ from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.worth import Market
 
 
+def _is_ramp(rule: FlowConstraint, key: SizeKey) -> bool:
+    """Whether it lets a flow change from step to step by a share of this size."""
+    is_own = set(rule.terms) == set(rule.before) == {key[0]} and set(rule.sizes) == {key} and key[1] != "size_kwh"
+    return is_own and rule.steps is None and rule.groups is None and bool(np.all(rule.sizes[key] < 0))
+
+
+def _size_for(rule: FlowConstraint, key: SizeKey, values: Mapping[str, Array]) -> float:
+    """The least size that a ramp allows for these flows."""
+    now = sum(factor * values[name] for name, factor in rule.terms.items())
+    before = sum(factor * np.roll(values[name], 1) for name, factor in rule.before.items())
+    return float(np.max((now + before - rule.most) / -rule.sizes[key]))
+
+
 def _is_bound_in_steps(layout: Layout, key: SizeKey) -> bool:
     """Whether a constraint on flows names the size or its store's level, which must then stay as they were found."""
     levels = {element.name for element in layout.sized[key] if element.kind == "Store"}
-    return any(key in rule.sizes or levels & {*rule.terms, *rule.before} for rule in layout.flow_rules)
+    rules = (rule for rule in layout.flow_rules if not _is_ramp(rule, key))
+    return any(key in rule.sizes or levels & {*rule.terms, *rule.before} for rule in rules)
 
 
 def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dict[str, Array]) -> dict[SizeKey, float]:
@@ -39,7 +53,8 @@ def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dic
                     (values[e.name] / np.where(np.greater(e.max_pu, 1e-9), e.max_pu, np.inf)).max() / e.nominal
                     for e in elements
                 )
-            sizes[key] = min(max(float(needed), size.low), size.high)
+            ramps = (_size_for(rule, key, values) for rule in layout.flow_rules if _is_ramp(rule, key))
+            sizes[key] = min(max(float(needed), *ramps, size.low), size.high)
     for rule in layout.size_rules * 2:  # twice, as a size raised for one rule may bear on an earlier one
         for key in (key for key in rule.terms if key in free):
             excess = sum(factor * sizes[term] for term, factor in rule.terms.items()) - rule.most

@@ -220,9 +220,10 @@ def test_a_process_that_must_run_sizes_the_tank_and_the_battery(tmp_path):
         h2opt.size(plant({"ammonia": 1}, None, **parts))
 
 
-def test_the_ramp_is_by_the_hour_whatever_the_step(tmp_path):
+@pytest.mark.parametrize("cost", [10, 0])
+def test_the_ramp_is_by_the_hour_whatever_the_step(cost, tmp_path):
     demand = write_series(tmp_path, 30, rate=[3] * 24 + [2] * 24)["rate"]  # 1 kg/h in half an hour is a tenth of 20
-    parts = {"grid": GRID, "maker": process("iron", {"electricity_kwh": 4}, 10, max_ramp_per_h=0.1)}
+    parts = {"grid": GRID, "maker": process("iron", {"electricity_kwh": 4}, cost, max_ramp_per_h=0.1)}
     summary = h2opt.size(plant({"iron": {"kg_per_h": demand}}, None, **parts)).summary
     assert summary["components"]["maker"]["size_kg_per_h"] == pytest.approx(20)
 
@@ -298,7 +299,7 @@ def test_the_worth_of_a_products_offtake(tmp_path):
     assert [name for name in names if "_kw" in name] == ["lcoe_per_kwh"]  # iron has no kWh
 
 
-@pytest.mark.parametrize("kwh_per_kg", [1e-4, 1e3])
+@pytest.mark.parametrize("kwh_per_kg", [1e-6, 1e6])
 def test_a_kg_may_take_very_little_or_very_much_energy(kwh_per_kg, tmp_path):
     pv, wind = made_up_weather(np.random.default_rng(1), 48)
     series = write_series(tmp_path, pv=pv, wind=wind)
