@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from h2opt.results.plots import comparison, conditions, dispatch, money, outage, prices, sankey
+from h2opt.results.plots import comparison, conditions, dispatch, money, outage, prices, sankey, schematic
 from h2opt.results.plots.run import Run
 from h2opt.results.plots.times import Moment
 
@@ -17,6 +17,10 @@ class Gallery:
 class ResultPlots(Gallery):
     def __init__(self, run: Run) -> None:
         self._run = run
+
+    def system(self) -> Figure:
+        """The components with their sizes, and the carriers that join them."""
+        return schematic.schematic(self._run.system, self._run.summary)
 
     def costs(self) -> Figure:
         """What each component adds to the annual cost, the LCOH and the LCOE."""

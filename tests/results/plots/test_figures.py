@@ -20,7 +20,7 @@ from h2opt.results.result import plotted
 from tests.drawn_runs import BATTERY, GRID, NAMES, PV, TITLE, run
 from tests.studies import built, study
 
-FLOWS = ("costs", "cash_flow", "dispatch", "monthly", "sankey", "demand")
+FLOWS = ("system", "costs", "cash_flow", "dispatch", "monthly", "sankey", "demand")
 
 
 def shown_texts(chart):
@@ -43,7 +43,7 @@ def shown_texts(chart):
     [
         ("optimum", (*FLOWS, "storage", "climate", "price_duration", "price_map")),
         ("ten years", ("dispatch",)),
-        ("long names", ("costs", "monthly", "sankey")),
+        ("long names", ("system", "costs", "monthly", "sankey")),
         ("grid alone", ("costs", "sankey", "price_map")),
         ("comparison", ("costs", "sizes", "storage")),
     ],
