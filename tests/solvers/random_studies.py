@@ -6,11 +6,11 @@ from tests.studies import made_up_weather, write_series
 
 
 class Dice:
-    def __init__(self, seed, folder):
+    def __init__(self, seed, folder, most_steps=72):
         self.rng = np.random.default_rng(seed)
         self.folder = folder
         self.step_minutes = self.pick(60, 60, 60, 15, 30, 180)
-        self.steps = int(self.rng.integers(24, 73))
+        self.steps = int(self.rng.integers(24, most_steps + 1))
         self.scale = 10 ** self.between(-3, 5)  # kg/h: from a gram an hour to gigawatts
         self.pv, self.wind = made_up_weather(self.rng, self.steps, max(self.step_minutes / 60, 0.75))
 
@@ -160,9 +160,9 @@ def _curved(dice, keys, curve):
     return keys | ({"heat": {"recovered_share": 0.5, "price_per_kwh": 0.02}} if dice.chance(0.1) else {})
 
 
-def random_system(seed, folder):
+def random_system(seed, folder, most_steps=72):
     """Any mix of components, demands and limits."""
-    dice = Dice(seed, folder)
+    dice = Dice(seed, folder, most_steps)
     load_kw, demand, limits = 50 * dice.scale, {}, {}
     carriers = dice.pick(["electricity"], ["electricity"], ["hydrogen"], ["electricity", "hydrogen"])
     components = dice.generators()
@@ -199,9 +199,9 @@ def random_system(seed, folder):
     return dice.study(components, demand, limits)
 
 
-def wasteful_system(seed, folder):
+def wasteful_system(seed, folder, most_steps=72):
     """A `random_system` in which it may well pay to waste energy, or to buy and sell at once."""
-    study, dice = random_system(seed, folder), Dice(seed, folder)
+    study, dice = random_system(seed, folder, most_steps), Dice(seed, folder, most_steps)
     dice.rng = np.random.default_rng([seed, 1])
     parts, load_kw = study["components"], 50 * dice.scale
     if dice.chance(0.7):
