@@ -66,7 +66,7 @@ def dual_bound(programme: Programme, at: Point) -> float:
 def is_feasible(programme: Programme, point: Point) -> bool:
     """For a point whose values keep their limits."""
     sizes = programme.sizes
-    if (sizes.low > sizes.high * (1 + 1e-12)).any() or not np.isfinite(point.values).all():
+    if (sizes.low > sizes.high * (1 + 1e-9) + 1e-11).any() or not np.isfinite(point.values).all():
         return False
     used = sizes.rules * point.sizes
     is_within = used.sum(axis=1) - sizes.most <= CLOSED * np.maximum(np.abs(used).sum(axis=1), 1e-3)

@@ -124,9 +124,14 @@ class Iterate:
         )
         return primal, dual
 
-    def predicted_values(self) -> tuple[Array, Array]:
-        """The programme's sizes and values after the predictor's whole step."""
-        return self.form.values(self.sizes + self._d_sizes, self._at.bounds[:, ::4] + self._steps[0].columns)
+    def values(self, share: float) -> tuple[Array, Array]:
+        """The programme's sizes and values after a share of the predictor's step."""
+        columns = self._at.bounds[:, ::4] + share * self._steps[0].columns
+        return self.form.values(self.sizes + share * self._d_sizes, columns)
+
+    @property
+    def dearest_row(self) -> float:
+        return float(max(self._at.duals.max(), -self._at.duals.min()))
 
     def predicted_duals(self) -> tuple[Array, Array]:
         duals = self._at.duals + self._steps[0].solution[:, : self.form.structure.rows]

@@ -11,10 +11,13 @@ from h2opt.solvers.interior.columns import LONG_STEP
 from h2opt.solvers.interior.form import Form
 from h2opt.solvers.interior.iterate import Iterate, Reach
 from h2opt.solvers.programme import Point, Programme
+from h2opt.solvers.proof import imbalance
 
 CROSSING = 0.02  # the most that a step may cross bounds by, at their prices, as a share of the gap
 TOLL = 1e-6  # of the mean cost of a step
 TOLERANCE, BLEND_TOLERANCE = 1e-12, 1e-10  # what a toll rules out is left at about the tolerance over the toll
+OPEN_ROW = 1e-9  # what a row may be off at the end
+DEAREST = 1e3  # times the gross cost: a price beyond this hints that no design is feasible
 MOST_ITERATIONS = 300  # a year takes 25 to 60, and twice that with short steps
 STALLED = 25  # iterations in which neither the gap nor the rows' error halves
 DIVERGED = 1e6  # times the gap at the start
@@ -36,12 +39,16 @@ def _advance(point: Iterate, rest: float, least_gap: float, crossing: float) -> 
 
 def _arrive(point: Iterate) -> Point:
     """The predictor's whole step puts the values on their bounds. Another finds the prices without the tolls."""
-    values = point.predicted_values()
-    if point.toll:
-        point.toll = 0.0
-        point.move()
-        point.predict()
-    return Point(*values, *point.predicted_duals())
+    duals = point.predicted_duals()
+    found = Point(*point.values(1.0), *duals)
+    if np.abs(imbalance(point.form.programme, found)).max() > OPEN_ROW:  # it went too far
+        found = Point(*point.values(0.0), *duals)
+    if not point.toll:
+        return found
+    point.toll = 0.0
+    point.move()
+    point.predict()
+    return Point(found.sizes, found.values, *point.predicted_duals())
 
 
 def follow_path(programme: Programme, deadline: Deadline, *, tidy: bool, is_bold: bool = True) -> Point | None:
@@ -62,8 +69,10 @@ def follow_path(programme: Programme, deadline: Deadline, *, tidy: bool, is_bold
                 least, progressed = np.where(errors < least / 2, errors, least), iteration
             if not 0 < point.products < limit or iteration > progressed + STALLED * (1 if is_bold else 3):
                 break
+            if is_bold and point.dearest_row > DEAREST * scale:
+                break
             rest = point.predict()
-            if point.products < tolerance * scale and point.worst_row < 1e-8 and point.owed < 1e-8 * scale:
+            if point.products < tolerance * scale and point.worst_row < OPEN_ROW and point.owed < 1e-8 * scale:
                 return _arrive(point)
             _advance(point, rest, tolerance / 10 * scale, CROSSING * is_bold)
     return None
