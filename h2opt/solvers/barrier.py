@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from h2opt.solvers.attempt import Deadline, Declined
 from h2opt.solvers.interior.path import follow_path
 from h2opt.solvers.layout import Layout, Solution
 from h2opt.solvers.programme import Point, Programme, make_programme, read_solution
-from h2opt.solvers.proof import proven_bound
+from h2opt.solvers.proof import is_feasible, proven_bound
 
 log = logging.getLogger("h2opt")
 
@@ -15,10 +16,16 @@ log = logging.getLogger("h2opt")
 def _attempts(
     programme: Programme, deadline: Deadline, explain: Callable[[], None], tidy: bool
 ) -> Iterator[Point | None]:
-    yield follow_path(programme, deadline, tidy=tidy)
-    explain()
-    log.debug("The barrier method starts again, with shorter steps")
-    yield follow_path(programme, deadline, tidy=tidy, is_bold=False)
+    for is_bold in (True, False):
+        yield (point := follow_path(programme, deadline, tidy=tidy, is_bold=is_bold))
+        if point is None or not is_feasible(programme, point):
+            explain()
+        elif tidy:  # the tolls have tipped a near tie, whose prices are not quite those without them
+            log.debug("The barrier method looks for the prices again, without tolls")
+            if plain := follow_path(programme, deadline, tidy=False, is_bold=is_bold):
+                yield replace(point, duals=plain.duals, size_duals=plain.size_duals)
+        if is_bold:
+            log.debug("The barrier method starts again, with shorter steps")
     log.info("The barrier method hands over to a general solver, which takes longer")
     from h2opt.solvers.general import general_points  # SciPy is slow to import
 

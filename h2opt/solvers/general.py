@@ -103,7 +103,7 @@ def run_piqp(programme: Matrices, *, condensed: bool) -> tuple[Array, Array] | N
         return None
     result, duals = solver.result, np.empty(len(equal))
     duals[equal], duals[~equal] = -result.y, result.z_l - result.z_u
-    return np.clip(result.x[: len(programme.costs)], programme.low, programme.high), duals
+    return np.array(result.x[: len(programme.costs)]), duals
 
 
 def simplex_point(programme: Programme, deadline: Deadline) -> Point | None:

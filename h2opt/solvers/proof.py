@@ -64,10 +64,14 @@ def dual_bound(programme: Programme, at: Point) -> float:
 
 
 def is_feasible(programme: Programme, point: Point) -> bool:
-    """For a point whose values keep their limits."""
+    """For a point whose sizes were clipped to their limits."""
     sizes = programme.sizes
-    if (sizes.low > sizes.high * (1 + 1e-9) + 1e-11).any() or not np.isfinite(point.values).all():
+    if (sizes.low > sizes.high * (1 + 1e-9) + 1e-11).any():
         return False
+    for each, values in zip(programme.variables, point.values, strict=True):
+        unit = 1.0 if each.size is None else point.sizes[each.size]
+        if not np.maximum(each.least * unit - values, values - each.most * unit).max() <= CLOSED:
+            return False
     used = sizes.rules * point.sizes
     is_within = used.sum(axis=1) - sizes.most <= CLOSED * np.maximum(np.abs(used).sum(axis=1), 1e-3)
     return bool(is_within.all() and np.abs(imbalance(programme, point)).max() <= CLOSED)

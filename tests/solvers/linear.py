@@ -62,7 +62,9 @@ def worst_profit(layout, solution):
         own = {element.name: element for element in layout.elements if element.owner is part}
         profit = -sum(size.annual_cost * solution.sizes[key] for key, size in sizes.items())
         for name, element in own.items():
-            earned = sum(solution.bus_prices[bus] * added for bus, added in _added(layout, element, solution.values[name]))
+            earned = sum(
+                solution.bus_prices[bus] * added for bus, added in _added(layout, element, solution.values[name])
+            )
             profit += system.yearly(earned - element.price_per_kwh * solution.values[name])
         for rule in layout.flow_rules:
             used = (added for key, added in _terms(rule, solution) if key in own or key in sizes)

@@ -100,16 +100,23 @@ def _column(number: int, variable: Variable, known: Array) -> Column:
 
 
 def _least_sizes(programme: Programme, found: Array, values: Array) -> Array:
-    """With each endless size at the least that its variables and the rules need."""
+    """With each endless size at the least that its variables and the rules need. Their floors rise with it."""
     sizes, endless = programme.sizes, np.isinf(found)
     least = np.where(endless, sizes.low, found)
-    for each, own in zip(programme.variables, values, strict=True):
-        if each.size is not None and endless[each.size]:
-            least[each.size] = max(least[each.size], (own / np.where(each.most, each.most, np.inf)).max())
+    limited = [
+        (e, own) for e, own in zip(programme.variables, values, strict=True) if e.size is not None and endless[e.size]
+    ]
+    for each, own in limited:
+        if _in_rows(each, np.ones(len(own))) == {} and not np.any(each.cost):  # a level that could be higher or lower
+            own -= own.min()
+        room = np.subtract(each.most, each.least)
+        least[each.size] = max(least[each.size], (own / np.where(room, room, np.inf)).max())
     for size in np.tile(np.flatnonzero(endless), endless.sum()):  # again, as one size may raise another
         eased = sizes.rules[:, size] < 0
         excess = ((sizes.rules * least).sum(axis=1) - sizes.most)[eased]
         least[size] += (excess / -sizes.rules[eased, size]).max(initial=0.0)
+    for each, own in limited:
+        own += each.least * least[each.size]
     return least
 
 

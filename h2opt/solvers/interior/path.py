@@ -13,8 +13,8 @@ from h2opt.solvers.interior.iterate import Iterate, Reach
 from h2opt.solvers.programme import Point, Programme
 from h2opt.solvers.proof import imbalance
 
-CROSSING = 0.02  # the most that a step may cross bounds by, at their prices, as a share of the gap
-TOLL = 1e-6  # of the mean cost of a step
+CROSSING = 0.05  # the most that a step may cross bounds by, at their prices, as a share of the gap
+TOLL = 2e-7  # of the mean cost of a step
 TOLERANCE, BLEND_TOLERANCE = 1e-12, 1e-10  # what a toll rules out is left at about the tolerance over the toll
 OPEN_ROW = 1e-9  # what a row may be off at the end
 DEAREST = 1e3  # times the gross cost: a price beyond this hints that no design is feasible
