@@ -1,27 +1,27 @@
-"""How the time and memory of `barrier` grow with the number of steps, each run in a process of its own."""
+"""How the time and memory of `barrier` grow with the number of steps, each run in a process of its own.
+
+The whole command is timed too, against that on a hydrogen plant.
+"""
 
 import json
 import resource
 import subprocess
 import sys
-import time
+import tempfile
 
 import h2opt
-from benchmarks.baseline import CASES, ROOT, verdict
-from benchmarks.sizing import ten_years
+from benchmarks.baseline import CASES, ROOT, median_seconds, run_command, verdict
+from benchmarks.sizing import EXAMPLE, size_afresh, ten_years
 
 SPANS = {"an hourly year": 1, "a 15-minute year": 4, "ten hourly years": 10}
 
 
 def measure(path, span):
-    import pypsa  # noqa: F401  (not timed)
-
     system = h2opt.build_system(h2opt.load_study(path, {"time.step_minutes": 15} if SPANS[span] == 4 else {}))
     system = ten_years(system) if SPANS[span] == 10 else system
-    started = time.process_time()
-    solver = h2opt.size(system, "barrier").summary["solver"]
+    seconds, gap = median_seconds(lambda: size_afresh(system), 3), h2opt.size(system).summary["solver"]["gap"]
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    print(json.dumps([time.process_time() - started, peak_mb, solver["gap"]]))
+    print(json.dumps([seconds, peak_mb, gap]))
 
 
 def main():
@@ -34,9 +34,16 @@ def main():
             seconds, peak_mb, gap = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
             if steps == 1:
                 year_s, year_mb = seconds, peak_mb
-                verdict(f"{name}, peak MB of an hourly year", peak_mb, 1000, False)
             growth = f"{seconds / year_s:.1f}× the time and {peak_mb / year_mb:.1f}× the memory for {steps}× the steps"
-            print(f"{name}, {span}: {seconds:.1f} s, {peak_mb:,.0f} MB, gap {gap:.0e}; {growth}")
+            print(f"{name}, {span}: {seconds:.2f} s, {peak_mb:,.0f} MB, gap {gap:.0e}; {growth}")
+        verdict(f"{name}, ten years over one", seconds / year_s, 15, False)
+        verdict(f"{name}, peak MB of ten years", peak_mb, 1500, False)
+    with tempfile.TemporaryDirectory() as out:
+        paths = folder / f"{names[-1]}.yaml", EXAMPLE
+        runs = [[run_command("size", path, "--out", f"{out}/{path.stem}") for path in paths] for _ in range(3)]
+    (seconds, peak_mb), (plant_s, _) = map(min, zip(*runs, strict=True))
+    verdict(f"The whole command on {names[-1]} ({seconds:.1f} s) over that on a plant", seconds / plant_s, 1.5, False)
+    verdict("Its peak MB", peak_mb, 450, False)
 
 
 if __name__ == "__main__":
