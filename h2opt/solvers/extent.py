@@ -7,7 +7,7 @@ from h2opt.solvers.layout import Layout
 
 MAX_FLOWS = 1_000
 MAX_VARIABLES = 10_000_000  # ten hourly years with a dozen components have about 3 million
-_LEAST_BYTES = 150  # for each variable; benchmarks/scaling.py finds about twice this
+_LEAST_BYTES = {"barrier": 100, "reference": 1_000}  # for each variable, which takes at least twice this
 _REPAIR = "Raise time.step_minutes, shorten the period, or offer fewer components."
 
 
@@ -21,7 +21,7 @@ def _memory_bytes() -> int:
     return most
 
 
-def check_extent(layout: Layout) -> None:
+def check_extent(layout: Layout, method: str = "reference") -> None:
     """The limits of the methods that build the whole programme. `cuts` builds none, and has no such limit."""
     flows, steps = len(layout.elements), len(layout.system.axis)
     if flows > MAX_FLOWS:
@@ -33,7 +33,7 @@ def check_extent(layout: Layout) -> None:
     if flows * steps > MAX_VARIABLES:
         raise InputError(f"time: {extent}, and the limit is {MAX_VARIABLES:,}. {_REPAIR}")
     # Linux ends a process that fills the memory without a word, so a hopeless case is not begun.
-    if (needed := flows * steps * _LEAST_BYTES) > 1e9 and needed > (memory := _memory_bytes()):
+    if (needed := flows * steps * _LEAST_BYTES[method]) > 1e9 and needed > (memory := _memory_bytes()):
         raise SolveError(
             f"The memory would run out: {extent}, which need over {needed / 1e9:.1f} GB, and there are "
             f"{memory / 1e9:.1f}. {_REPAIR}"

@@ -36,7 +36,7 @@ def check_solver(method: str, time_limit_s: float | None) -> None:
 def _solve(layout: Layout, method: str, deadline: Deadline, explain: Callable[[], None], tidy: bool) -> Solution:
     if method == "cuts":
         return solve_by_cuts(layout, deadline)
-    check_extent(layout)
+    check_extent(layout, method)
     if method == "barrier":
         log.info("Solving by the barrier method")
         from h2opt.solvers.barrier import solve_by_barrier
@@ -53,7 +53,7 @@ def _by_any(layout: Layout, method: str, deadline: Deadline, tidy: bool) -> Solu
 
     @cache
     def explain() -> None:
-        check_extent(layout)
+        check_extent(layout, "barrier")
         log.info("Looking for the reason why no optimum was found")
         from h2opt.solvers.chains import explain_with_chains
 

@@ -65,7 +65,7 @@ def island(folder, seed, cost_per_kw_year):
     return h2opt.build_system(study(components, kw=10, limits={"min_renewable_share": 0.97}))
 
 
-def test_a_span_long_enough_to_be_split_for_dispatch(tmp_path):
+def test_a_renewable_share_over_twelve_days(tmp_path):
     system = island(tmp_path, 3, 80)
     result = h2opt.size(system, "barrier")
     assert result.summary["annual_cost"] == pytest.approx(
