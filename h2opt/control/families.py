@@ -30,7 +30,7 @@ def families(system: System) -> Iterator[tuple[str, tuple[str, ...]]]:
     grids, prices = system.parts(Grid), _import_prices(system)
     has_peaks = any(grid.charges or grid.sizes for grid in grids)
     may_fail = any(np.any(grid.blackouts) or grid.sizes or 0 < grid.max_import_kw.max() < math.inf for grid in grids)
-    reserves = _RESERVES if may_fail else ()
+    reserves = _RESERVES if may_fail or system.limits.on_security else ()
     tuned: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # those that make it what it is, and further ones
         "cycle_charging": (("cycle_charging_soc",), ()),
         "backup_reserve": (reserves, ()),
@@ -51,6 +51,7 @@ class Dials:
         self.keys, self._peak_kw = keys, peak_kw
         self._prices = _import_prices(system) if set(keys) & set(_PRICES) else np.zeros(0)
         starts = PROCESS_SETTINGS | ({"peak_kw": 0.5, "reserve_soc": 1.0} if "peak_kw" in keys else {})
+        starts |= dict.fromkeys(_RESERVES if system.limits.outage_hours else (), 1.0)
         self.start = np.array([starts.get(key, 0.0) for key in keys])
 
     def settings_at(self, positions: Array) -> dict[str, float]:

@@ -57,7 +57,10 @@ class _Free:
 
 
 def _free_sizes(system: System, start: Sizes, gross: float) -> Iterator[_Free]:
-    """A store's flow that is cheap is not searched: it limits nothing, and is costed at its peak."""
+    """A store's flow that is cheap is not searched: it limits nothing, and is costed at its peak.
+
+    Under a limit on security it is, as an outage may need more than any step of the run.
+    """
     loads = [demand.kw * max(system.electricity_per_kwh(carrier), 1) for carrier, demand in system.demands.items()]
     peak_kw, fortnight_kwh = float(np.sum(loads, axis=0).max()), float(np.sum(loads, axis=0).mean()) * 24 * 14
     for part in system.components:
@@ -65,7 +68,8 @@ def _free_sizes(system: System, start: Sizes, gross: float) -> Iterator[_Free]:
         for key, size in part.sizes.items():
             low, cost = size.low, size.annual_cost
             is_flow = isinstance(part, Store) and key != "size_kwh"
-            if low == size.high or (is_flow and (duration_h or (size.is_linear and cost * peak_kw < 0.005 * gross))):
+            is_cheap = size.is_linear and cost * peak_kw < 0.005 * gross and not system.limits.on_security
+            if low == size.high or (is_flow and (duration_h or is_cheap)):
                 continue
             if duration_h:
                 cost += part.sizes["size_kw"].annual_cost / duration_h

@@ -129,6 +129,14 @@ def test_the_chance_of_lasting_for_a_simulated_design(tmp_path):
     assert (summary["limits"]["outage_hours"]["value"], summary["limits"]["outage_hours"]["met"]) == (1, False)
 
 
+def test_compare_finds_rules_that_keep_the_limits(tmp_path):
+    """A battery that is only kept full needs no foresight, though its power never shows in the run."""
+    parts = {"battery": built("battery", capex_per_kwh=10), "inverter": built("inverter", 7)}
+    resized = h2opt.compare(backed_up(tmp_path, {"outage_hours": 2}, **parts)).summary["resized"]
+    assert resized["limits"]["outage_hours"]["met"]
+    assert resized["annual_cost"] == pytest.approx(5 * 10 + 3 * 7 + 1.5 * 87.6, rel=2e-3)
+
+
 def test_the_critical_share_is_served_however_cheap_shedding_is(tmp_path):
     plan = backed_up(tmp_path, {"critical_share": 0.4}, grid=None, battery=None, diesel=ENGINE)
     plan["demand"]["electricity"]["unserved_price_per_kwh"] = 0.1
