@@ -13,12 +13,12 @@ demand:
       televisions: {power_w: 60, count: 150, between: [18, 23], hours_per_day: 4}
       fans: {power_w: 50, count: 200, between: [11, 6], hours_per_day: 8}
       phones: {power_w: 5, count: 500, between: [17, 23], hours_per_day: 3}
-      fridges: {power_w: 120, count: 60, hours_per_day: 10}
+      fridges: {power_w: 120, count: 60, between: [0, 24], hours_per_day: 10}
       street_lights: {power_w: 30, count: 40, between: [18, 6]}
       clinic_and_school: {power_w: 2500, between: [8, 17]}
       mills_and_workshops: {power_w: 4000, count: 4, between: [8, 17], hours_per_day: 5}
       water_pump: {power_w: 3000, between: [10, 15]}
-components:
+components:  # the lines and meters of the village are not costed
   pv:
     unit_kw: 6.96  # a string of twelve modules of 580 W
     capex_per_kw: 750

@@ -15,6 +15,7 @@ from h2opt.results.plots.controllers import controller_table
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
 from h2opt.results.plots.overview import headline_costs, levelised, series_table, sized_count
+from h2opt.results.plots.runnable import runnable_tables
 from h2opt.results.plots.tables import Table, cell_text
 
 Figures = Mapping[str, Any]
@@ -129,6 +130,10 @@ def show_summary(summary: Figures) -> None:
         say(table.note, "dim")
     warnings, notes = parted(summary)
     show_warnings(warnings)
+    for table in runnable_tables(summary):
+        say(table.title, "bold")
+        show_table(table.headings, ([cell_text(cell) for cell in row] for row in table.rows))
+        say(table.note)
     for finding in (*_findings(summary, currency), *run_findings(summary)):
         say(finding)
     for bills in bill_tables(summary):

@@ -109,6 +109,8 @@ class Converter(Component):
             )
 
     def left_out(self) -> Iterator[str]:
+        if self.start_cost:
+            yield "the optimum leaves out the cost of its starts. The rules pay it."
         if self.min_load:
             yield f"the optimum leaves out its minimum load of {self.min_load:.0%}. The rules apply it."
         if len(self.curve_input) > 2:

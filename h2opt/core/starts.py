@@ -7,6 +7,12 @@ from h2opt.core.operation import Operation
 from h2opt.core.units import Array
 
 
+def leaves_out(part: Component) -> bool:
+    """Whether it has a minimum load, a cost for starts or a fuel curve, which a linear optimum omits."""
+    is_curved = getattr(part, "fuel_curve", (0.0, 1.0)) != (0.0, 1.0)
+    return bool(is_curved or part.start_cost or getattr(part, "min_load", 0.0))
+
+
 def units_on(operation: Operation, part: Component) -> Array:
     """In each step: the operation's own flow `units_on`, or else the fewest that can bear the load."""
     flows, size_kw = operation.flows[part.name], operation.sizes[part.name]["size_kw"]

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 RESULT_FILES = ("run.npz", "timeseries.csv", "cash_flow.csv", "study.yaml", "summary.json")
 BUSINESS_FILE = "business_case.csv"  # only of a run that has one
+_RUNNABLE = "runnable"
 
 
 class Result:
@@ -41,6 +42,8 @@ class Result:
         self._system, self._operation = system, operation
         self.summary: dict[str, Any] = summary or summarise(system, operation)
         """The figures of `summary.json`."""
+        self.runnable: Result | None = None
+        """Of a sizing that leaves out minimum loads, starts or fuel curves: the design found to run with them."""
 
     @property
     def study(self) -> Study:
@@ -122,7 +125,9 @@ def result_files(result: Result) -> dict[str, bytes]:
         json_bytes(result.summary),
     )
     business = {} if result.business_case is None else {BUSINESS_FILE: csv_bytes(result.business_case.reset_index())}
-    return business | dict(zip(RESULT_FILES, contents, strict=True))
+    inner = result_files(result.runnable) if result.runnable else {}
+    offered = {f"{_RUNNABLE}/{name}": content for name, content in inner.items()}
+    return offered | business | dict(zip(RESULT_FILES, contents, strict=True))
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -150,4 +155,7 @@ def read_result(folder: Path) -> Result:
             f"{folder}: summary.json is not that of run.npz. It was edited, or saving was cut short. "
             "Run the study again."
         )
-    return Result(replace(run["system"], study=restore_study(run["study"], "study.yaml")), run["operation"], summary)
+    result = Result(replace(run["system"], study=restore_study(run["study"], "study.yaml")), run["operation"], summary)
+    if summary.get(_RUNNABLE, {}).get("found") and (folder / _RUNNABLE / "summary.json").is_file():
+        result.runnable = read_result(folder / _RUNNABLE)
+    return result

@@ -19,7 +19,7 @@ from h2opt.runs.aims.output import check_fixed_demand
 from h2opt.runs.ranking import Entry, rank_controllers
 from h2opt.runs.search import SIZE_TOLERANCE
 from h2opt.runs.simulation import run_rules
-from h2opt.runs.sizing import size
+from h2opt.runs.sizing import size_with_worth
 from h2opt.study.build import build_system
 from h2opt.study.load import StudySource
 
@@ -167,7 +167,7 @@ def compare(study: System | StudySource, method: str = "auto", *, time_limit_s: 
     """
     system = build_system(study)
     check_fixed_demand(system, "the rules")
-    optimum = size(system, method, time_limit_s=time_limit_s)
+    optimum = size_with_worth(system, method, time_limit_s)
     simulated, resized, figures = _beside_rules(optimum)
     summary = {
         "format_version": FORMAT_VERSION,

@@ -266,13 +266,18 @@ def _unit_of(free: _Free) -> float:
 
 
 def search_sizes(
-    system: System, optimum: Operation, tolerance: float, tuned: tuple[str, ...] = (), rival: Found | None = None
+    system: System,
+    optimum: Operation,
+    tolerance: float,
+    tuned: tuple[str, ...] = (),
+    rival: Found | None = None,
+    effort: float = 1.0,
 ) -> Found:
     """The sizes, with the `tuned` settings. A `rival` is the best of earlier searches, after which this one is shorter.
 
-    The same arguments always give the same answer.
+    `effort` is a share of the usual number of designs. The same arguments always give the same answer.
     """
-    search = _Search(system, optimum, tolerance, tuned, _FURTHER_SHARE if rival else 1.0)
+    search = _Search(system, optimum, tolerance, tuned, min(_FURTHER_SHARE if rival else 1.0, effort))
     search.start, is_open = search.scan_dials(search.start)
     search.grow()
     if rival:
@@ -281,7 +286,7 @@ def search_sizes(
     miss, cost = search.best_rank
     # Settings that do nothing for either design are those of a component that does not pay.
     if len(search.start) and (tolerance or miss or abs(cost) > MATCH) and (is_open or not rival):
-        population, rounds = 6 + 2 * len(search.start), 2 if rival else 10
+        population, rounds = 6 + 2 * len(search.start), 2 if rival or effort < 1 else 10
         search.evolve(search.start, 0.15, population, seed=0)
         for seed in range(1, 5):
             if search.is_spent:

@@ -10,8 +10,9 @@ from h2opt.core.errors import SolveError
 from h2opt.core.notes import Note
 from h2opt.core.operation import GAP_LIMIT
 from h2opt.core.standing import add_remarks
+from h2opt.core.starts import leaves_out
 from h2opt.core.system import System
-from h2opt.results.result import Result
+from h2opt.results.result import Result, parts_of
 from h2opt.runs.aims.baseline import add_baseline
 from h2opt.runs.aims.break_even import size_for_break_even
 from h2opt.runs.aims.output import choose_output
@@ -26,6 +27,7 @@ _COSTED_LIMITS = ("renewable_matching", "max_co2_kg_per_kg", "outage_hours", "op
 def has_worth_to_find(system: System) -> bool:
     """Whether `size` tells more than `size_as_asked`."""
     is_limited = any(getattr(system.limits, key) is not None for key in _COSTED_LIMITS)
+    is_limited |= any(map(leaves_out, system.components))
     return is_limited or any(demand.offtake for demand in system.demands.values())
 
 
@@ -80,13 +82,8 @@ def _cost_change(result: Result, other: System, method: str, time_limit_s: float
     return {key: None if ours[key] is None or theirs[key] is None else ours[key] - theirs[key] for key in keys}
 
 
-def size(study: System | StudySource, method: str = "auto", *, time_limit_s: float | None = None) -> Result:
-    """The least-cost sizes and their dispatch. The summary's `status` says whether they are proven optimal.
-
-    `study` is a system, a study, a path or a dict, and `method` is "auto", "cuts", "barrier" or "reference".
-    Raises `InputError` for a faulty study, and `SolveError` where no design is feasible or none is found.
-    """
-    system = build_system(study)
+def size_with_worth(system: System, method: str, time_limit_s: float | None) -> Result:
+    """With what its limits cost, and what its offtake saves."""
     result = size_as_asked(system, method, time_limit_s)
     if "sized_for" in result.summary:
         return result  # what follows compares least-cost designs for a given demand
@@ -101,4 +98,18 @@ def size(study: System | StudySource, method: str = "auto", *, time_limit_s: flo
         added = _cost_change(result, firm, method, time_limit_s, "for offtake by the step")
         saved = {f"saved_{name}": None if value is None else -value for name, value in added.items()}
         result.summary["offtake"] = {"period": " and ".join(periods), **saved}
+    return result
+
+
+def size(study: System | StudySource, method: str = "auto", *, time_limit_s: float | None = None) -> Result:
+    """The least-cost sizes and their dispatch. The summary's `status` says whether they are proven optimal.
+
+    `study` is a system, a study, a path or a dict, and `method` is "auto", "cuts", "barrier" or "reference".
+    Raises `InputError` for a faulty study, and `SolveError` where no design is feasible or none is found.
+    """
+    result = size_with_worth(build_system(study), method, time_limit_s)
+    if any(map(leaves_out, parts_of(result)[0].components)):
+        from h2opt.runs.runnable import add_runnable  # it loads the controllers, which most sizings need not
+
+        add_runnable(result, time_limit_s)
     return result

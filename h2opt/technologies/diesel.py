@@ -38,9 +38,9 @@ class DieselKeys(BuiltKeys):
     co2_kg_per_l: Amount = DIESEL_CO2_KG_PER_L
     """CO2 from a litre. The default is MiGUEL's."""
     fuel_curve: Annotated[list[Number], Field(max_length=10), AfterValidator(_check_fuel_curve)] | None = None
-    """Fuel as a share of that at full load: a polynomial in the load, from its constant up. Only the rules apply it."""
+    """Fuel as a share of that at full load: a polynomial in the load, from its constant up. The optimum omits it."""
     min_load: Share = 0
-    """The share of the rated power below which it cannot run. Only the rules apply it."""
+    """The share of a unit's rated power below which it cannot run. The rules and the runnable design apply it."""
     opex_per_start: Amount = 0
     """The cost of each start of one unit: wear, and the fuel or power to warm up."""
 
@@ -66,6 +66,8 @@ class Diesel(Component):
         yield Element(self.name, "Generator", self, ((ELECTRICITY, 1.0),), flows, "size_kw")
 
     def left_out(self) -> Iterator[str]:
+        if self.start_cost:
+            yield "the optimum leaves out the cost of its starts. The rules pay it."
         if self.min_load:
             yield f"the optimum leaves out its minimum load of {self.min_load:.0%}. The rules apply it."
         if self.fuel_curve != (0.0, 1.0):

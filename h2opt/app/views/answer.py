@@ -27,6 +27,7 @@ from h2opt.results.plots.overview import (
     series_table,
     side_by_side,
 )
+from h2opt.results.plots.runnable import runnable_tables
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.technologies.registry import SIZE_UNITS
 
@@ -106,7 +107,7 @@ def _run(form: Form, outcome: Outcome) -> None:
         show.block(Highlights(returns))
     show.block(warning_points(summary))
     show.table(_parts(summary))
-    for table in delivery_tables(summary, brief=True):
+    for table in (*runnable_tables(summary), *delivery_tables(summary, brief=True)):
         show.table(table)
     if aim := aim_words(summary):
         show.text(aim)

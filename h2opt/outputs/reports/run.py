@@ -30,6 +30,7 @@ from h2opt.results.plots.overview import (
     size_table,
 )
 from h2opt.results.plots.run import Run
+from h2opt.results.plots.runnable import runnable_tables
 from h2opt.results.plots.tables import Cell
 from h2opt.results.plots.times import periods
 from h2opt.results.result import Result, plotted
@@ -64,6 +65,7 @@ def _summary(summary: Summary) -> Section:
         aim_words(summary) or words,
         figure_table(summary),
         size_table(summary),
+        *runnable_tables(summary),
         Points("Findings", [f"{finding}." for finding in run_findings(summary)]),
     ]
     return Section("Summary", blocks)

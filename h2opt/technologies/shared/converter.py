@@ -63,7 +63,7 @@ class ConverterKeys(BuiltKeys):
     heating_value: Literal["lower", "higher"] = "lower"
     """What the efficiency refers to: 33.33 or 39.4 kWh/kg."""
     min_load: Share = 0
-    """The share of the rated power below which it stops. Only the rules apply it."""
+    """The share of a unit's rated power below which it stops. The rules and the runnable design apply it."""
     opex_per_start: Amount = 0
     """The cost of each start of one unit: wear, and the fuel or power to warm up."""
     stack: Stack | None = None
