@@ -57,7 +57,7 @@ class Allocation:
 
     def fixed(self, part: Component, amount: float) -> Array:
         """A cost of the component's size, which each kWh of its output bears alike."""
-        return amount * self._mix(part)
+        return amount * self._mix(part) if len(self.carriers) != 1 else np.array([amount], dtype=float)
 
     def running(self, part: Component, flow: str, price: float | Array) -> Array:
         """A cost of one of its flows. It goes with the output of its step, and revenue back to the sources sold."""

@@ -8,6 +8,7 @@ import re
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from h2opt.core import colours
@@ -48,7 +49,7 @@ class Carrier:
     def rate_unit(self) -> str:
         return "kW" if self.unit == "kWh" else "kg/h"
 
-    @property
+    @cached_property
     def unit_key(self) -> str:
         """How a key that holds an amount of it ends."""
         return self.unit.lower()
@@ -58,11 +59,11 @@ class Carrier:
         """How a key that holds a flow of it ends."""
         return "kw" if self.unit == "kWh" else "kg_per_h"
 
-    @property
+    @cached_property
     def amount_key(self) -> str:
         return f"{self.name}_{self.unit_key}"
 
-    @property
+    @cached_property
     def levelised_key(self) -> str:
         return f"{self.acronym.lower() or f'levelised_{self.name}'}_per_{self.unit_key}"
 

@@ -56,7 +56,7 @@ class Size:
     capex_curve: tuple[tuple[float, float], ...] = ()  # sizes, and the share of `curved_costs` that each pays
     curved_costs: tuple[Cost, ...] = ()  # the part of `costs` that follows the curve
 
-    @property
+    @cached_property
     def annual_cost(self) -> float:
         """Of one more kW or kWh, without the fixed costs and the curve."""
         return _annual(self.costs)

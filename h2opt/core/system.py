@@ -161,7 +161,11 @@ class System:
         return [part for part in self.components if isinstance(part, kind)]
 
     def component(self, name: str) -> Component:
-        return next(part for part in self.components if part.name == name)
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Component]:
+        return {part.name: part for part in self.components}
 
     @property
     def chosen_output(self) -> str | None:
@@ -187,7 +191,7 @@ class System:
                 feeds.setdefault(flow.carrier, []).extend(taken if flow.role == "gives" else ())
         return in_order(feeds)
 
-    @property
+    @cached_property
     def products(self) -> list[Carrier]:
         """Those whose cost its results report: the first two, and each that is demanded."""
         return [each for each in self.carriers if each.acronym or each.name in self.demands]

@@ -137,15 +137,13 @@ def result_row(
 
     An exported result's id depends on the order of these columns.
     """
-    summary, system = result.summary, parts_of(result)[0]
+    summary, system, products = result.summary, parts_of(result)[0], _products(result.summary)
     row = _head(summary["status"], "", (text for text in remarks_in(summary) if text not in known))
     row |= {key: system.site.get(key) for key in PLACE}
     row |= {key: value for key in ("weather", "weather_terms") if (value := system.site.get(key)) is not None}
     row |= {key: summary[key] for key in (*_ALL_COSTS, "renewable_share")}
     row |= {column: summary[which][key] for column, (which, key) in _AMOUNTS.items()}
-    row |= {
-        column: summary[which][key] if key else summary[which] for column, (which, key) in _products(summary).items()
-    }
+    row |= {column: summary[which][key] if key else summary[which] for column, (which, key) in products.items()}
     row |= business_figures(summary) | _delivery_figures(summary)
     row |= {
         "country_risk_premium": system.site["country_risk_premium"],
@@ -161,7 +159,7 @@ def result_row(
         figures |= {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items() if key in figures}
         if barred is not None and "max_reference_wind_m_per_s" in TECHNOLOGIES[part.type].keys.model_fields:
             figures["barred"] = float(part.name in barred)
-        row |= {f"{part.name}_{key}": figures[key] for key in _products(summary) if key in figures}
+        row |= {f"{part.name}_{key}": figures[key] for key in products if key in figures}
         for key in _COMPONENT_COLUMNS:
             if key in figures and (figures[key] is not None or key not in _ONLY_WITH_A_VALUE):
                 row[f"{part.name}_{key}"] = figures[key] if has_flows or key not in _FLOWS else None

@@ -59,6 +59,17 @@ def stored_values(buy: Array, sell: Array, fill: float, empty: float, content: f
     return values
 
 
+@compiled
+def trade_sums(buy: Array, sell: Array, values: Array, kept: float) -> tuple[float, float, float, float]:
+    """Over a cycle: the rises of the value, all its changes, and what buying and what selling gain."""
+    gain = change = buying = selling = 0.0
+    for step in range(len(values)):
+        rise = kept * values[step + 1 if step + 1 < len(values) else 0] - values[step]
+        gain, change = gain + max(rise, 0.0), change + rise
+        buying, selling = buying + max(values[step] - buy[step], 0.0), selling + max(sell[step] - values[step], 0.0)
+    return gain, change, buying, selling
+
+
 def constant_value(buy: Array, sell: Array, fill: float, empty: float) -> float:
     """The value of a stored kWh where content is no limit: that at which as much is bought as sold."""
     prices = np.concatenate([buy, sell])

@@ -13,7 +13,7 @@ import numpy as np
 from h2opt.core.component import Component, Element
 from h2opt.core.kinds import Store
 from h2opt.core.units import Array
-from h2opt.solvers.arbitrage import constant_value, stored_values
+from h2opt.solvers.arbitrage import constant_value, stored_values, trade_sums
 from h2opt.solvers.attempt import new_highs
 from h2opt.solvers.layout import Layout
 
@@ -104,12 +104,11 @@ class _Trade:
     def earnings(self, values: Array) -> dict[str, float]:
         """By size, the most that a unit earns in a year. By duality this is an upper bound, whatever the values."""
         part = self.part
-        rise = self.kept * np.roll(values, -1) - values
-        gain = float(np.maximum(rise, 0).sum())
+        gain, rise, *margins = trade_sums(self.buy, self.sell, values, self.kept)
         earnings = dict.fromkeys(part.sizes, 0.0)
-        earnings["size_kwh"] = part.soc_max * gain + part.soc_min * (float(rise.sum()) - gain)
-        for (size, kwh), margin in ((self.fill, values - self.buy), (self.empty, self.sell - values)):
-            earnings[size] += kwh * float(np.maximum(margin, 0).sum())
+        earnings["size_kwh"] = part.soc_max * gain + part.soc_min * (rise - gain)
+        for (size, kwh), margin in zip((self.fill, self.empty), margins, strict=True):
+            earnings[size] += kwh * margin
         return {size: amount / self.years for size, amount in earnings.items()}
 
 

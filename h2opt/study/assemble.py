@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from h2opt.technologies.shared.building import Builder, cost_of_capital
 from h2opt.technologies.shared.buying import as_bought
 from h2opt.technologies.shared.existing import check_existing
 from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
+
+Built = dict[tuple[str, float, float], tuple[Component, list[str]]]
 
 
 def _offtake(keys: OfftakeKeys, kg_per_h: Array | None, kwh_per_kg: float, axis: TimeAxis) -> Offtake | None:
@@ -183,19 +186,34 @@ def _rules(study: Study, components: list[Component]) -> Rules:
     return Rules(**(orders | settings))
 
 
-def assemble(study: Study, inputs: Inputs) -> System:
+def _component(builder: Builder, name: str, part: Any) -> Component:
+    if isinstance(part, BuiltKeys) and part.is_sized and not has_a_cost(part):
+        builder.warnings.append(f"{name}: no cost is given, so it counts as free.")
+    component = TECHNOLOGIES[part.type].build(builder, name, part)
+    if isinstance(part, BuiltKeys):
+        component = as_bought(component, part, builder.costing(part))
+        builder.warnings += check_existing(component, builder.costing(part)) if part.remaining_life_years else []
+    return component
+
+
+def assemble(study: Study, inputs: Inputs, built: Built | None = None) -> System:
+    """`built` is shared by the sites of one study. It keeps the components that have no series, with their remarks."""
     origin, faults = origin_of(study), Faults()
     read = inputs.premium, inputs.series, inputs.details, inputs.barred, inputs.axis
     builder = Builder(study.finance, study.components, *read, bool(inputs.site.get("timezone")), inputs.tariffs)
     components = []
     for name, part in study.components.items():
         with faults.gather(f"{origin.label}, components.{name}"):
-            if isinstance(part, BuiltKeys) and part.is_sized and not has_a_cost(part):
-                builder.warnings.append(f"{name}: no cost is given, so it counts as free.")
-            built = TECHNOLOGIES[part.type].build(builder, name, part)
-            components.append(as_bought(built, part, builder.costing(part)) if isinstance(part, BuiltKeys) else built)
-            if isinstance(part, BuiltKeys) and part.remaining_life_years:
-                builder.warnings += check_existing(components[-1], builder.costing(part))
+            key = (name, inputs.premium, inputs.axis.step_h)
+            if built is not None and key in built:
+                component, remarks = built[key]
+                builder.warnings += remarks
+            else:
+                said = len(builder.warnings)
+                component = _component(builder, name, part)
+                if built is not None and not TECHNOLOGIES[part.type].series:
+                    built[key] = component, builder.warnings[said:]
+            components.append(component)
     cooking = build_cooking(study, inputs.axis, builder.warnings)
     with faults.gather(f"{origin.label}, demand"):
         demands = _demands(study, inputs, cooking)

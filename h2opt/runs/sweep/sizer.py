@@ -1,7 +1,7 @@
 """Sizes one site in one scenario. Each worker has one `SiteSizer`, which reads only the sites that it is given."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,7 +11,7 @@ from h2opt.results.result import result_files
 from h2opt.runs.rows import PLACE, Row, Solver, failed_row, needs_flows, result_row
 from h2opt.runs.sweep.marks import named
 from h2opt.runs.sweep.sites import Scenario, SiteEntry, site_of
-from h2opt.study.assemble import assemble
+from h2opt.study.assemble import Built, assemble
 from h2opt.study.inputs import Inputs, read_inputs
 from h2opt.study.sites import Sites
 from h2opt.study.study import Study
@@ -41,9 +41,10 @@ class SiteSizer:
     common_site: Site | None
     solver: Solver
     _from_store: "ProfileInputs | None" = None
+    _built: dict[str, Built] = field(default_factory=dict)  # by scenario
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_from_store": None}
+        return vars(self) | {"_from_store": None, "_built": {}}
 
     def close(self) -> None:
         if self._from_store:
@@ -54,7 +55,7 @@ class SiteSizer:
         inputs = None
         try:
             study, inputs = self.inputs_of(job.entry, job.scenario)
-            system = assemble(study, inputs)
+            system = assemble(study, inputs, self._built.setdefault(job.scenario, {}))
             tidy = job.keep or needs_flows(system) or bool(self.sites and self.sites.clean_dispatch)
             result = self.solver.size(system, tidy=tidy)
         except (InputError, SolveError) as error:
