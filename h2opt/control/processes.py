@@ -32,7 +32,7 @@ from h2opt.control.steering import follow_guides
 from h2opt.core.compiled import compiled_lean
 from h2opt.core.units import Array
 
-_TRIALS = 30
+_TRIALS = 24
 
 
 @compiled_lean
@@ -104,7 +104,9 @@ def _set_rates(parts: Records, lists: Ints, links: Array, effort: float) -> None
             least = (-links[DUE, part.carrier] - out - tapped) / gain
             if part.before == 0 and need <= 0 and aim < part.min_kw:
                 aim = 0.0
-        part.flow = min(max(part.all_in + effort * (aim - part.all_in), least, part.all_in), part.all_out)
+        part.flow = min(
+            max(part.all_in + effort * (min(aim, part.all_out) - part.all_in), least, part.all_in), part.all_out
+        )
         if part.before == 0 and max(aim - (part.all_in if part.carrier == GAS else 0.0), least) <= 0:
             part.flow = 0.0  # it stays off until it is needed, or its stores have recovered
         for carrier in range(links.shape[1]):
@@ -276,10 +278,12 @@ def run_processes(
             if miss > tiny and effort == 0:
                 break
             # What is missing runs straight in places, so two misses point at the greatest effort that holds.
-            aimed = effort - miss * (bad - effort) / (bad_miss - miss) if bad_miss > miss > tiny else -1.0
+            aimed = effort - miss * (bad - effort) / (bad_miss - miss) if bad_miss > miss > tiny else 2.0
+            if good >= 0 and abs(aimed - good) <= 1e-9:
+                break
             good, bad, bad_miss = (effort, bad, bad_miss) if miss <= tiny else (good, effort, miss)
             is_aimed = good < aimed < bad
-            effort = 0.0 if good < 0 else max(aimed, 0.0) if is_aimed else (good + bad) / 2
+            effort = 0.0 if good < 0 else aimed if is_aimed else (good + bad) / 2
         if good >= 0:
             return _try(*step, good)[0], supply
     return net, supply

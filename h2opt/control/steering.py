@@ -63,6 +63,14 @@ def _hold_back(parts: Records, lists: Ints, now: Array, stage: int, use: int) ->
 
 
 @compiled_inline
+def _is_holding(parts: Records, lists: Ints) -> bool:
+    is_holding = False
+    for n in range(1, lists[STORES, 0] + 1):
+        is_holding |= parts[lists[STORES, n]].can_out < parts[lists[STORES, n]].all_out
+    return is_holding
+
+
+@compiled_inline
 def _spare_kw(source: Any, most_kw: float) -> float:
     """What a source can add for stores. That alone starts no engine with a minimum load, and no further unit."""
     if source.kind == CELL or most_kw <= 0:
@@ -77,12 +85,12 @@ def _fill_batteries(parts: Records, lists: Ints, now: Array, tiny: float) -> Non
     for m in range(1, lists[BATTERY, 0] + 1):
         battery = parts[lists[BATTERY, m]]
         level, is_running = now[lists[BATTERY, m], FILL] * battery.size, False
+        aim = _flow_to(battery, level) if level > battery.floor else battery.flow
+        if battery.flow - aim <= tiny and battery.set_point <= battery.floor:
+            continue
         for n in range(1, lists[SOURCES, 0] + 1):
-            source, take = parts[lists[SOURCES, n]], 0.0
-            if level > battery.floor:
-                take = min(
-                    _spare_kw(source, now[lists[SOURCES, n], FOR_STORES]), battery.flow - _flow_to(battery, level)
-                )
+            source = parts[lists[SOURCES, n]]
+            take = min(_spare_kw(source, now[lists[SOURCES, n], FOR_STORES]), battery.flow - aim)
             if source.kind == ENGINE and source.flow > 0 and battery.set_point > battery.floor:
                 spare = min(units_for(source, source.flow) * source.unit, source.size) - source.flow
                 take, is_running = max(take, min(spare, battery.flow - _flow_to(battery, battery.set_point))), True
@@ -178,6 +186,8 @@ def follow_guides(
     due, may_electrolyse = parts[DUE], True
     if net < -tiny:
         for stage in range(3):
+            if stage == 1 and not _is_holding(parts, lists):
+                continue
             hydrogen = stock - _hold_back(parts, lists, now, stage, FOR_LOAD) - due.can_in - due.flow
             for n in range(1, lists[CELL, 0] + 1):
                 hydrogen -= along_curve(parts[lists[CELL, n]], knots, parts[lists[CELL, n]].flow, 1)

@@ -36,23 +36,24 @@ from h2opt.core.kinds import Converter, Generator, Inverter, Store
 from h2opt.core.system import System
 from h2opt.core.units import Array
 from h2opt.technologies.battery import Battery
-from h2opt.technologies.diesel import Diesel
-from h2opt.technologies.electrolyser import Electrolyser
-from h2opt.technologies.fuel_cell import FuelCell
 from h2opt.technologies.grid import Grid, export_flow
 from h2opt.technologies.tank import Tank
 
 TRIPPED = "tripped"  # a process's flow that is 1 in each step in which it is below what its limits allow
-_KINDS: dict[type, tuple[int, tuple[str, ...]]] = {
-    Generator: (GENERATOR, ("output_kw",)),
-    Electrolyser: (ELECTROLYSER, ("input_kw", "output_kw", "auxiliary_kw")),
-    FuelCell: (CELL, ("output_kw", "input_kw")),
-    Diesel: (ENGINE, ("output_kw", "fuel_l_per_h", "dumped_kw")),
-    Battery: (BATTERY, ("charge_kw", "discharge_kw", "level_kwh")),
-    Tank: (TANK, ("charge_kw", "discharge_kw", "level_kwh", "auxiliary_kw")),
-    Inverter: (INVERTER, ("passed_kw",)),
-    Grid: (GRID, ("import_kw", "export_kw")),
+# By kind, the flows that the loop writes.
+_FLOWS = {
+    GENERATOR: ("output_kw",),
+    ELECTROLYSER: ("input_kw", "output_kw", "auxiliary_kw"),
+    CELL: ("output_kw", "input_kw"),
+    ENGINE: ("output_kw", "fuel_l_per_h", "dumped_kw"),
+    BATTERY: ("charge_kw", "discharge_kw", "level_kwh"),
+    TANK: ("charge_kw", "discharge_kw", "level_kwh", "auxiliary_kw"),
+    SILO: ("charge_kw", "discharge_kw", "level_kwh", "auxiliary_kw"),
+    INVERTER: ("passed_kw",),
+    GRID: ("import_kw", "export_kw"),
 }
+_KINDS: dict[type, int] = {Generator: GENERATOR, Battery: BATTERY, Inverter: INVERTER, Grid: GRID}
+_BY_ORDERS: dict[tuple[str, ...], int] = {("surplus",): ELECTROLYSER, ("deficit",): CELL}  # of converters
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +86,14 @@ def _cannot_run(part: Component) -> InputError:
 
 def kind_of(part: Component) -> int:
     """What no rule names is known by its elements: a supply of a product, or a process with its outlets."""
-    if isinstance(part, Tank) and part.CARRIER != HYDROGEN:
-        return SILO
+    if isinstance(part, Tank):
+        return TANK if part.CARRIER == HYDROGEN else SILO
     if type(part) in _KINDS:
-        return _KINDS[type(part)][0]
+        return _KINDS[type(part)]
+    if isinstance(part, Converter) and tuple(part.ORDERS) in _BY_ORDERS:
+        return _BY_ORDERS[tuple(part.ORDERS)]
+    if hasattr(part, "fuel_curve"):
+        return ENGINE
     main, *outlets = part.elements()
     if part.output.carrier != ELECTRICITY:
         if main.kind == "Generator" and not (outlets or part.sizes):
@@ -123,7 +128,7 @@ def _knots(part: Component) -> list[tuple[float, float, float]]:
             points = np.column_stack([(0.0, 0.0), least, points[:, rated > part.min_load * (1 + 1e-9)]])
         slopes = np.diff(points[1]) / np.diff(points[0])
         return list(zip(*points, [*slopes, slopes[-1]], strict=True))
-    if isinstance(part, Diesel):
+    if hasattr(part, "fuel_curve") and hasattr(part, "fuel_l_per_kwh"):
         return [(coefficient * part.fuel_l_per_kwh, 0.0, 0.0) for coefficient in part.fuel_curve]
     return []
 
@@ -200,7 +205,7 @@ class _Draft:
         return self.row - count
 
     def add_named(self, part: Component) -> None:
-        record, names, step_h = self.parts[self.numbers[part.name]], _KINDS[type(part)][1], self.system.axis.step_h
+        record, names, step_h = self.parts[self.numbers[part.name]], _FLOWS[kind_of(part)], self.system.axis.step_h
         row = self.new_rows(len(names))
         record["kind"], record["row"], record["series"] = kind_of(part), row, len(self.series)
         record["first"] = len(self.knots)

@@ -26,9 +26,10 @@ from h2opt.core.operation import Operation
 from h2opt.core.system import System
 from h2opt.core.units import Array
 
-SIZE_TOLERANCE = 1e-3  # at the end, no single size can move by this share and save
+SIZE_TOLERANCE = 1e-3  # the finest share by which a single size is moved at the end
 _MOST_PERIODS, _MOST_DESIGNS = 10_000, 8_000  # for CMA-ES, in all its runs
 _FURTHER_SHARE = 0.15  # of those, for each controller after the first
+_PRODUCT_SHARE = 0.25  # and of that for a system with products, whose steps take several times as long
 MATCH = 2e-6  # of the optimum's gross cost: rules that come so near leave nothing to look for
 _SETTLED = 2e-5  # of the optimum's gross cost
 _WORTH_A_RESTART = 1e-4
@@ -119,7 +120,9 @@ class _Search:
     ) -> None:
         self.judge = Judge(system, optimum, tolerance)
         self.system = system = self.judge.system
-        self.controller, self._share = Controller(system), share
+        self.controller = Controller(system)
+        self.has_products = self.controller.tables.links is not None
+        self._share = share * (_PRODUCT_SHARE if self.has_products else 1.0)
         self.free = list(_free_sizes(system, optimum.sizes, self.judge.gross))
         mean_kw = sum(
             float(demand.kw.mean()) * system.electricity_per_kwh(key) for key, demand in system.demands.items()
@@ -286,7 +289,7 @@ def search_sizes(
     miss, cost = search.best_rank
     # Settings that do nothing for either design are those of a component that does not pay.
     if len(search.start) and (tolerance or miss or abs(cost) > MATCH) and (is_open or not rival):
-        population, rounds = 6 + 2 * len(search.start), 2 if rival or effort < 1 else 10
+        population, rounds = 6 + 2 * len(search.start), 2 if rival or effort < 1 or search.has_products else 10
         search.evolve(search.start, 0.15, population, seed=0)
         for seed in range(1, 5):
             if search.is_spent:
