@@ -124,9 +124,9 @@ def time_search(label, study, year_s):
     began = time.process_time()
     entries, searches = rank_controllers(system, operation)
     seconds, designs = time.process_time() - began, sum(found.designs for found in searches)
-    print(
-        f"Ranking {len(entries)} controllers, {label}: {seconds:.1f} s for {designs:,} designs, as long as "
-        f"{seconds / year_s:,.0f} years; demand met: {entries[0].rank[0] == 0}"
+    words = f"Ranking {len(entries)} controllers, {label}: {seconds:.1f} s for {designs:,} designs"
+    verdict(
+        f"{words}; demand met: {entries[0].rank[0] == 0}; as long as so many years", seconds / year_s, 30_000, False
     )
 
 

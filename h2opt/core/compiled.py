@@ -34,16 +34,17 @@ def compiled_finite(function: Callable[..., Any]) -> Any:
 
 # Without counting references, which would cost more than a short function's work. Such code can make no array.
 _LEAN: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = _LEAN | {"error_model": "numpy", "no_cpython_wrapper": True}
 
 
 def compiled_lean(function: Callable[..., Any]) -> Any:
     """For what only a `compiled_whole` calls. It is cached as a part of that."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, **_LEAN)(function)
+    return numba.njit(**_INNER)(function)
 
 
 def compiled_inline(function: Callable[..., Any]) -> Any:
     """As `compiled_lean`, and copied into each caller once it is compiled."""
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, forceinline=True, **_LEAN)(function)
+    return numba.njit(forceinline=True, **_INNER)(function)
 
 
 def compiled_whole(*neighbours: str) -> Callable[[Callable[..., Any]], Any]:

@@ -183,7 +183,8 @@ def _rules(study: Study, components: list[Component]) -> Rules:
     if faults:
         raise InputError(*faults)
     settings = {key: getattr(study.rules, key) for key in ("cyclic_start", *SETTINGS)}
-    return Rules(**(orders | settings))
+    settings.update(orders)
+    return Rules(**settings)
 
 
 def _component(builder: Builder, name: str, part: Any) -> Component:
