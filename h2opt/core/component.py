@@ -236,6 +236,14 @@ class Component:
         """Warnings of what its elements do not hold, if it is built."""
         return ()
 
+    def costs_as_modelled(self, loads: Array) -> bool:
+        """Whether running at these shares of its size costs what its elements say."""
+        return True
+
+    def at_best_load(self) -> "Component":
+        """Itself, or what it would be if it were always as thrifty as at its best load."""
+        return self
+
     def amounts(self, axis: TimeAxis, sizes: Mapping[str, float], kwh: Mapping[str, float]) -> Amounts:
         """Its figures in the summary, from each flow's amount in a year."""
         figures: Amounts = {

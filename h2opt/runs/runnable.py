@@ -7,8 +7,6 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from h2opt.control.families import families
 from h2opt.core.carriers import levelised_in
 from h2opt.core.component import Component
@@ -21,7 +19,6 @@ from h2opt.results.result import Result, parts_of
 from h2opt.runs.search import Found, search_sizes
 from h2opt.runs.simulation import run_rules
 from h2opt.solvers.methods import optimise
-from h2opt.technologies.diesel import Diesel
 
 log = logging.getLogger("h2opt")
 _EFFORT = 0.05  # of the search of `compare`
@@ -35,20 +32,12 @@ def _is_broken(operation: Operation, part: Component) -> bool:
     loads = kw[running_kw > 0] / running_kw[running_kw > 0]
     if (loads < getattr(part, "min_load", 0.0) - 1e-6).any() or (part.start_cost and starts(operation, part)):
         return True
-    return isinstance(part, Diesel) and not np.allclose(np.polyval(part.fuel_curve[::-1], loads), loads, 0, 1e-6)
-
-
-def _at_best_load(part: Component) -> Component:
-    if not isinstance(part, Diesel):
-        return part
-    loads = np.linspace(max(part.min_load, 1e-3), 1, 1000)
-    share = float((np.polyval(part.fuel_curve[::-1], loads) / loads).min())
-    return replace(part, fuel_l_per_kwh=part.fuel_l_per_kwh * share) if share < 1 - 1e-6 else part
+    return not part.costs_as_modelled(loads)
 
 
 def _lower_bound(system: System, optimum: Operation, time_limit_s: float | None) -> float | None:
-    """The optimum's, unless a diesel burns less for a kWh at part load than the optimum takes."""
-    parts = tuple(map(_at_best_load, system.components))
+    """The optimum's, unless a component burns less for a kWh at part load than the optimum takes."""
+    parts = tuple(part.at_best_load() for part in system.components)
     if parts == system.components:
         return optimum.lower_bound
     try:

@@ -22,11 +22,11 @@ class Purchase(Section):
 
 
 class Baseline(Section):
-    """Doing nothing, to set the result against. With `{}`, the study's grid and diesel meet the same demand alone."""
+    """Doing nothing, to set the result against. With `{}`, imports and fuel alone meet the same demand."""
 
     keep: list[str] | None = None
-    """The components that there would be anyway. By default: each grid and diesel, what exists already, and what makes
-    and stores a product that is not bought."""
+    """The components that there would be anyway. By default: what imports or burns fuel, what exists already, and what
+    makes and stores a product that is not bought."""
     buy: dict[str, Purchase] = Field(default_factory=dict)
     """By product, such as `hydrogen`, the terms on which it would be bought."""
 
@@ -62,7 +62,8 @@ def build_baseline(
     for name in made:
         gives = any(part.output.carrier == name for part in kept)
         if not gives or not any(part.intake is None for part in kept):
-            repair = "Add a grid or a diesel" if name == ELECTRICITY else f"Add buy: {{{name}: {{price_per_kg: ...}}}}"
+            sources = " or ".join(f"a {each.label.lower()}" for each in TECHNOLOGIES.values() if each.is_baseline)
+            repair = f"Add {sources}" if name == ELECTRICITY else f"Add buy: {{{name}: {{price_per_kg: ...}}}}"
             raise InputError(f"nothing would supply the {name} without the project. {repair}, or change keep.")
     return system.Baseline(
         kept=tuple(part.name for part in kept),

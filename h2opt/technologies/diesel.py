@@ -1,9 +1,10 @@
 """Diesel generators."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar, Literal
 
+import numpy as np
 from pydantic import AfterValidator, Field
 
 from h2opt.core import colours
@@ -72,6 +73,14 @@ class Diesel(Component):
             yield f"the optimum leaves out its minimum load of {self.min_load:.0%}. The rules apply it."
         if self.fuel_curve != (0.0, 1.0):
             yield "the optimum leaves out its fuel curve, and burns as at full load. The rules apply it."
+
+    def costs_as_modelled(self, loads: Array) -> bool:
+        return np.allclose(np.polyval(self.fuel_curve[::-1], loads), loads, 0, 1e-6)
+
+    def at_best_load(self) -> "Diesel":
+        loads = np.linspace(max(self.min_load, 1e-3), 1, 1000)
+        share = float((np.polyval(self.fuel_curve[::-1], loads) / loads).min())
+        return replace(self, fuel_l_per_kwh=self.fuel_l_per_kwh * share) if share < 1 - 1e-6 else self
 
     def amounts(self, axis: TimeAxis, sizes: Mapping[str, float], kwh: Mapping[str, float]) -> Amounts:
         return {"fuel_l": kwh["fuel_l_per_h"]} | super().amounts(axis, sizes, kwh)
