@@ -2,9 +2,10 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from types import ModuleType
+from typing import Any
 
 OUT_OF_MEMORY = (
     "The memory ran out. Raise time.step_minutes, shorten the period, offer fewer components, or use a larger machine."
@@ -33,8 +34,8 @@ class Infeasible(SolveError):
 class Faults:
     """Gathers the faults of independent steps, so that the user sees them all at once."""
 
-    def __init__(self) -> None:
-        self.found: list[str] = []
+    def __init__(self, *found: str) -> None:
+        self.found = list(found)
 
     @contextmanager
     def gather(self, where: str = "") -> Iterator[None]:
@@ -48,6 +49,17 @@ class Faults:
             raise InputError(*dict.fromkeys(self.found))
 
 
+@contextmanager
+def refusing(errors: type[Exception] | tuple[type[Exception], ...], fault: Callable[[Any], str]) -> Iterator[None]:
+    """Turns a library's errors into a fault. An `InputError`, though it is a `ValueError`, keeps its own words."""
+    try:
+        yield
+    except InputError:
+        raise
+    except errors as error:
+        raise InputError(fault(error)) from error
+
+
 def suggest(word: str, known: Iterable[str], most: int = 12) -> str:
     """A sentence with the known name nearest to `word`, or else with the choices."""
     names = {name.casefold(): name for name in known}
@@ -56,10 +68,12 @@ def suggest(word: str, known: Iterable[str], most: int = 12) -> str:
     return choices(names.values(), most)
 
 
+def some(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
+
+
 def choices(known: Iterable[str], most: int) -> str:
-    names = list(known)
-    listed = ", ".join(names[:most]) + (", ..." if len(names) > most else "")
-    return f"Choose from: {listed}." if names else "There is none to choose from."
+    return f"Choose from: {some(names, most)}." if (names := list(known)) else "There is none to choose from."
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

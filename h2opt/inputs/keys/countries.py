@@ -5,6 +5,8 @@ import re
 import unicodedata
 from functools import cache
 
+from h2opt.core.errors import InputError
+
 KOSOVO = "XKX"  # ISO 3166 has no code for it; this one is from the range left to users
 
 # Everyday and former names, and those of A. Damodaran's tables, that ISO 3166 does not list.
@@ -79,7 +81,7 @@ def find_country(text: str) -> str | None:
 
 
 def country_code(text: str | bool) -> str:
-    """The code of a country given by code or name. Raises `ValueError` with the nearest known name."""
+    """The code of a country given by code or name. Raises `InputError` with the nearest known name."""
     if text is False:  # YAML 1.1 reads Norway's NO as false
         return "NOR"
     if code := find_country(str(text)):
@@ -87,7 +89,7 @@ def country_code(text: str | bool) -> str:
     codes, names = _tables()
     near = difflib.get_close_matches(_plain(str(text)), [name for name in codes if len(name) > 3], n=1)
     hint = f'Did you mean "{names[codes[near[0]]]}"?' if near else "Write its ISO code, such as DE or DEU, or its name."
-    raise ValueError(f'"{text}" is not a known country. {hint}')
+    raise InputError(f'"{text}" is not a known country. {hint}')
 
 
 def country_name(code: str) -> str:

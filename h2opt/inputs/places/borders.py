@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, refusing
 from h2opt.inputs import cache
 from h2opt.inputs.installed import package_file
 from h2opt.inputs.keys.countries import find_country
@@ -118,20 +118,15 @@ def _read(path: Path) -> dict[str, Any]:
 
     parts = defaultdict(list)
     damage = (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError, struct.error)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            for fields, geometry in _features(path):
-                lower = {key.lower(): str(value) for key, value in fields.items()}
-                code = next(filter(None, (find_country(lower.get(key, "")) for key in _COUNTRY_FIELDS)), None)
-                if code and geometry and geometry["type"] in ("Polygon", "MultiPolygon"):
-                    parts[code].append(shapely.make_valid(shape(geometry)))
-    except InputError:
-        raise
-    except (*damage, zipfile.BadZipFile, shapefile.ShapefileException, shapely.errors.ShapelyError) as error:
-        raise InputError(
-            f"{path.name} cannot be read as borders ({error}). Give a GeoJSON feature collection, or a zip of a "
-            "shapefile's .shp and .dbf."
-        ) from error
+    repair = "Give a GeoJSON feature collection, or a zip of a shapefile's .shp and .dbf."
+    errors = (*damage, zipfile.BadZipFile, shapefile.ShapefileException, shapely.errors.ShapelyError)
+    unreadable = refusing(errors, lambda error: f"{path.name} cannot be read as borders ({error}). {repair}")
+    with unreadable, warnings.catch_warnings(action="ignore"):
+        for fields, geometry in _features(path):
+            lower = {key.lower(): str(value) for key, value in fields.items()}
+            code = next(filter(None, (find_country(lower.get(key, "")) for key in _COUNTRY_FIELDS)), None)
+            if code and geometry and geometry["type"] in ("Polygon", "MultiPolygon"):
+                parts[code].append(shapely.make_valid(shape(geometry)))
     if not parts:
         fields_named = ", ".join(_COUNTRY_FIELDS)
         raise InputError(f"{path.name} has no polygon with a country's ISO code or name in a field of: {fields_named}.")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, some
 from h2opt.inputs.installed import package_file
 from h2opt.inputs.keys.countries import country_code, country_name, find_country
 from h2opt.inputs.tables.cells import Grid, quote, split_text
@@ -61,12 +61,8 @@ def premium_for(country: str | None, table_file: str | Path | None = None) -> Pr
         raise InputError(
             "the risk premium needs a country. Set site.country, or set finance.country_risk_premium to a number."
         )
-    try:
-        code = country_code(country)
-    except ValueError as error:
-        raise InputError(str(error)) from error
     path = None if table_file is None else Path(table_file)
-    return _premium(code, path, file_version(path) if path else ())
+    return _premium(country_code(country), path, file_version(path) if path else ())
 
 
 @lru_cache(maxsize=1024)
@@ -149,7 +145,7 @@ def read_premiums(path: Path) -> tuple[dict[str, float], tuple[str, ...]]:
             '"premium [%]".'
         )
     rates = _rates(name, entries, grid.separator)
-    listed = ", ".join(map(quote, unknown[:8])) + (", ..." if len(unknown) > 8 else "")
+    listed = some([*map(quote, unknown)], 8)
     return rates, (f"{name}: these rows name no known country, and are left out: {listed}.",) if unknown else ()
 
 

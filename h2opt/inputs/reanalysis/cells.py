@@ -11,7 +11,7 @@ import shapely
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
-from h2opt.inputs.keys.countries import country_code, country_name
+from h2opt.inputs.keys.countries import country_code, country_name, find_country
 from h2opt.inputs.places.borders import Borders
 from h2opt.inputs.places.locate import EARTH_RADIUS_KM
 
@@ -42,15 +42,12 @@ class Choice:
 
 def choice_of(countries: Sequence[str], box: str | Sequence[float] | None, sample: int | None, seed: int) -> Choice:
     """Checks the filters. Each of `countries` may be several, between commas."""
-    codes = set()
-    for text in countries:
-        try:
-            try:
-                codes.add(country_code(text))  # a name may hold a comma itself
-            except ValueError:
-                codes |= {country_code(part) for part in text.split(",")}
-        except ValueError as error:
-            raise InputError(f"--country: {error}") from None
+    # A name may hold a comma itself.
+    names = [name for text in countries for name in ([text] if find_country(text) else text.split(","))]
+    try:
+        codes = {country_code(name) for name in names}
+    except InputError as error:
+        raise InputError(f"--country: {error}") from None
     if (sample is not None and sample < 1) or seed < 0:
         raise InputError("--sample is a number of cells from 1 up, and --seed a number from 0 up.")
     if box is None:

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, some
 from h2opt.core.notes import Note
 from h2opt.core.units import Array
 from h2opt.inputs.keys.series import SeriesFile
@@ -58,7 +58,7 @@ def value_column(table: Table, spec: SeriesFile) -> int:
         return columns[0]
     if not columns:
         raise InputError(f"{table.name} has no column of values. Check the file.")
-    listed = ", ".join(quote(table.label(n)) for n in columns[:12]) + (", ..." if len(columns) > 12 else "")
+    listed = some([quote(table.label(n)) for n in columns], 12)
     raise InputError(f"{table.name} has {len(columns)} columns of values: {listed}. Name one as column.")
 
 

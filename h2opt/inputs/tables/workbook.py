@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from h2opt.core.errors import InputError, suggest
+from h2opt.core.errors import InputError, refusing, suggest
 from h2opt.inputs.tables.cells import Grid, grid_of_rows, quote
 from h2opt.inputs.text_files import open_file
 
@@ -33,20 +33,15 @@ def _opened(path: Path) -> Iterator[Any]:
     import openpyxl
 
     # openpyxl warns of every feature that it skips, and raises errors of any type for a damaged file.
-    with open_file(path, MAX_UNPACKED_BYTES) as stream, warnings.catch_warnings(action="ignore"):
-        try:
-            if sum(part.file_size for part in zipfile.ZipFile(stream).infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
-                    "Save the one sheet as CSV."
-                )
-            yield openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-        except InputError:
-            raise
-        except Exception as error:
+    fault = f"{path.name} is damaged, or is not an Excel workbook. Save the table as .xlsx or as CSV."
+    damaged = refusing(Exception, lambda _: fault)
+    with open_file(path, MAX_UNPACKED_BYTES) as stream, warnings.catch_warnings(action="ignore"), damaged:
+        if sum(part.file_size for part in zipfile.ZipFile(stream).infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(
-                f"{path.name} is damaged, or is not an Excel workbook. Save the table as .xlsx or as CSV."
-            ) from error
+                f"{path.name} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
+                "Save the one sheet as CSV."
+            )
+        yield openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
 
 
 def sheet_grid(path: Path, sheet: str) -> tuple[Grid, str | None]:

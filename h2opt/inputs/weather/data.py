@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, some
 from h2opt.core.units import Array
 from h2opt.inputs.tables.cells import quote
 from h2opt.inputs.trace import Trace
@@ -80,7 +80,7 @@ class Weather:
     def lacks(self, quantity: str, what: str, repair: str) -> InputError:
         """The error for a component that needs what this weather does not have."""
         if self.spare:
-            listed = ", ".join(map(quote, self.spare[:8])) + ", ..." * (len(self.spare) > 8)
+            listed = some([*map(quote, self.spare)], 8)
             key = {"sun": "ghi", "wind": "wind_speed"}.get(quantity, quantity)
             repair = (
                 f"These of its columns are not used: {listed}. If one holds it, write the weather as "

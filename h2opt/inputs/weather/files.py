@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, refusing
 from h2opt.inputs.keys.site import WeatherFile, parse_zone
 from h2opt.inputs.tables.table import read_table
 from h2opt.inputs.tables.timeline import standard_offset_s
@@ -128,12 +128,9 @@ def _parse_json(name: str, text: str) -> Record:
         if len(content) > 1:
             raise InputError(f"{name} holds a list of places or rows. Give one place's file as its provider wrote it.")
         content = content[0]
-    try:
+    odd = (LookupError, TypeError, ValueError, AttributeError, OverflowError, StopIteration)
+    with refusing(odd, lambda error: f"{name} lacks a part of its provider's layout ({error!r}). Download it again."):
         record = next(filter(None, (parse(name, content) for parse in _JSON_PARSERS)), None)
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, StopIteration) as error:
-        raise InputError(f"{name} lacks a part of its provider's layout ({error!r}). Download it again.") from error
     if record is None:
         said = str(content.get("reason") or content.get("message") or content.get("messages") or "")[:200]
         raise InputError(

@@ -6,6 +6,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from datetime import UTC, timedelta, timezone, tzinfo
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, refusing
 from h2opt.core.time_axis import TimeAxis
 from h2opt.results.folders.run_format import FORMAT_VERSION, from_record, from_version_1, to_record
 
@@ -74,13 +75,13 @@ def check_version(found: Any, known: int, path: Path) -> None:
         raise InputError(f"{path}: its format is version {found}, and this h2opt reads up to {known}. Upgrade h2opt.")
 
 
+def reading(path: Path, way_out: str = "run the study again") -> AbstractContextManager[None]:
+    damage = (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
+    return refusing(damage, lambda error: f"{path}: missing or damaged ({error}). Restore it, or {way_out}.")
+
+
 def unpack(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            contents = json.loads(arrays["contents"].tobytes())
-            check_version(contents["format_version"], FORMAT_VERSION, path)
-            return dict(_decode(contents["values"], arrays))
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"{path}: missing or damaged ({error}). Restore it, or run the study again.") from error
+    with reading(path), path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+        contents = json.loads(arrays["contents"].tobytes())
+        check_version(contents["format_version"], FORMAT_VERSION, path)
+        return dict(_decode(contents["values"], arrays))

@@ -8,11 +8,11 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, refusing
 from h2opt.results.folders.locking import holds, turn_at
 
 JOURNAL = ".h2opt-saving.json"
@@ -44,15 +44,11 @@ def write_new(path: Path, content: bytes) -> None:
         os.fsync(file.fileno())
 
 
-@contextmanager
-def reporting(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{error.filename2 or error.filename or folder}: cannot be written ({error.strerror}). Free space, close "
-            "any program that holds the file, or choose another folder."
-        ) from error
+def reporting(folder: Path) -> AbstractContextManager[None]:
+    repair = "Free space, close any program that holds the file, or choose another folder."
+    return refusing(
+        OSError, lambda why: f"{why.filename2 or why.filename or folder}: cannot be written ({why.strerror}). {repair}"
+    )
 
 
 def _staged(path: Path) -> Path:

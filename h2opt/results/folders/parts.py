@@ -5,15 +5,15 @@ They stay Arrow tables until all are joined, as pandas is slow on wide tables an
 
 import io
 import re
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import refusing
 from h2opt.results.folders.folder import replace_files
 
 KEY = ["scenario", "site"]
@@ -50,15 +50,9 @@ def _joined(tables: Iterable[pa.Table]) -> pa.Table:
     return pa.concat_tables([empty, *tables], promote_options="permissive")
 
 
-@contextmanager
-def writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot be written ({error.strerror or error}). The sites that were saved are kept: free space "
-            "or mend the permissions, and run the same command again to go on."
-        ) from error
+def writing(folder: Path) -> AbstractContextManager[None]:
+    repair = "The sites that were saved are kept: free space or mend the permissions, and run the same command again"
+    return refusing(OSError, lambda why: f"{folder} cannot be written ({why.strerror or why}). {repair} to go on.")
 
 
 class Parts:

@@ -9,8 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from h2opt.core.errors import InputError
-from h2opt.results.folders.archive import check_version
+from h2opt.results.folders.archive import check_version, reading
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -23,15 +22,11 @@ def read_record(
     path: Path, version: int, keys: Iterable[str] = (), way_out: str = "run the study again"
 ) -> dict[str, Any]:
     """A JSON object with these keys, in a format no newer than `version`."""
-    try:
+    with reading(path, way_out):
         record = dict(json.loads(path.read_bytes()))
         check_version(record["format_version"], version, path)
         if missing := set(keys).difference(record):
             raise KeyError(*missing)
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: missing or damaged ({error}). Restore it, or {way_out}.") from error
     return record
 
 

@@ -72,10 +72,7 @@ class AtlasViews:
         """The cost-potential curves of some countries, by code or name, beside that of all sites."""
         from h2opt.results.maps.charts import cost_potential
 
-        try:
-            codes = [country_code(each) for each in ([countries] if isinstance(countries, str) else countries)]
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        codes = [country_code(each) for each in ([countries] if isinstance(countries, str) else countries)]
         with _making("such curve"):
             return cost_potential(self._atlas, scenario, codes)
 

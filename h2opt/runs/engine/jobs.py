@@ -15,7 +15,7 @@ from importlib.metadata import version
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, refusing
 from h2opt.runs.engine.apart import ProcessDied, run_batch_apart
 from h2opt.runs.engine.batches import BATCH_S, Failure, Parcel, glance, run_batch, run_for
 from h2opt.runs.engine.cluster import LocalWorkers, connected, import_dask, usable_cores
@@ -166,10 +166,8 @@ class _Workforce:
 
     def __call__(self) -> int:
         if time.monotonic() - self._asked > 2:
-            try:
+            with refusing(Exception, lambda _: _LOST):
                 count = sum(self._client.nthreads().values())
-            except Exception as error:
-                raise InputError(_LOST) from error
             if self._count and not count:
                 log.info("Waiting for the scheduler to have a worker")
             self._asked, self._count = time.monotonic(), count
@@ -199,7 +197,7 @@ def _fetched(client: "Client", future: "Future", wait_s: float) -> tuple[list[An
 
 
 def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_workers: int | None) -> Iterator[Finished]:
-    workforce = _Workforce(client)
+    workforce, run = _Workforce(client), run_batch if fixed_workers else run_batch_apart
     running: dict[Future, list[Any]] = {}
     waits_s: dict[Future, float] = {}
     ended: queue.SimpleQueue[Future] = queue.SimpleQueue()
@@ -208,12 +206,8 @@ def _on_cluster(client: "Client", parcel: Parcel, backlog: _Backlog, fixed_worke
     trial = None
 
     def submit(jobs: list[Any]) -> "Future":
-        try:
-            future = client.submit(
-                run_batch if fixed_workers else run_batch_apart, parcel, pickle.dumps(jobs), pure=False
-            )
-        except Exception as error:
-            raise InputError(_LOST) from error
+        with refusing(Exception, lambda _: _LOST):
+            future = client.submit(run, parcel, pickle.dumps(jobs), pure=False)
         running[future] = jobs
         future.add_done_callback(ended.put)
         return future

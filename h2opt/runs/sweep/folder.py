@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from h2opt.core.errors import InputError
+from h2opt.core.errors import InputError, some
 from h2opt.core.standing import SIZED, remark_keys, remarks_in
 from h2opt.results.folders.folder import write_folder
 from h2opt.results.folders.parts import KEY, Parts, parquet_bytes
@@ -35,9 +35,8 @@ class SweepFolder:
             raise InputError(f"{path} holds parts of a sweep, but no {RECORD}. Restore that, or choose another folder.")
         if changes and left.rows["status"].isin(SIZED).any():
             raise InputError(
-                f"{path} holds a sweep of other inputs. What changed: {', '.join(changes[:5])}"
-                f"{', ...' if len(changes) > 5 else ''}. Undo that to go on, choose another folder, or add --restart "
-                "(restart=True) to replace its results."
+                f"{path} holds a sweep of other inputs. What changed: {some(changes, 5)}. Undo that to go on, choose "
+                "another folder, or add --restart (restart=True) to replace its results."
             )
         if changes or left.is_table:
             self.parts.clear()

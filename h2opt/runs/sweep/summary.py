@@ -1,13 +1,14 @@
 """The figures and the warnings of a whole sweep, as `sweep.json` holds them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from h2opt.core.carriers import HYDROGEN, levelised_in
 from h2opt.core.delivery import DELIVERED_COST
+from h2opt.core.errors import some
 from h2opt.core.notes import Note
 from h2opt.core.standing import SIZED, remark_keys, unproven_runs
 from h2opt.results.maps.data import all_are_delivered
@@ -18,10 +19,6 @@ from h2opt.study.study import Study
 _MOST_NOTES, _MOST_SOURCES = 30, 5
 _FIGURE = re.compile(r"\d+(?:[.,:-]\d+)*")
 _NO_PREMIUM = re.compile(r"(.+) has no country risk premium in the table")
-
-
-def _some(names: Sequence[str], most: int = 3) -> str:
-    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
 
 
 def _nameless(text: str, site: str, weather: str) -> str:
@@ -60,7 +57,7 @@ def _gather(pairs: Iterable[tuple[str, str]], table: pd.DataFrame, column: str) 
             notes.append(f"At {first}: {text}")
         else:
             alike = "" if is_one_text else f", as at {first}"
-            notes.append(f"At {len(texts):,} sites ({_some(list(texts))}){alike}: {text}")
+            notes.append(f"At {len(texts):,} sites ({some(list(texts), 3)}){alike}: {text}")
     if len(notes) > _MOST_NOTES:
         return [*notes[:_MOST_NOTES], f"{len(notes) - _MOST_NOTES:,} more are in the column {column} of the results."]
     return notes
