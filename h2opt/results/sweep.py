@@ -26,7 +26,7 @@ from h2opt.results.maps.data import Atlas
 from h2opt.results.maps.views import AtlasViews
 from h2opt.results.result import BUSINESS_FILE, RESULT_FILES, Result, read_result
 from h2opt.results.run_table import RunTable
-from h2opt.study.potential import Potential
+from h2opt.study.sites import Potential
 
 OF_FIGURES = "Left out: "
 """How a note on the figures starts. It does not bear on the numbers."""

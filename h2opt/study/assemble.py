@@ -18,10 +18,10 @@ from h2opt.inputs.keys.finance import Capital
 from h2opt.study.baseline import build_baseline
 from h2opt.study.cooking import build_cooking
 from h2opt.study.delivery.chains import at_the_gate, build_delivery
+from h2opt.study.demand import Offtake as OfftakeKeys
 from h2opt.study.demand import ProductDemand, products_of
 from h2opt.study.inputs import Inputs
 from h2opt.study.investor import build_investor
-from h2opt.study.offtake import Offtake as OfftakeKeys
 from h2opt.study.study import Study, origin_of
 from h2opt.technologies import TECHNOLOGIES
 from h2opt.technologies.shared.building import Builder, cost_of_capital

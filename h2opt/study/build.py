@@ -1,6 +1,7 @@
 """From whatever names a study to its system."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from pydantic import ValidationError
@@ -26,20 +27,17 @@ def load_study(study: StudySource, overrides: Mapping[str, Any] | None = None, *
     try:
         return read_study(study, overrides, confined=confined)
     except StudyError as error:
-        faults = Faults()
-        faults.found += error.faults
+        faults, merged = Faults(*error.faults), error.origin.merged or {}
         if error.study and _is_at_hand(error.study):
             with faults.gather():
                 _system(error.study)
-            raise InputError(*dict.fromkeys(faults.found)) from None
-        for key, keys in series_files_in(error.origin.merged):
-            try:
-                series = SeriesFile.model_validate(keys, context=error.origin.files)
-            except ValidationError:
-                continue  # already among the faults
-            if SITE_MARK not in f"{series.file}{series.column}{series.rows}{series.sheet}":
-                with faults.gather(f"{error.origin.label}, {'.'.join(key)}"):
-                    check_series(key, series, _money_of(error.origin.merged or {}))
+        else:
+            for key, keys in series_files_in(merged):
+                # A series that is not valid is already among the faults.
+                with suppress(ValidationError), faults.gather(f"{error.origin.label}, {'.'.join(key)}"):
+                    series = SeriesFile.model_validate(keys, context=error.origin.files)
+                    if SITE_MARK not in f"{series.file}{series.column}{series.rows}{series.sheet}":
+                        check_series(key, series, _money_of(merged))
         raise InputError(*dict.fromkeys(faults.found)) from None
 
 
@@ -74,8 +72,7 @@ def _system(study: Study) -> System:
     try:
         inputs = read_inputs(study)
     except InputError as error:
-        faults = Faults()
-        faults.found += [f"{origin_of(study).label}, {fault}" for fault in error.faults]
+        faults = Faults(*(f"{origin_of(study).label}, {fault}" for fault in error.faults))
         if isinstance(error, InputsError):
             with faults.gather():
                 assemble(study, error.inputs)

@@ -38,7 +38,6 @@ if TYPE_CHECKING:
 
 Key = tuple[str, ...]
 
-_LOAD: Key = ("demand", "electricity", "kw")
 _DEMAND_MEASURES = {"kg_per_h": quantities.HYDROGEN, "kw": quantities.POWER}
 
 
@@ -293,11 +292,9 @@ def _measure(key: Key) -> Measure:
 def _needs(study: "Study") -> Iterator[_Need]:
     """Every series that the study gives, save those computed from weather."""
     if electricity := study.demand.electricity:
-        load = electricity.standard_load or electricity.kw
-        if electricity.appliances:
-            yield _Need(_LOAD, appliance_load(tuple(electricity.appliances.items())), electricity.kwh_per_year)
-        else:
-            yield _Need(_LOAD, 1.0 if load is None else load, electricity.kwh_per_year)
+        given_load = electricity.standard_load or electricity.kw
+        load = appliance_load(tuple(electricity.appliances.items())) if electricity.appliances else given_load
+        yield _Need(("demand", "electricity", "kw"), 1.0 if load is None else load, electricity.kwh_per_year)
     for carrier, product in products_of(study.demand).items():
         yield _Need(
             ("demand", carrier, "kg_per_h"), 1.0 if product.kg_per_h is None else product.kg_per_h, product.kg_per_year
@@ -315,8 +312,7 @@ def _premium(study: "Study", site: "SiteData | None", warnings: list[str]) -> tu
         raise InputError("auto needs the site's country. Add site.country, or write the premium as a number.")
     from h2opt.inputs.places.premiums import premium_for
 
-    table = study.finance.premium_table
-    premium = premium_for(site.country, Path(table) if table else None)
+    premium = premium_for(site.country, study.finance.premium_table)
     warnings += premium.warnings
     return premium.rate, premium.source
 
@@ -341,7 +337,7 @@ def _on_axis(
             trace, mean = standard_load(str(need.source), axis, southern)
             per_year = mean * HOURS_PER_YEAR
         else:
-            per_year = _total_per_year(trace)
+            per_year = float(trace.values.sum()) * trace.step_h / years_in(trace.span_s / 3600)
         is_supply = need.key[-1] == "profile"
         values, notes = align(trace, axis, True) if is_supply else align(trace, axis, False, time.match == "weekday")
         if not (is_supply and need.source is trace):  # those of computed output are said for all generators together
@@ -356,10 +352,6 @@ def _on_axis(
             raise InputError("it is zero throughout, so it cannot be scaled to a yearly total. Check the values.")
         values = values * (need.total_per_year / per_year)
     return values
-
-
-def _total_per_year(trace: Trace) -> float:
-    return float(trace.values.sum()) * trace.step_h / years_in(trace.span_s / 3600)
 
 
 def _climate(site: "SiteData", axis: TimeAxis) -> dict[str, Array]:

@@ -6,28 +6,17 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from h2opt.core.errors import InputError, suggest
-from h2opt.inputs.generation.cec import devices
+from h2opt.inputs.generation.cec import Kind, devices
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.turbines import OTHER_NAMES, library
+from h2opt.inputs.loads.standard import list_profiles
+from h2opt.inputs.places.ports import all_ports
+from h2opt.study.catalog import list_catalogs
 
 
 def _ports() -> pd.DataFrame:
-    from h2opt.inputs.places.ports import all_ports
-
     rows = [(each.name, each.code, each.country, *each.point, each.is_terminal) for each in all_ports()]
     return pd.DataFrame(rows, columns=["name", "code", "country", "latitude", "longitude", "terminal"])
-
-
-def _catalogs() -> pd.DataFrame:
-    from h2opt.study.catalog import list_catalogs
-
-    return list_catalogs()
-
-
-def _loads() -> pd.DataFrame:
-    from h2opt.inputs.loads.standard import list_profiles
-
-    return list_profiles()
 
 
 def _turbines() -> pd.DataFrame:
@@ -46,8 +35,8 @@ def _turbines() -> pd.DataFrame:
     )
 
 
-def _devices(table: pd.DataFrame, more: dict[str, str]) -> pd.DataFrame:
-    chosen = table[["rated_kw", "efficiency", *more]].round(3).rename(columns=more)
+def _devices(kind: Kind, **more: str) -> pd.DataFrame:
+    chosen = devices(kind)[["rated_kw", "efficiency", *more]].round(3).rename(columns=more)
     return chosen.rename_axis("name").reset_index()
 
 
@@ -60,15 +49,12 @@ def _samples() -> pd.DataFrame:
 
 TOPICS: dict[str, tuple[str, Callable[[], pd.DataFrame]]] = {
     "ports": ("Ports, for delivery.to and delivery.from_port", _ports),
-    "catalogs": ("Default costs, for catalog", _catalogs),
+    "catalogs": ("Default costs, for catalog", list_catalogs),
     "turbines": ("Wind turbines, for turbine", _turbines),
-    "modules": ("PV modules, for module", lambda: _devices(devices("module"), {"Technology": "technology"})),
-    "inverters": (
-        "PV inverters, for inverter",
-        lambda: _devices(devices("inverter"), {"Mppt_low": "min_v", "Mppt_high": "max_v"}),
-    ),
+    "modules": ("PV modules, for module", lambda: _devices("module", Technology="technology")),
+    "inverters": ("PV inverters, for inverter", lambda: _devices("inverter", Mppt_low="min_v", Mppt_high="max_v")),
     "samples": ("Typical years that work offline, for site.weather", _samples),
-    "loads": ("Standard load profiles, for demand.electricity", _loads),
+    "loads": ("Standard load profiles, for demand.electricity", list_profiles),
 }
 
 
@@ -82,8 +68,6 @@ def search(
     if name not in TOPICS:
         raise InputError(f'there is no list of "{topic}". {suggest(topic, TOPICS)}')
     table = TOPICS[name][1]()
-    if table.index.name:
-        table = table.reset_index()
     if min_kw is not None or max_kw is not None:
         if "rated_kw" not in table:
             raise InputError(f"{name} have no rated power. Leave out --min-kw and --max-kw.")

@@ -43,10 +43,9 @@ def _plain(value: Any, depth: int = 0) -> Any:
 
 
 def _validate(origin: Origin, earlier_faults: list[str]) -> Study:
-    faults = Faults()
-    faults.found += earlier_faults
-    valid = None
+    faults, valid = Faults(*earlier_faults), None
     merged, warnings = merge_catalogs(origin.tree, origin.files, origin.label, faults)
+    origin = replace(origin, merged=merged)
     try:
         study = Study.model_validate(merged, context=origin.files)
     except ValidationError as error:
@@ -55,16 +54,15 @@ def _validate(origin: Origin, earlier_faults: list[str]) -> Study:
             found = [fault for fault in found if not fault.startswith(f"{origin.label}, components:")]
         faults.found += found
     else:
+        study._origin = origin
         if all(fault.startswith(f"{origin.label}, {RATE_KEY}:") for fault in faults.found):  # no component is left out
             conflicts = [f"{origin.label}, {conflict}" for conflict in find_conflicts(study)]
             faults.found, valid = faults.found + conflicts, None if conflicts else study
     if faults.found:
         failure = StudyError(*faults.found)
-        if valid:
-            valid._origin = replace(origin, merged=merged)
-        failure.origin, failure.study = replace(origin, merged=merged), valid
+        failure.origin, failure.study = origin, valid
         raise failure
-    study._origin = replace(origin, warnings=tuple(dict.fromkeys((*origin.warnings, *warnings))), merged=merged)
+    study._origin = replace(origin, warnings=tuple(dict.fromkeys((*origin.warnings, *warnings))))
     return study
 
 

@@ -10,6 +10,8 @@ from h2opt.core.errors import suggest
 from h2opt.core.section import UnknownKey
 from h2opt.technologies import TECHNOLOGIES
 
+# A part of pydantic's location that names a union's member, not a key.
+_TAG = re.compile(r"<[A-Za-z_ -]+>|str|float|int|\[key\]|(list|function-\w+)\[.*\]")
 _BOUNDS = {
     "greater_than": ("gt", "above"),
     "greater_than_equal": ("ge", "at least"),
@@ -83,13 +85,8 @@ def describe_faults(error: ValidationError, label: str, prefix: tuple[str, ...] 
     """One line for each fault that the schema found."""
     faults: dict[str, str] = {}
     for detail in error.errors(include_url=False):
-        path = [*prefix, *(str(part) for part in detail["loc"] if not _is_tag(part))]
+        path = [*prefix, *(str(part) for part in detail["loc"] if not _TAG.fullmatch(str(part)))]
         where = ", ".join(filter(None, [label, ".".join(path)]))
         # A plain union fails once for each member: the first says enough.
         faults.setdefault(where, f"{where}: {_describe(detail, path[-1] if path else '')}")
     return list(faults.values())
-
-
-def _is_tag(part: str | int) -> bool:
-    """Whether a part of pydantic's location names a union's member, not a key."""
-    return bool(re.fullmatch(r"<[A-Za-z_ -]+>|str|float|int|\[key\]|(list|function-\w+)\[.*\]", str(part)))

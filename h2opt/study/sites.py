@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from h2opt.core.section import File, Section
-from h2opt.study.potential import Potential
+from h2opt.core.section import Efficiency, File, Positive, Section
 
 
 def _listed(value: Any) -> Any:
@@ -17,6 +16,20 @@ def _listed(value: Any) -> Any:
 
 def _all_or_listed(value: Any) -> Any:
     return value if value == "all" else _listed(value)
+
+
+class Potential(Section):
+    """The land behind a sweep's cost-potential curves. It scales each site's plant, and does not change its design.
+
+    The defaults are in PyPSA-Eur's configuration, which takes the densities from Y. Scholz (2012), table 4.3.1.
+    """
+
+    usable_land_share: Efficiency = 0.01
+    """The share of each site's land that generators may take. The default is what PyPSA-Eur allows PV."""
+    pv_mw_per_km2: Positive = 170
+    """Rated power on a km² of that land, for PV with no `power_density_mw_per_km2` of its own."""
+    wind_mw_per_km2: Positive = 10
+    """The same for wind."""
 
 
 class Sites(Section):

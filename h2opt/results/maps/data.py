@@ -13,7 +13,7 @@ from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.core.units import HOURS_PER_YEAR, HYDROGEN_KWH_PER_KG
-from h2opt.study.potential import Potential
+from h2opt.study.sites import Potential
 from h2opt.technologies import TECHNOLOGIES
 
 # By PV's share of the rated power, as in Martínez Pérez (2022).

@@ -8,7 +8,7 @@ import pytest
 
 from h2opt.results.maps import tables
 from h2opt.results.maps.data import Atlas, UnavailableError
-from h2opt.study.potential import Potential
+from h2opt.study.sites import Potential
 from tests.results.maps.made_up import TYPES
 
 NAN = np.nan
