@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 from urllib.parse import unquote
 
 from h2opt.core.errors import InputError, import_extra
@@ -17,16 +17,6 @@ _FORMS = "Write sqlite:///results.db or postgresql://USER@HOST/DATABASE."
 _POSTGRESQL = re.compile(r"(?i)postgres(ql)?(\+\w+)?://")
 _WAIT_S = 30
 _EXPORT_LOCK = int.from_bytes(b"h2opt")
-
-
-class Database(Protocol):
-    """An open transaction."""
-
-    label: str
-
-    def query(self, statement: str) -> list[tuple[Any, ...]]: ...
-    def columns(self, table: Table) -> list[str] | None: ...
-    def insert(self, table: Table, rows: Sequence[tuple[Any, ...]]) -> None: ...
 
 
 @dataclass
@@ -63,6 +53,10 @@ class _Postgresql:
         with self.connection.cursor().copy(f"COPY {table.name} ({table.listed}) FROM STDIN") as copy:
             for row in rows:
                 copy.write_row(row)
+
+
+Database = _Sqlite | _Postgresql
+"""An open transaction."""
 
 
 @contextmanager

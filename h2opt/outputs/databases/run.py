@@ -6,8 +6,7 @@ from pathlib import Path
 
 from h2opt.core.errors import InputError
 from h2opt.outputs.databases.databases import Database, transaction
-from h2opt.outputs.databases.folders import read_run
-from h2opt.outputs.databases.rows import rows_of
+from h2opt.outputs.databases.rows import read_run, rows_of
 from h2opt.outputs.databases.schema import MARKER, OPTIONAL_TABLES, RUNS, SCHEMA_VERSION, TABLES, Table
 
 
