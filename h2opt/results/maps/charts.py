@@ -88,13 +88,9 @@ def scenario_costs(atlas: Atlas, _scenario: str | None = None) -> Chart:
         axes.xaxis.set(major_formatter=plain_ticks(), minor_formatter=NullFormatter())
     axes.set_xlabel(atlas.cost.label + ", on a logarithmic scale" * (axes.get_xscale() == "log"))
     legend(axes, handles, ["Best site", "Median", "Middle half", "5 to 95% of sites"])
-    unsolved = [f"{gap:,} in {short(name)}" for name in atlas.scenarios if (gap := _unsolved(costs, name))]
+    unsolved = [f"{gap:,} in {short(name)}" for name, gap in atlas.costs.isna().sum().items() if gap]
     note = f"Left out, as they were not solved: {', '.join(unsolved[:8])}." if unsolved else ""
     return finish(atlas, chart, axes, f"{atlas.cost.name} by scenario", f"{count(len(costs), 'site')}.", note, cut)
-
-
-def _unsolved(costs: pd.DataFrame, scenario: str) -> int:
-    return int(costs[scenario].isna().sum()) if scenario in costs else len(costs)
 
 
 def cost_by_component(atlas: Atlas, scenario: str | None = None) -> Chart:
@@ -174,8 +170,7 @@ def hybrid_gain(atlas: Atlas, _scenario: str | None = None) -> Chart:
     compared = " and ".join(short(name) for name in tables.single_source_scenarios(atlas))
     figures = f"The mean gain is {gain.mean():.1f}%, and the greatest {gain.max():.1f}%."
     basis = f"It compares {short(atlas.scenarios[0])} with the cheaper of {compared}."
-    finish(atlas, chart, left, "Gain of a hybrid over the better single source", note, figures, basis)
-    return chart
+    return finish(atlas, chart, left, "Gain of a hybrid over the better single source", note, figures, basis)
 
 
 def clusters(atlas: Atlas, _scenario: str | None = None) -> Chart:

@@ -18,6 +18,7 @@ from h2opt.technologies import TECHNOLOGIES
 
 # By PV's share of the rated power, as in Martínez Pérez (2022).
 CLUSTERS = {"wind": "under 5% PV", "transition": "between the others", "hybrid": "40 to 70% PV", "pv": "over 95% PV"}
+_UNITS = {"kw": "kW", "kwh": "kWh", "kg": "kg", "kg_per_h": "kg/h", "km": "km", "km2": "km²", "deg": "°", "hours": "h"}
 BUILT = 1e-6
 """A size counts as built above this share of the plant's rated power, which is beyond a solver's tolerance."""
 
@@ -36,8 +37,7 @@ class Cost:
     delivered: str
     """The column of what a plant delivers in a year."""
     potential: str
-    """The column of what a site's land could deliver, which counts in `potential_units` of that."""
-    potential_units: float
+    """The column of what a site's land could deliver, which counts in 1e9 of that."""
     carrier: Carrier
 
     @property
@@ -61,6 +61,7 @@ class Atlas:
     """By scenario, where they are known."""
     product_tanks: Collection[str] = ()
     """The tanks that hold another carrier than hydrogen."""
+    _rows: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def scenarios(self) -> list[str]:
@@ -73,11 +74,9 @@ class Atlas:
         each = next(delivered, CARRIERS[HYDROGEN])
         if is_at_buyer := all_are_delivered(self.table):
             each = CARRIERS[self.table["delivery_product"].dropna().iloc[0]]
-        unit, potential = (
-            f"{self.currency or 'currency'}/{each.unit}",
-            "mt_per_year" if each.unit == "kg" else "twh_per_year",
-        )
-        cost = Cost(each.levelised_key, each.levelised_name, unit, f"delivered_{each.amount_key}", potential, 1e9, each)
+        unit = f"{self.currency or 'currency'}/{each.unit}"
+        potential = "mt_per_year" if each.unit == "kg" else "twh_per_year"
+        cost = Cost(each.levelised_key, each.levelised_name, unit, f"delivered_{each.amount_key}", potential, each)
         if is_at_buyer:
             name = f"Delivered cost of {each.label}"
             return replace(cost, column=DELIVERED_COST, name=name, delivered="delivery_arriving_kg")
@@ -108,10 +107,6 @@ class Atlas:
         own = {name: self.rows(name) for name in self.scenarios}
         solved = {name: numbers(rows, self.cost.column).where(rows["solved"]) for name, rows in own.items()}
         return pd.DataFrame(solved, index=self.sites.index)
-
-    @cached_property
-    def _rows(self) -> dict[str, pd.DataFrame]:
-        return {}
 
     def rows(self, scenario: str | None = None) -> pd.DataFrame:
         """A scenario's rows by site, with `solved`, `pv_share`, `cluster`, `battery_hours` and `tank_hours`."""
@@ -157,6 +152,10 @@ def numbers(rows: pd.DataFrame, column: str) -> pd.Series:
     if column not in rows:
         return pd.Series(np.nan, index=rows.index)
     return pd.Series(rows[column].to_numpy(dtype=float, na_value=np.nan), index=rows.index)
+
+
+def unit_of(column: str) -> str:
+    return next((unit for ending, unit in _UNITS.items() if column.endswith(f"_{ending}")), "")
 
 
 def _built_total(atlas: Atlas, rows: pd.DataFrame, suffix: str, kind: str) -> pd.Series:

@@ -43,11 +43,9 @@ def _unless_unavailable(what: str, reasons: Reasons) -> Iterator[None]:
         names += [] if what in names else [what]
 
 
-def _worded(reasons: Reasons) -> list[str]:
-    return [Note(f"Left out: {', '.join(names)}, as {reason}") for reason, names in reasons.items()]
-
-
-def _figures(atlas: Atlas, reasons: Reasons) -> Iterator[tuple[str, str, Chart]]:
+def all_figures(atlas: Atlas, reasons: Reasons | None = None) -> Iterator[tuple[str, str, Chart]]:
+    """Each figure with its file's stem and its title: all of the base, and maps of the other scenarios."""
+    reasons = {} if reasons is None else reasons
     others = atlas.scenarios[1:_MAPPED_SCENARIOS]
     stems = gis.safe_names(atlas.scenarios)
     wanted: list[tuple[str, str | None]] = [(name, None) for name in FIGURES if name != "difference_map" or not others]
@@ -63,17 +61,6 @@ def _figures(atlas: Atlas, reasons: Reasons) -> Iterator[tuple[str, str, Chart]]
         ]
 
 
-def all_figures(atlas: Atlas, notes: list[str] | None = None) -> Iterator[tuple[str, str, Chart]]:
-    """Each figure with its file's stem and its title: all of the base, and maps of the other scenarios.
-
-    At the end, `notes` gets what was left out and why.
-    """
-    reasons: Reasons = {}
-    yield from _figures(atlas, reasons)
-    if notes is not None:
-        notes += _worded(reasons)
-
-
 def _csv(table: pd.DataFrame) -> bytes:
     """As categories, each text is checked once, not in each of its rows."""
     return csv_bytes(table.astype({name: "category" for name in table if table[name].dtype.kind == "O"}))
@@ -82,7 +69,7 @@ def _csv(table: pd.DataFrame) -> bytes:
 def atlas_files(atlas: Atlas) -> tuple[dict[str, bytes], list[str]]:
     """The files by name, and what was left out and why."""
     reasons: Reasons = {}
-    files = {f"figures/{stem}.png": png_bytes(chart, DPI) for stem, _, chart in _figures(atlas, reasons)}
+    files = {f"figures/{stem}.png": png_bytes(chart, DPI) for stem, _, chart in all_figures(atlas, reasons)}
     for name, by_scenario in tables.BY_SCENARIO.items():
         with _unless_unavailable(name, reasons):
             files[f"tables/{name}.csv"] = _csv(tables.of_all_scenarios(atlas, by_scenario))
@@ -94,4 +81,4 @@ def atlas_files(atlas: Atlas) -> tuple[dict[str, bytes], list[str]]:
         files |= zip(names, gis.geojson_files(atlas, atlas.scenarios), strict=True)
     with _unless_unavailable("netCDF", reasons):
         files["gis/sites.nc"] = gis.netcdf_bytes(atlas)
-    return files, _worded(reasons)
+    return files, [Note(f"Left out: {', '.join(names)}, as {reason}") for reason, names in reasons.items()]

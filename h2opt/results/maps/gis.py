@@ -14,13 +14,12 @@ import pandas as pd
 from h2opt.core.carriers import levelised_in
 from h2opt.core.delivery import DELIVERED_COST
 from h2opt.results.maps.basemap import unwrapped
-from h2opt.results.maps.data import Atlas, UnavailableError, numbers
+from h2opt.results.maps.data import Atlas, UnavailableError, numbers, unit_of
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _COMMON = ("lcoh_per_kg", "lcoh_without_tank_per_kg", "lcoe_per_kwh", "annual_cost", "country_risk_premium")
-_UNITS = {"_kw": "kW", "_kwh": "kWh", "_kg": "kg", "_hours": "h", "_km2": "km2", "_km": "km", "_kg_per_h": "kg/h"}
 _MAX_EMPTY_CELLS = 500_000
 _WGS84 = {
     "grid_mapping_name": "latitude_longitude",
@@ -93,7 +92,7 @@ def geojson_files(atlas: Atlas, scenarios: Iterable[str | None]) -> Iterator[byt
 
 def _attributes(atlas: Atlas, column: str) -> dict[str, Any]:
     money = atlas.currency or "currency"
-    unit = next((unit for ending, unit in _UNITS.items() if column.endswith(ending)), "1")
+    unit = unit_of(column).replace("²", "2") or "1"
     if column in (*_COMMON[:4], *_product_costs(atlas)):
         unit = f"{money}/{'year' if column == 'annual_cost' else unit}"
     return {"long_name": column, "units": unit}

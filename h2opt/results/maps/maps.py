@@ -14,7 +14,7 @@ from h2opt.core.errors import InputError, suggest
 from h2opt.core.units import Array
 from h2opt.results.maps import tables
 from h2opt.results.maps.basemap import Frame, frame_for, new_map, unwrapped
-from h2opt.results.maps.data import Atlas, UnavailableError, numbers
+from h2opt.results.maps.data import Atlas, UnavailableError, numbers, unit_of
 from h2opt.results.maps.drawing import colour_bar, count, finish, heading, short, usual_range
 from h2opt.results.plots.chart import Chart
 from h2opt.results.plots.palette import DIVERGING, INK, SEQUENTIAL
@@ -23,16 +23,6 @@ from h2opt.results.plots.style import TEXT_PT
 PV_SHARE_COLOURS = "cividis"  # from wind's blue to the sun's yellow
 _NO_VALUE, _NOTHING = "#8c8c8c", "#cfd8e3"
 _VISIBLE_CELL_PT, _FEW = 3.0, 1500
-_UNITS = {
-    "_kw": "kW",
-    "_kwh": "kWh",
-    "_kg": "kg",
-    "_km2": "km²",
-    "_deg": "°",
-    "_hours": "h",
-    "_km": "km",
-    "_kg_per_h": "kg/h",
-}
 
 
 def _cells(axes: Axes, x: Array, y: Array, colours: Array, cell_deg: tuple[float, float]) -> None:
@@ -209,7 +199,7 @@ def column_map(atlas: Atlas, column: str | None = None, scenario: str | None = N
     known = [name for name in rows if pd.api.types.is_numeric_dtype(rows[name])]
     if column not in known:
         raise InputError(f'The sweep has no column of numbers named "{column}". {suggest(str(column), known)}')
-    unit = next((unit for ending, unit in _UNITS.items() if column.endswith(ending)), "")
+    unit = unit_of(column)
     if "cost" in column or "lco" in column or "levelised" in column or "capex" in column:
         unit = (atlas.currency or "currency") + (f"/{unit}" if unit and "_per_" in column else "")
     label = short(column, 40) + (f" ({unit})" if unit else "")

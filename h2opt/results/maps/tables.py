@@ -1,6 +1,6 @@
 """A sweep's tables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -208,7 +208,7 @@ def cost_potential(atlas: Atlas, scenario: str | None = None) -> pd.DataFrame:
     copies = usable_km2 / land_km2.where(land_km2 > 0)
     table = {"site": rows.index.to_series(), "country": countries_of(rows), cost.column: numbers(rows, cost.column)}
     table |= {"usable_km2": usable_km2, "generators_gw": copies * atlas.total(rows, "size_kw", "pv", "wind") / 1e6}
-    table[cost.potential] = copies * numbers(rows, cost.delivered) / cost.potential_units
+    table[cost.potential] = copies * numbers(rows, cost.delivered) / 1e9
     curve = pd.DataFrame(table).dropna().sort_values(cost.column, kind="stable", ignore_index=True)
     if curve.empty:
         raise UnavailableError("no site builds PV or wind, so land sets no limit.")
@@ -230,18 +230,13 @@ ACROSS_SCENARIOS: dict[str, Callable[[Atlas], pd.DataFrame]] = {"sites": site_co
 
 def of_all_scenarios(atlas: Atlas, make: Callable[[Atlas, str | None], pd.DataFrame]) -> pd.DataFrame:
     """One table after another, with a column `scenario`. A scenario that cannot have one is absent."""
-    reasons = []
-
-    def tables() -> Iterator[pd.DataFrame]:
-        for name in atlas.scenarios:
-            try:
-                table = make(atlas, name)
-            except UnavailableError as error:
-                reasons.append(error)
-            else:
-                table.insert(0, "scenario", name)
-                yield table
-
-    if found := list(tables()):
+    found, reasons = [], []
+    for name in atlas.scenarios:
+        try:
+            found.append(table := make(atlas, name))
+            table.insert(0, "scenario", name)
+        except UnavailableError as error:
+            reasons.append(error)
+    if found:
         return pd.concat(found, ignore_index=True)
     raise reasons[0] if reasons else UnavailableError("the sweep has no rows.")

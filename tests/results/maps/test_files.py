@@ -15,14 +15,12 @@ import xarray as xr
 
 from h2opt.core.errors import InputError
 from h2opt.results.maps import files, gis
-from h2opt.results.maps.views import AtlasViews
 from h2opt.results.plots.chart import png_bytes
+from h2opt.results.sweep import Sweep
 from tests.results.maps.made_up import made_up_atlas
 
 
-class Views(AtlasViews):
-    _atlas = None
-
+class Views(Sweep):
     def __init__(self, atlas):
         self._atlas = atlas
 
@@ -45,8 +43,8 @@ def texts(chart):
 
 
 def test_every_figure_fits_its_page_and_leaves_matplotlib_alone(grid):
-    settings, notes, seen = dict(mpl.rcParams), [], set()
-    for stem, title, chart in files.all_figures(grid, notes):
+    settings, left_out, seen = dict(mpl.rcParams), {}, set()
+    for stem, title, chart in files.all_figures(grid, left_out):
         seen.add(stem)
         if stem in (*files.FIGURES, "difference_map_only_pv"):
             chart.draw_without_rendering()
@@ -54,7 +52,7 @@ def test_every_figure_fits_its_page_and_leaves_matplotlib_alone(grid):
             assert min(box.x0, box.y0) >= 0 and box.x1 <= 7.001 and box.y1 <= chart.get_figheight() + 0.001, stem
             assert title in texts(chart)
             assert ("Germany's view" in texts(chart)) == ("map" in stem)
-    assert seen >= set(files.FIGURES) - {"difference_map"} and "cost_map_only_wind" in seen and not notes
+    assert seen >= set(files.FIGURES) - {"difference_map"} and "cost_map_only_wind" in seen and not left_out
     assert dict(mpl.rcParams) == settings
 
 
@@ -179,5 +177,5 @@ def test_what_does_not_exist_is_named(grid, call, words):
 
 
 def test_a_sweep_s_methods_load_no_plotting_until_they_draw():
-    script = "import sys, h2opt.results.maps.views; assert not {'matplotlib', 'shapely', 'xarray'} & set(sys.modules)"
+    script = "import sys, h2opt.results.sweep; assert not {'matplotlib', 'shapely', 'xarray'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
