@@ -14,14 +14,15 @@ from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.inputs.keys.countries import country_code
 from h2opt.results.folders.folder import check_folder, write_folder
-from h2opt.results.folders.parts import Parts, read_parquet
 from h2opt.results.folders.sweep_files import (
     BOOKKEEPING,
     RECORD,
     SWEEP_FILES,
     TABLE,
+    Parts,
     kept_folder,
     locked,
+    read_parquet,
     replace_sweep,
     sweep_record,
 )

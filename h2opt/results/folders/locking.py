@@ -11,6 +11,8 @@ from pathlib import Path
 
 import locket
 
+from h2opt.core.errors import refusing
+
 _held: set[tuple[int, int, Path]] = set()  # by process, thread and folder
 
 
@@ -47,3 +49,9 @@ def turn_at(folder: Path) -> Iterator[None]:
                 stack.callback(_held.discard, holder)
                 _held.add(holder)
         yield
+
+
+def take_alone(lock_file: Path, stack: ExitStack, busy: str) -> None:
+    """Hold a lock for long work, or refuse at once with the words `busy`."""
+    with refusing(locket.LockError, lambda _: busy):
+        stack.enter_context(locket.lock_file(str(lock_file.resolve()), timeout=0))

@@ -4,10 +4,9 @@ import io
 import json
 import os
 import shutil
-import sys
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ import numpy as np
 from h2opt.core.errors import InputError
 from h2opt.inputs.reanalysis.profile_format import FORMAT_VERSION, work_folder
 from h2opt.results.folders.folder import replace_files
+from h2opt.results.folders.locking import take_alone
 from h2opt.runs.prepare.profiles import Block
 
 _STATE, _LOCK, _DATA = "prepare.json", "prepare.lock", "data"
@@ -78,26 +78,6 @@ def tidy_up(store: Path, inputs: Mapping[str, str]) -> None:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """The system lifts the lock when its process ends, however it does."""
-    with (folder / _LOCK).open("ab") as file:
-        try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise InputError(f"{folder}: another h2opt is at work on this store. Wait for it to end.") from None
-        except OSError:
-            pass  # some network file systems have no locks
-        yield
-
-
-@contextmanager
 def open_work(store: Path, inputs: Mapping[str, str]) -> Iterator[Work]:
     """Start or resume. `inputs` has a hash of each thing that the store depends on, under the words for it."""
     folder = work_folder(store)
@@ -106,23 +86,21 @@ def open_work(store: Path, inputs: Mapping[str, str]) -> Iterator[Work]:
         if strange:
             raise InputError(f"{folder} is in the way, and is not h2opt's work. Move it, or choose another --out.")
     folder.mkdir(parents=True, exist_ok=True)
-    finished = False
-    try:
-        with _locked(folder):
-            work, state = Work(folder, inputs), _state(folder)
-            if state and (changed := [what for what in inputs if state["inputs"].get(what) != inputs[what]]):
-                raise InputError(
-                    f"{store.name} was begun with other {' and other '.join(changed)}, so it cannot be resumed. Undo "
-                    f"the change, or delete {folder} to start again."
-                )
-            work.record(state["slabs"] if state else 0)
-            work.data.mkdir(exist_ok=True)
-            try:
-                yield work
-            except InputError:
-                finished = not work.slabs  # with nothing to keep, the mended input is free to start afresh
-                raise
-            finished = True
-    finally:
-        if finished:
-            _remove(folder)
+    with ExitStack() as afterwards, ExitStack() as lock:
+        with suppress(OSError):  # some network file systems have no locks
+            take_alone(folder / _LOCK, lock, f"{folder}: another h2opt is at work on this store. Wait for it to end.")
+        work, state = Work(folder, inputs), _state(folder)
+        if state and (changed := [what for what in inputs if state["inputs"].get(what) != inputs[what]]):
+            raise InputError(
+                f"{store.name} was begun with other {' and other '.join(changed)}, so it cannot be resumed. Undo "
+                f"the change, or delete {folder} to start again."
+            )
+        work.record(state["slabs"] if state else 0)
+        work.data.mkdir(exist_ok=True)
+        try:
+            yield work
+        except InputError:
+            if not work.slabs:  # with nothing to keep, the mended input is free to start afresh
+                afterwards.callback(_remove, folder)
+            raise
+        afterwards.callback(_remove, folder)

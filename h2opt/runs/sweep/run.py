@@ -7,19 +7,17 @@ import tempfile
 import time
 import weakref
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from h2opt.core.errors import InputError, SolveError
 from h2opt.core.standing import SIZED
 from h2opt.results.folders.folder import check_folder
-from h2opt.results.folders.parts import writing
-from h2opt.results.folders.sweep_files import RECORD, SWEEP_FILES, locked
+from h2opt.results.folders.sweep_files import RECORD, SWEEP_FILES, locked, writing
 from h2opt.results.sweep import Sweep, copy_sweep
 from h2opt.runs.engine.jobs import Finished, check_workers, run_jobs
 from h2opt.runs.sweep.folder import SweepFolder, draw
 from h2opt.runs.sweep.plan import Plan, make_plan
-from h2opt.runs.sweep.remaining import Remaining
 from h2opt.study.load import StudySource
 
 log = logging.getLogger("h2opt")
@@ -53,13 +51,11 @@ def sweep(
     plan = make_plan(study, method, time_limit_s)
     if out is not None:
         return run_plan(plan, Path(out).expanduser(), workers, scheduler, figures=figures, restart=restart)
-    folder = Path(tempfile.mkdtemp(prefix="h2opt-sweep-"))
-    try:
+    with ExitStack() as stack:
+        folder = Path(tempfile.mkdtemp(prefix="h2opt-sweep-"))
+        stack.callback(shutil.rmtree, folder, ignore_errors=True)
         result = run_plan(plan, folder, workers, scheduler, figures=False, restart=False)
-    except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
-    weakref.finalize(result, shutil.rmtree, folder, ignore_errors=True)
+        weakref.finalize(result, stack.pop_all().close)  # the folder lasts as long as the result
     return result
 
 
@@ -68,7 +64,7 @@ def run_plan(
 ) -> Sweep:
     check_folder(folder, SWEEP_FILES, "sweep")
     with locked(folder):
-        if Remaining(plan, folder / _RESTART).is_begun or (restart and (folder / RECORD).exists()):
+        if SweepFolder(plan, folder / _RESTART).is_begun or (restart and (folder / RECORD).exists()):
             result = _restart(plan, folder, workers, scheduler)
         else:
             result = _complete(plan, folder, workers, scheduler)
@@ -81,7 +77,7 @@ def run_plan(
 def _restart(plan: Plan, folder: Path, workers: int | None, scheduler: str | None) -> Sweep:
     """The new sweep runs beside the old one, which it replaces only when it is finished and has sized a site."""
     beside = folder / _RESTART
-    if not Remaining(plan, beside).is_begun and beside.exists():
+    if not SweepFolder(plan, beside).is_begun and beside.exists():
         with writing(folder):
             shutil.rmtree(beside)
     result = _complete(plan, beside, workers, scheduler)
@@ -98,15 +94,15 @@ def _restart(plan: Plan, folder: Path, workers: int | None, scheduler: str | Non
 
 
 def _complete(plan: Plan, folder: Path, workers: int | None, scheduler: str | None) -> Sweep:
-    left, saved, files = Remaining(plan, folder), SweepFolder(plan, folder), plan.shared_files
-    if left.is_finished:
+    saved, files = SweepFolder(plan, folder), plan.shared_files
+    if saved.is_finished:
         log.info("%s already holds this sweep", folder)
         saved.parts.clear()
         return Sweep._read(folder)
-    saved.begin(left)
-    if left.done:
-        log.info("%s", f"Going on: {len(left.done):,} runs are done, and {left.count:,} are left")
-    running = run_jobs(plan.sizer, left.jobs(), left.count, workers=workers, scheduler=scheduler, files=files)
+    saved.begin()
+    if saved.done:
+        log.info("%s", f"Going on: {len(saved.done):,} runs are done, and {saved.count:,} are left")
+    running = run_jobs(plan.sizer, saved.jobs(), saved.count, workers=workers, scheduler=scheduler, files=files)
     with closing(running) as batches:
         for finished in _gathered(batches, min(plan.checksums.count(files) // _FILES_A_SECOND, _LONGEST_WAIT_S)):
             saved.add(finished)

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 import h2opt
 from h2opt import InputError
 from h2opt.outputs.reports.sweep import document
-from h2opt.results.folders import parts
+from h2opt.results.folders import sweep_files
 from h2opt.results.folders.folder import write_folder
 from h2opt.results.plots.tables import Table
 from h2opt.runs.engine import jobs as engine
@@ -116,8 +116,8 @@ def test_a_full_disk_at_the_very_end_loses_nothing(tmp_path, study, runs):
 
 def test_parts_are_merged_as_they_mount_up(tmp_path, study, runs, monkeypatch):
     expected = sweep(study).table
-    monkeypatch.setattr(parts, "_MERGE_AT", 3)
-    monkeypatch.setattr(parts.Parts, "clear", lambda self: None)
+    monkeypatch.setattr(sweep_files, "_MERGE_AT", 3)
+    monkeypatch.setattr(sweep_files.Parts, "clear", lambda self: None)
     assert_frame_equal(sweep(study, tmp_path / "out").table, expected)
     assert len(list(tmp_path.glob("out/parts/*"))) == 4
 

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 
 import h2opt
 from h2opt.cli import app
-from h2opt.results.folders import parts
+from h2opt.results.folders import sweep_files
 from h2opt.runs.engine.batches import Failure, worker_environment
 from h2opt.runs.engine.jobs import run_jobs
 from tests.sweep_inputs import dataset, plant, wait_for, write_store
@@ -88,14 +88,14 @@ def test_an_existing_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path
         listing,
     )
     one_thread = ("--no-nanny", "--nthreads", 1, "--local-directory", tmp_path)
-    add, victims = parts.Parts.add, []
+    add, victims = sweep_files.Parts.add, []
 
     def add_and_kill(self, table):
         add(self, table)
         while victims:
             victims.pop().kill()
 
-    monkeypatch.setattr(parts.Parts, "add", add_and_kill)
+    monkeypatch.setattr(sweep_files.Parts, "add", add_and_kill)
     with ExitStack() as stack:
         scheduler = stack.enter_context(running("distributed.cli.dask_scheduler", "--port", 0, *common))
         workers = [stack.enter_context(running("distributed.cli.dask_worker", *common, *one_thread)) for _ in range(2)]
