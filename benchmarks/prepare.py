@@ -96,7 +96,7 @@ def sizing_ms(weather, folder):
 def world_reading(folder):
     """The land cells, and what it takes to read their year from files that hold the oceans too."""
     write_days(folder / "world", np.arange(361) * 0.5 - 90, np.arange(576) * 0.625 - 180, WORLD_DAYS)
-    files = [file for path in sorted((folder / "world").iterdir()) for file in describe_files(path, folder)]
+    files = [file for path in sorted((folder / "world").iterdir()) for file in describe_files(path, folder, {})]
     weather = survey(files, sun=True, wind=True, heat=False)
     land = land_cells(weather.grid, load_borders())
     cells = choose_cells(land, Choice(box=(-180, -60, 180, 75.75)))[0]

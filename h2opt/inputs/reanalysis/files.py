@@ -102,10 +102,10 @@ class GridFile:
     """Of each variable that h2opt knows."""
 
 
-def describe_files(path: Path, unpack_to: Path, spare: dict[str, str] | None = None) -> list[GridFile]:
+def describe_files(path: Path, unpack_to: Path, spare: dict[str, str]) -> list[GridFile]:
     """What a netCDF file holds, or each in a zip, whatever its name. A zip's are unpacked into a folder.
 
-    Files without weather go into `spare`, if that is given, with the reason.
+    Files without weather go into `spare`, with the reason.
     """
     try:
         with path.open("rb") as stream:
@@ -130,12 +130,10 @@ def describe_files(path: Path, unpack_to: Path, spare: dict[str, str] | None = N
 
 
 @contextmanager
-def _skipped_into(spare: dict[str, str] | None, label: str) -> Iterator[None]:
+def _skipped_into(spare: dict[str, str], label: str) -> Iterator[None]:
     try:
         yield
     except SpareFileError as error:
-        if spare is None:
-            raise
         spare[label] = str(error)
 
 

@@ -32,7 +32,7 @@ from h2opt.runs.prepare.profiles import Generator, compute_block, generators_of,
 from h2opt.runs.prepare.unfinished import Work, open_work, tidy_up
 from h2opt.runs.prepare.writer import is_zarr, stored_attributes, write_store
 from h2opt.study.load import StudySource, read_study
-from h2opt.study.study import origin_of
+from h2opt.study.study import Study, origin_of
 
 Name = str | os.PathLike[str]
 _log = logging.getLogger(__name__)
@@ -72,9 +72,7 @@ def prepare(
             tidy_up(store, inputs)
             return summary
         with open_work(store, inputs) as work:
-            found = _survey(paths, generators, work)
-            period = rehearse(found, generators, origin_of(loaded).label)
-            return _make(store, work, found, generators, period, borders, choice)
+            return _make(store, work, paths, loaded, generators, choice)
     except OSError as error:
         raise InputError(
             f"{error.filename or store}: cannot be written ({error.strerror}). Choose another --out, or, if the disk "
@@ -224,15 +222,11 @@ def _describe(generator: Generator, details: pd.DataFrame, sites: pd.DataFrame, 
 
 
 def _make(
-    store: Path,
-    work: Work,
-    weather: Survey,
-    generators: Sequence[Generator],
-    period: tuple[int, int],
-    borders: str | None,
-    choice: Choice,
+    store: Path, work: Work, paths: Sequence[Path], study: Study, generators: Sequence[Generator], choice: Choice
 ) -> dict[str, Any]:
-    land = land_cells(weather.grid, load_borders(borders))
+    weather = _survey(paths, generators, work)
+    period = rehearse(weather, generators, origin_of(study).label)
+    land = land_cells(weather.grid, load_borders(study.site.borders if study.site else None))
     cells, notes = choose_cells(land, choice)
     scratch = Scratch(work.data / "weather.bin", weather, cells)
     _check_space(work, scratch, 4 * len(generators) * len(cells) * period[1])

@@ -2,8 +2,9 @@
 
 import json
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -46,54 +47,47 @@ def stored_attributes(path: Path) -> dict[str, Any]:
         return {}
 
 
-class _Netcdf:
-    def __init__(self, data: Any) -> None:
-        self.data = data
-
-    def add(self, name: str, sizes: Mapping[str, int], dtype: Any, attributes: Mapping[str, Any]) -> Any:
-        for dimension in sizes.keys() - self.data.dimensions.keys():
-            self.data.createDimension(dimension, sizes[dimension])
-        chunks = {"chunksizes": (1, sizes["time"]), "fletcher32": True} if len(sizes) == 2 else {}
-        variable = self.data.createVariable(name, dtype, tuple(sizes), fill_value=False, **chunks)
-        variable.setncatts(attributes)
-        return variable
+def _add_to_netcdf(data: Any, name: str, sizes: Mapping[str, int], dtype: Any, attributes: Mapping[str, Any]) -> Any:
+    for dimension in sizes.keys() - data.dimensions.keys():
+        data.createDimension(dimension, sizes[dimension])
+    chunks = {"chunksizes": (1, sizes["time"]), "fletcher32": True} if len(sizes) == 2 else {}
+    variable = data.createVariable(name, dtype, tuple(sizes), fill_value=False, **chunks)
+    variable.setncatts(attributes)
+    return variable
 
 
-class _Zarr:
-    def __init__(self, group: Any) -> None:
-        self.group = group
+def _add_to_zarr(group: Any, name: str, sizes: Mapping[str, int], dtype: Any, attributes: Mapping[str, Any]) -> Any:
+    from zarr.codecs import ZstdCodec
 
-    def add(self, name: str, sizes: Mapping[str, int], dtype: Any, attributes: Mapping[str, Any]) -> Any:
-        from zarr.codecs import ZstdCodec
-
-        shape = tuple(sizes.values())
-        return self.group.create_array(
-            name,
-            shape=shape,
-            dtype=dtype,
-            chunks=(_ZARR_SITES, shape[1]) if len(shape) == 2 else shape,
-            compressors=ZstdCodec(level=1, checksum=True),
-            fill_value=np.nan if dtype in (np.float32, np.float64) else None,  # so a lost chunk is no calm night
-            dimension_names=tuple(sizes),
-            attributes=dict(attributes),
-            config={"write_empty_chunks": True},
-        )
+    shape = tuple(sizes.values())
+    return group.create_array(
+        name,
+        shape=shape,
+        dtype=dtype,
+        chunks=(_ZARR_SITES, shape[1]) if len(shape) == 2 else shape,
+        compressors=ZstdCodec(level=1, checksum=True),
+        fill_value=np.nan if dtype in (np.float32, np.float64) else None,  # so a lost chunk is no calm night
+        dimension_names=tuple(sizes),
+        attributes=dict(attributes),
+        config={"write_empty_chunks": True},
+    )
 
 
 @contextmanager
-def _new(path: Path, attributes: Mapping[str, Any]) -> Iterator[_Netcdf | _Zarr]:
+def _new(path: Path, attributes: Mapping[str, Any]) -> Iterator[Callable[..., Any]]:
+    """A new store, as the function that adds a variable to it."""
     with warnings.catch_warnings(action="ignore"):
         if is_zarr(path):
             import zarr
 
-            yield _Zarr(zarr.create_group(str(path), attributes=dict(attributes)))
+            yield partial(_add_to_zarr, zarr.create_group(str(path), attributes=dict(attributes)))
             return
         import netCDF4
 
         try:
             with netCDF4.Dataset(path, "x") as data:
                 data.setncatts(attributes)
-                yield _Netcdf(data)
+                yield partial(_add_to_netcdf, data)
         except RuntimeError as error:  # how the library reports a full disk
             raise OSError(None, str(error), str(path)) from error
 
@@ -114,16 +108,16 @@ def write_store(
     start_s, hours = period
     along_site, along_time = {"site": len(sites)}, {"time": hours}
     coordinates = {"coordinates": " ".join(name for name in SITE_COORDINATES[1:] if name in sites)}
-    with _new(path, {VERSION_KEY: FORMAT_VERSION, "Conventions": "CF-1.8", **attributes}) as store:
+    with _new(path, {VERSION_KEY: FORMAT_VERSION, "Conventions": "CF-1.8", **attributes}) as add:
         clock = {"units": f"hours since {stamp_text(start_s)}:00", "calendar": "proleptic_gregorian"}
-        store.add("time", along_time, np.int32, clock | {"long_name": "start of the step, UTC"})[:] = np.arange(hours)
+        add("time", along_time, np.int32, clock | {"long_name": "start of the step, UTC"})[:] = np.arange(hours)
         for name, column in sites.items():
             is_text = not pd.api.types.is_numeric_dtype(column)
             values = column.to_numpy(dtype=object if is_text else None)
             own = _ATTRIBUTES.get(str(name), {}) if name in SITE_COORDINATES else coordinates
-            store.add(str(name), along_site, str if is_text else values.dtype, own)[:] = values
+            add(str(name), along_site, str if is_text else values.dtype, own)[:] = values
         arrays = [
-            store.add(name, along_site | along_time, np.float32, {"long_name": "capacity factor", **coordinates, **own})
+            add(name, along_site | along_time, np.float32, {"long_name": "capacity factor", **coordinates, **own})
             for name, own in variables.items()
         ]
         first = 0

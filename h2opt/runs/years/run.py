@@ -102,18 +102,14 @@ class _Designer:
             optimum = self.solver.size(self.systems[design])
         except SolveError as error:
             return dict.fromkeys(self.systems, failed_row(error)), None
-        own, rows = self._row(optimum), {}
+        own, chosen, rows = self._row(optimum), parts_of(optimum)[1].sizes, {}
         sizes = {column: own[column] for column in size_columns(optimum.summary)}
         for weather, system in self.systems.items():
-            if weather == design:
-                rows[weather] = own
-                continue
             try:
-                result = best_dispatch(system, parts_of(optimum)[1].sizes, self.solver.method, self.solver.time_limit_s)
+                row = own if weather == design else self._row(best_dispatch(system, chosen, **vars(self.solver)))
             except SolveError as error:
-                rows[weather] = failed_row(error) | sizes
-            else:
-                rows[weather] = self._row(result) | sizes
+                row = failed_row(error)
+            rows[weather] = row | sizes
         return rows, optimum.summary
 
 
