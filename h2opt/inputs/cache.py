@@ -49,13 +49,8 @@ def keep(topic: str, key: str, content: bytes) -> None:
             Path(draft).replace(path)
         finally:
             Path(draft).unlink(missing_ok=True)
-        entries = sorted(((entry.stat(), entry) for entry in path.parent.glob("*" + _SUFFIX)), key=_newest_first)
-        total = 0
-        for number, (status, entry) in enumerate(entries):
-            total += status.st_size
+        entries, total = {entry: entry.stat() for entry in path.parent.glob("*" + _SUFFIX)}, 0
+        for number, entry in enumerate(sorted(entries, key=lambda entry: -entries[entry].st_mtime_ns)):
+            total += entries[entry].st_size
             if total > MAX_BYTES or number >= MAX_ENTRIES:
                 entry.unlink(missing_ok=True)
-
-
-def _newest_first(entry: tuple[os.stat_result, Path]) -> int:
-    return -entry[0].st_mtime_ns

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
@@ -16,16 +16,10 @@ from h2opt.inputs.trace import Trace
 from h2opt.inputs.weather.data import Output
 
 
-@dataclass(frozen=True, eq=False)
-class Generation:
-    """What a generator can give."""
-
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Generation(Output):
     trace: Trace
-    """Capacity factors from 0 to 1. Its warnings are the component's, and do not name it."""
-    details: dict[str, Any]
-    """What was chosen or assumed, as JSON values."""
-    barred: bool = False
-    """Whether the wind-class rule forbids it here."""
+    """The output on its time steps. Its warnings are the component's, and do not name it."""
 
 
 def generation(component: PvPhysics | WindPhysics, site: SiteData) -> Generation:
@@ -62,4 +56,4 @@ def _generation(
         output = pv_output(weather, component)
     else:
         output = wind_output(weather, component, offshore)
-    return Generation(weather.trace(output.values, kind, output.warnings), output.details, output.barred)
+    return Generation(**vars(output), trace=weather.trace(output.values, kind, output.warnings))

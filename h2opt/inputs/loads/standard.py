@@ -2,6 +2,7 @@
 
 import warnings
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -107,25 +108,14 @@ def _bdew_year(name: str, year: int) -> Array:
 def _classic_profiles(year: int) -> pd.DataFrame:
     from demandlib.bdew import ElecSlp
 
-    return ElecSlp(year, seasons=_Seasons(_BDEW_SEASONS)).get_profiles()
+    class Unalarmed(ElecSlp):
+        """ElecSlp turns every warning into an error, and then trips over one of pandas.
 
+        It looks up its seasons in between, which is the one chance to undo that.
+        """
 
-# First month and day, last month and day, as in ElecSlp.
-_BDEW_SEASONS = {
-    "winter1": [1, 1, 3, 20],
-    "transition1": [3, 21, 5, 14],
-    "summer1": [5, 15, 9, 14],
-    "transition2": [9, 15, 10, 31],
-    "winter2": [11, 1, 12, 31],
-}
+        def __getattribute__(self, name: str) -> Any:
+            warnings.simplefilter("ignore")
+            return super().__getattribute__(name)
 
-
-class _Seasons(dict[str, list[int]]):
-    """ElecSlp turns every warning into an error, and then trips over one of pandas.
-
-    It looks up its seasons in between, which is the one chance to undo that.
-    """
-
-    def __getitem__(self, season: str) -> list[int]:
-        warnings.simplefilter("ignore")
-        return super().__getitem__(season)
+    return Unalarmed(year).get_profiles()

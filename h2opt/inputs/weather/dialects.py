@@ -1,7 +1,6 @@
 """Tables of data services and loggers, which are plain tables with conventions that they do not spell out."""
 
 import datetime as dt
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -107,22 +106,11 @@ def _in_unit(unit: str, *names: str) -> dict[str, Meaning]:
 
 
 def _dwd_place(table: Table, *columns: int) -> tuple[float, float] | tuple[None, None]:
-    """Degrees from the metres of EPSG:3034, by the inverse of Lambert's conformal cone (Snyder 1987, chapter 15)."""
+    """Degrees from the metres of EPSG:3034, Europe's conformal cone of Lambert."""
     east, north = (optional_number(table.body.row(0)[column]) or 0 for column in columns)
     if not (3.5e6 < east < 4.5e6 and 2.1e6 < north < 3.3e6):  # not in Germany
         return None, None
-    radius_m, eccentricity = 6_378_137, 0.0818191910428  # GRS 80
+    from pyproj import Transformer
 
-    def flattening(angle: float) -> float:
-        return ((1 - eccentricity * math.sin(angle)) / (1 + eccentricity * math.sin(angle))) ** (eccentricity / 2)
-
-    angles = [math.radians(degrees) for degrees in (35, 65, 52)]  # the two standard parallels, and the origin's
-    m = [math.cos(angle) / math.sqrt(1 - (eccentricity * math.sin(angle)) ** 2) for angle in angles]
-    t = [math.tan(math.pi / 4 - angle / 2) / flattening(angle) for angle in angles]
-    cone = math.log(m[0] / m[1]) / math.log(t[0] / t[1])
-    scale_m = radius_m * m[0] / (cone * t[0] ** cone)
-    x, y = east - 4_000_000, scale_m * t[2] ** cone - (north - 2_800_000)
-    latitude = angles[2]
-    for _ in range(4):
-        latitude = math.pi / 2 - 2 * math.atan((math.hypot(x, y) / scale_m) ** (1 / cone) * flattening(latitude))
-    return round(math.degrees(latitude), 4), round(10 + math.degrees(math.atan2(x, y) / cone), 4)
+    latitude, longitude = Transformer.from_crs("EPSG:3034", "EPSG:4258").transform(north, east)
+    return round(latitude, 4), round(longitude, 4)
