@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -38,7 +38,6 @@ class Files:
     """How a study's file names are resolved: the validation context of every section."""
 
     folder: Path
-    must_exist: bool = True
     confined: bool = False  # refuse every file outside `folder`
 
 
@@ -106,7 +105,7 @@ def resolve_file(name: str, files: Files | None) -> str:
         raise ValueError(f'"{name}" cannot be a file name ({error}). Check its spelling.') from error
     if files.confined and (SITE_MARK in name or not path.is_relative_to(files.folder.resolve())):
         raise ValueError(f'"{name}" lies outside the files given with this study. Add the file and name it alone.')
-    if files.must_exist and not exists and SITE_MARK not in name:
+    if not exists and SITE_MARK not in name:
         beside = [entry.name for entry in path.parent.glob("*")]
         hint = suggest(path.name, beside, most=5) if beside else "Relative paths start at the study's folder."
         raise ValueError(f'the file "{name}" does not exist (looked for {path}). {hint}')
@@ -145,19 +144,19 @@ class Range(Section):
         return self
 
 
-def number_or_section(value: Any) -> str:
-    """The tag of a union of one number and one section."""
-    return "<section>" if isinstance(value, dict | Section) else "<number>"
-
-
 def word_or_number(word: str) -> Discriminator:
     """Tells apart the members of a union of one word, tagged `<word>`, and a number."""
     return Discriminator(lambda value: "<word>" if value == word else "<number>")
 
 
-SizeRange = Annotated[
-    Annotated[Amount, Tag("<number>")] | Annotated[Range, Tag("<section>")], Discriminator(number_or_section)
+_Plain = TypeVar("_Plain")
+_Keys = TypeVar("_Keys")
+PlainOrSection = Annotated[
+    Annotated[_Plain, Tag("<plain>")] | Annotated[_Keys, Tag("<section>")],
+    Discriminator(lambda value: "<section>" if isinstance(value, dict | Section) else "<plain>"),
 ]
+"""A number or a name, or else a set of keys."""
+SizeRange = PlainOrSection[Amount, Range]
 
 
 def size_limits(size: float | Range | None) -> tuple[float, float]:

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
-from h2opt.core.section import Amount, Number, Positive, Rate, Section, Share
+from h2opt.core.section import Amount, Number, PlainOrSection, Positive, Rate, Section, Share
 from h2opt.inputs.keys.site import Latitude, Longitude
 
 Loss = Annotated[Share, Field(lt=1)]
@@ -148,17 +148,13 @@ class Place(Section):
     """Degrees east."""
 
 
-Destination = Annotated[
-    Annotated[str, Tag("<name>")] | Annotated[Place, Tag("<section>")],
-    Discriminator(lambda value: "<section>" if isinstance(value, dict | Section) else "<name>"),
-]
 Passage = Literal["suez", "panama", "babalmandab", "ormuz", "malacca", "gibraltar", "bosporus"]
 
 
 class Delivery(Section):
     """The way to the buyer. With it, the product's demand and price are those at the buyer. A catalog gives costs."""
 
-    to: Destination | None = None
+    to: PlainOrSection[str, Place] | None = None
     """The buyer: a port's name or UN/LOCODE (`h2opt list ports`), or coordinates. The legs follow from the site."""
     legs: Annotated[dict[str, Leg], Field(max_length=8)] = Field(default_factory=dict)
     """The legs by name, in their order. With `to`, they amend those found: `to_port`, `sea` and `to_buyer`, or

@@ -2,9 +2,19 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, Tag, model_validator
 
-from h2opt.core.section import Amount, Count, File, Positive, Rate, Section, Share, number_or_section, word_or_number
+from h2opt.core.section import (
+    Amount,
+    Count,
+    File,
+    PlainOrSection,
+    Positive,
+    Rate,
+    Section,
+    Share,
+    word_or_number,
+)
 from h2opt.inputs.keys.investor import Investor
 
 
@@ -31,9 +41,7 @@ class Capital(Section):
         return self
 
 
-Wacc = Annotated[
-    Annotated[Rate, Tag("<number>")] | Annotated[Capital, Tag("<section>")], Discriminator(number_or_section)
-]
+Wacc = PlainOrSection[Rate, Capital]
 
 
 class Finance(Section):

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from h2opt.core.errors import suggest
-from h2opt.core.section import Amount, Count, Efficiency, File, Number, Positive, Section, Share
+from h2opt.core.section import Amount, Count, Efficiency, File, Number, PlainOrSection, Positive, Section, Share
 
 # Roughness lengths in metres, as MiGUEL (Bohn, End and others, TH Köln) lists them.
 ROUGHNESS_M = {
@@ -33,10 +33,6 @@ def pv_model_in(keys: Mapping[str, Any]) -> Any:
     signs = PV_MODEL_KEYS | {"cec": ("module", "inverter")}
     implied = (model for model in ("cec", "derating", "performance_ratio") if given.intersection(signs[model]))
     return keys.get("model") or next(implied, None)
-
-
-def _name_or_section(value: Any) -> str:
-    return "<section>" if isinstance(value, dict | Section) else "<name>"
 
 
 def _check_roughness(value: Any) -> Any:
@@ -133,9 +129,7 @@ def _turbine_kind(value: Any) -> str:
     return "<curve>" if isinstance(value, dict | PowerCurve) else "<name>"
 
 
-Device = Annotated[
-    Annotated[str, Tag("<name>")] | Annotated[PowerRange, Tag("<section>")], Discriminator(_name_or_section)
-]
+Device = PlainOrSection[str, PowerRange]
 TurbineChoice = Annotated[
     Annotated[str, Tag("<name>")] | Annotated[PowerRange, Tag("<range>")] | Annotated[PowerCurve, Tag("<curve>")],
     Discriminator(_turbine_kind),

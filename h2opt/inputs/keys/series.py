@@ -4,9 +4,9 @@ import re
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from h2opt.core.section import Amount, Count, File, Number, Positive, Section, number_or_section
+from h2opt.core.section import Amount, Count, File, Number, PlainOrSection, Positive, Section
 from h2opt.inputs.keys.site import Zone
 
 
@@ -60,10 +60,7 @@ def _refuse_lookalikes(value: Any) -> Any:
     return value
 
 
-Series = Annotated[
-    Annotated[Number, BeforeValidator(_refuse_lookalikes), Tag("<number>")] | Annotated[SeriesFile, Tag("<section>")],
-    Discriminator(number_or_section),
-]
+Series = PlainOrSection[Annotated[Number, BeforeValidator(_refuse_lookalikes)], SeriesFile]
 
 
 def _iso_moment(value: Any) -> str:
