@@ -42,7 +42,7 @@ def check_command(
         if loaded.sites is None:
             description = describe_inputs(build_system(loaded))
         else:
-            from h2opt.runs.sweep.check import describe_sweep
+            from h2opt.runs.sweep.plan import describe_sweep
 
             description = describe_sweep(loaded)
     if out:

@@ -17,7 +17,7 @@ def load_result(folder: str | os.PathLike[str]) -> Any:
     with settled(path):
         if (path / "comparison.json").is_file():
             return read_comparison(path)
-        kind = next(
-            (each for each in (Sweep, Sensitivity, WeatherYears) if (path / f"{each._kind}.json").is_file()), None
-        )
-        return kind._read(path) if kind else read_result(path)
+        for kind in (Sweep, Sensitivity, WeatherYears):
+            if (path / f"{kind._kind}.json").is_file():
+                return kind._read(path)
+        return read_result(path)

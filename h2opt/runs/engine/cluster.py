@@ -8,7 +8,7 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -87,25 +87,16 @@ def import_dask() -> None:
 
 
 @contextmanager
-def _silent(*names: str) -> Iterator[None]:
-    levels = {log: log.level for log in map(logging.getLogger, names)}
-    for log in levels:
-        log.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        for log, level in levels.items():
-            log.setLevel(level)
-
-
-@contextmanager
 def connected(address: str) -> Iterator["Client"]:
     if not re.fullmatch(r"([a-z]+://)?[^\s/@]+:\d{1,5}/?", address):
         raise InputError(f'"{address}" is not the address of a Dask scheduler. Write it as tcp://HOST:8786.')
     import_dask()
     from distributed import Client
 
-    with _silent("distributed", "distributed.client", "tornado.application"):
+    with ExitStack() as stack:
+        for log in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)
         try:
             with warnings.catch_warnings(action="ignore"):  # of versions that differ; that of h2opt is checked
                 client = Client(address.rstrip("/"), timeout=_CONNECT_S, set_as_default=False)

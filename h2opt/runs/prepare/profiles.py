@@ -1,7 +1,7 @@
-"""From a cell's weather to its generators' capacity factors, by the code that serves a single site."""
+"""From a cell's weather to its generators' capacity factors and notes, by the code that serves a single site."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -31,6 +31,8 @@ _NAME = re.compile(r'\w[^/\\<>:"|?*\x00-\x1f]*(?<![\s.])')
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\..*)?")
 _NIGHT_SINE, _NIGHT_SHARE = -0.2, 0.02  # the sun is 11° down: neither twilight nor an hour's mean reaches there
 _MILD = {"wind_speed": 5.0, "temperature": 15.0, "pressure": 101_325.0, "roughness": 0.03, "albedo": 0.25}
+Tally = dict[tuple[str, str], tuple[str, int, int]]
+"""By subject and kind of note: the first's text, its cell, and the number of cells."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,3 +174,30 @@ def compute_block(
         block.cells.append(cell)
     block.harmless = sorted({text for _, text, _ in block.notes if isinstance(text, Note)})
     return block, factors[:, : len(block.cells)]
+
+
+def tally(counts: Tally, notes: Iterable[Sequence[Any]]) -> None:
+    """Count notes that differ only in their numbers as one kind."""
+    seen, kinds = set(), dict[str, str]()
+    for subject, text, site in notes:
+        key = subject, kinds.get(text) or kinds.setdefault(text, re.sub(r"\d[\d.,]*", "#", text))
+        if (key, site) not in seen:
+            seen.add((key, site))
+            first_text, first_site, count = counts.get(key, (text, site, 0))
+            if isinstance(first_text, Note) and not isinstance(text, Note):  # one warning makes its kind a warning
+                first_text, first_site = text, site
+            counts[key] = first_text, first_site, count + 1
+
+
+def worded(counts: Tally, cells: int, what: str = "") -> list[str]:
+    """A sentence for each kind of note, and one for all generators of which it says the same."""
+    subjects: dict[str, list[str]] = {}
+    for (subject, _), (text, site, count) in counts.items():
+        where = "every cell" if count == cells else f"{count:,} of {cells:,} cells"
+        example = f", such as {site}" if count > 1 else f" ({site})"
+        told = f"{where}{example if count < cells or re.search('%|m/s', text) else ''}: {text}"
+        subjects.setdefault(type(text)(told), []).append(subject)
+    return [
+        type(told)(f"{', '.join(names)}, in {told}" if all(names) else f"{what or 'In'} {told}")
+        for told, names in subjects.items()
+    ]

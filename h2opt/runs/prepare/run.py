@@ -21,14 +21,13 @@ from h2opt.core.notes import Note
 from h2opt.core.standing import remark_keys
 from h2opt.inputs.places.borders import load_borders
 from h2opt.inputs.places.locate import zone_at
-from h2opt.inputs.reanalysis.cell_remarks import Tally, tally, worded
 from h2opt.inputs.reanalysis.cells import Choice, choice_of, choose_cells, land_cells
 from h2opt.inputs.reanalysis.files import describe_files, find_files
 from h2opt.inputs.reanalysis.profile_format import TERMS_KEY
 from h2opt.inputs.reanalysis.staging import Scratch
 from h2opt.inputs.reanalysis.survey import Survey, survey
 from h2opt.inputs.weather.record import stamp_text
-from h2opt.runs.prepare.profiles import Generator, compute_block, generators_of, rehearse
+from h2opt.runs.prepare.profiles import Generator, Tally, compute_block, generators_of, rehearse, tally, worded
 from h2opt.runs.prepare.unfinished import Work, open_work, tidy_up
 from h2opt.runs.prepare.writer import is_zarr, stored_attributes, write_store
 from h2opt.study.load import StudySource, read_study

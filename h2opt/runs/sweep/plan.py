@@ -9,9 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from h2opt.accounts.inputs import describe_inputs
 from h2opt.core.errors import Faults, InputError, suggest
 from h2opt.core.notes import Note
 from h2opt.core.section import SITE_MARK
+from h2opt.core.standing import remark_keys, remarks_in
 from h2opt.results.folders.sweep_files import FORMAT_VERSION, folder_names
 from h2opt.runs.rows import Solver
 from h2opt.runs.sweep.checksums import FileChecksums, checksum, without_folders
@@ -20,6 +22,7 @@ from h2opt.runs.sweep.marks import files_in, filled_in, marks_in, names_a_file
 from h2opt.runs.sweep.site_table import read_site_table
 from h2opt.runs.sweep.sites import Scenario, SiteEntry, site_of
 from h2opt.runs.sweep.sizer import SiteSizer
+from h2opt.study.assemble import assemble
 from h2opt.study.build import load_study
 from h2opt.study.load import StudySource, resolved_tree, standalone_tree
 from h2opt.study.study import Study, Tree, origin_of
@@ -225,3 +228,22 @@ def make_plan(source: StudySource, method: str = "auto", time_limit_s: float | N
     else:
         site_checksums = {entry.name: _site_checksum(entry, sizer, checksums) for entry in entries}
     return Plan(study, tree, sizer, entries, kept, warnings, cell_deg, inputs, site_checksums, shared_files, checksums)
+
+
+def describe_sweep(study: StudySource) -> dict[str, Any]:
+    """What `h2opt check` shows of a plan. It reads the first site in each scenario."""
+    plan, faults, systems = make_plan(study), Faults(), []
+    first, scenarios = plan.entries[0], list(plan.sizer.scenarios)
+    faults.found += [entry.fault for entry in plan.entries if entry.fault][:20]
+    with closing(plan.sizer) as sizer:
+        for scenario in () if first.fault else scenarios:
+            with faults.gather(f"At {first.name}"):
+                systems.append(assemble(*sizer.inputs_of(first, scenario)))
+    faults.raise_any()
+    description = describe_inputs(systems[0])
+    shown = Note(
+        f"The sweep has {len(plan.entries) * len(scenarios):,} runs. This is {first.name} in the scenario "
+        f"{scenarios[0]}; the other sites' series are read when they run."
+    )
+    remarks = remark_keys([shown, *plan.warnings, *remarks_in(description)])
+    return description | {"sites": len(plan.entries), "scenarios": scenarios, **remarks}

@@ -12,7 +12,7 @@ from h2opt import InputError
 from h2opt.core.section import Files
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.runs.examples import copy_example, example_files
-from h2opt.runs.sweep.check import describe_sweep
+from h2opt.runs.sweep.plan import describe_sweep
 from h2opt.runs.sweep.site_table import read_site_table
 from h2opt.runs.sweep.summary import warnings as warnings_of
 from tests.studies import built, write_series
