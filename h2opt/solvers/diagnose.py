@@ -17,13 +17,18 @@ from h2opt.solvers.elements import unserved_name
 from h2opt.solvers.interior.path import follow_path
 from h2opt.solvers.layout import Layout
 from h2opt.solvers.programme import Point, Programme, Variable, make_programme, read_solution
-from h2opt.solvers.proof import cost_items, is_feasible, margins, proven_bound
+from h2opt.solvers.proof import cost_items, margins, proven_bound
 from h2opt.technologies.grid import Grid
 
 NOISE = 1e-6  # what an interior point leaves of a dual that is 0, where a kWh unserved costs 1
 
 
-def _by_simplex(programme: Programme, deadline: Deadline) -> Point | None:
+def _optimum(programme: Programme, deadline: Deadline) -> Point | None:
+    """One whose cost may well be 0."""
+    for is_bold in (True, False):
+        point = follow_path(programme, deadline, tidy=is_bold, is_bold=is_bold)
+        if point and proven_bound(programme, point, NOISE) is not None:
+            return point
     from h2opt.solvers.general import simplex_point  # SciPy is slow to import
 
     return simplex_point(programme, deadline)
@@ -94,9 +99,7 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
         is_capped, number = carrier == ELECTRICITY and allowed_share is not None, numbers[unserved_name(carrier)]
         variables[number] = replace(variables[number], cost=1e-3 if is_capped and len(firm) > 1 else 1.0)
     programme = replace(programme, variables=variables, sizes=replace(programme.sizes, costs=0 * programme.sizes.costs))
-    point = follow_path(programme, deadline, tidy=True)
-    if point is None or proven_bound(programme, point) is None:
-        point = _by_simplex(programme, deadline)
+    point = _optimum(programme, deadline)
     if point is None:
         limits = [f"limits.{key}" for key, value in vars(system.limits).items() if value is not None]
         raise Infeasible(
@@ -106,7 +109,7 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
         )
     threshold_kw = 1e-7 * layout.unit_kw
     short = {carrier: np.maximum(point.values[numbers[unserved_name(carrier)]], 0) * layout.unit_kw for carrier in firm}
-    if allowed_share and short[ELECTRICITY].sum() <= allowed_share * system.demands[ELECTRICITY].kw.sum():
+    if allowed_share and short[ELECTRICITY].sum() <= (allowed_share + 1e-9) * system.demands[ELECTRICITY].kw.sum():
         del short[ELECTRICITY]
     short = {carrier: kw for carrier, kw in short.items() if kw.max() > threshold_kw}
     if not short:
@@ -148,9 +151,7 @@ def _check_bounded(layout: Layout, deadline: Deadline) -> None:
     if not earners:
         return
     programme = _directions(make_programme(layout), earners)
-    point = follow_path(programme, deadline, tidy=True)
-    if point is None or not is_feasible(programme, point):
-        point = _by_simplex(programme, deadline)
+    point = _optimum(programme, deadline)
     if point is None:
         return
     items = cost_items(programme, point) / programme.cost_scale

@@ -7,7 +7,7 @@ from h2opt.solvers.layout import Layout
 
 MAX_FLOWS = 1_000
 MAX_VARIABLES = 10_000_000  # ten hourly years with a dozen components have about 3 million
-_LEAST_BYTES = {"barrier": 100, "reference": 1_000}  # for each variable, which takes at least twice this
+_LEAST_BYTES = {"barrier": 100, "reference": 1_000}  # for each variable, which takes half as much again or more
 _REPAIR = "Raise time.step_minutes, shorten the period, or offer fewer components."
 
 

@@ -77,10 +77,11 @@ def is_feasible(programme: Programme, point: Point) -> bool:
     return bool(is_within.all() and np.abs(imbalance(programme, point)).max() <= CLOSED)
 
 
-def proven_bound(programme: Programme, point: Point) -> float | None:
-    """The lower bound, if it proves the point optimal."""
+def proven_bound(programme: Programme, point: Point, negligible: float = 1e-9) -> float | None:
+    """The lower bound, if it proves the point optimal. A `negligible` gap will do for a cost of about 0."""
     items, bound = cost_items(programme, point), dual_bound(programme, point)
     is_close = (
-        relative_gap(items.sum(), np.abs(items).sum(), bound) <= 0.9 * GAP_LIMIT or abs(items.sum() - bound) < 1e-9
+        relative_gap(items.sum(), np.abs(items).sum(), bound) <= 0.9 * GAP_LIMIT
+        or abs(items.sum() - bound) < negligible
     )
     return bound if is_close and is_feasible(programme, point) else None

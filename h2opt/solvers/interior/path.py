@@ -11,7 +11,7 @@ from h2opt.solvers.interior.columns import LONG_STEP
 from h2opt.solvers.interior.form import Form
 from h2opt.solvers.interior.iterate import Iterate, Reach
 from h2opt.solvers.programme import Point, Programme
-from h2opt.solvers.proof import imbalance
+from h2opt.solvers.proof import CLOSED, imbalance
 
 CROSSING = 0.05  # the most that a step may cross bounds by, at their prices, as a share of the gap
 TOLL = 2e-7  # of the mean cost of a step
@@ -61,7 +61,7 @@ def follow_path(programme: Programme, deadline: Deadline, *, tidy: bool, is_bold
         least, progressed, limit = np.full(2, np.inf), 0, DIVERGED * point.products
         for iteration in range(MOST_ITERATIONS):
             deadline.left_s()
-            scale = max(point.gross, 0.01 * point.form.steps)
+            scale = max(point.gross, point.form.steps)  # smaller tolls would be lost in the pivots' stiffness
             if tidy and not point.toll and point.products < 1e-2 * scale:
                 point.toll = TOLL * scale / point.form.steps  # from the next point on
             errors = np.array([point.products, point.worst_row])
@@ -72,7 +72,9 @@ def follow_path(programme: Programme, deadline: Deadline, *, tidy: bool, is_bold
             if is_bold and point.dearest_row > DEAREST * scale:
                 break
             rest = point.predict()
-            if point.products < tolerance * scale and point.worst_row < OPEN_ROW and point.owed < 1e-8 * scale:
+            # Sizes that are fixed a hair too small leave rows open by that hair.
+            is_closed = point.worst_row < (CLOSED / 2 if iteration > progressed + 3 else OPEN_ROW)
+            if point.products < tolerance * scale and is_closed and point.owed < 1e-8 * scale:
                 return _arrive(point)
             _advance(point, rest, tolerance / 10 * scale, CROSSING * is_bold)
     return None
