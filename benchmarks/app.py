@@ -71,7 +71,6 @@ def main():
         tab = Tab(browser, url)
         at_start = calls()
         tab.go("Components")
-        tab.choose("component", "electrolyser")
         cost = "components.electrolyser.capex_per_kw"
         times = {"a cost": [seconds_to_new_lcoh(tab, cost, str(700 + 50 * step)) for step in range(CHANGES)]}
         tab.go("Finance")

@@ -22,12 +22,32 @@ _UNFIT = re.compile(r'[<>:"|?*{}]')
 _DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
+def _is_item(node: Any, part: str) -> bool:
+    """The items of a list go by their numbers, from 0, as in the schema's faults."""
+    return isinstance(node, list) and part.isdecimal() and int(part) < len(node)
+
+
 def value_at(tree: Any, key: Key) -> Any:
     for part in key:
-        if not isinstance(tree, dict) or part not in tree:
+        if _is_item(tree, part):
+            tree = tree[int(part)]
+        elif isinstance(tree, dict) and part in tree:
+            tree = tree[part]
+        else:
             return ABSENT
-        tree = tree[part]
     return tree
+
+
+def _put(node: Any, key: Key, value: Any) -> None:
+    place = int(key[0]) if isinstance(node, list) else key[0]
+    if len(key) > 1:
+        if not isinstance(inner := value_at(node, key[:1]), dict) and not _is_item(inner, key[1]):
+            node[place] = {}
+        _put(node[place], key[1:], value)
+    elif value is ABSENT:
+        del node[place]
+    else:
+        node[place] = copy.deepcopy(value)
 
 
 def base_name(path: str) -> str:
@@ -93,19 +113,11 @@ class Draft:
         """With these keys set, or left out where the value is `ABSENT`."""
         tree = copy.deepcopy(self.tree)
         for key, value in values.items():
-            if value is ABSENT:
-                if value_at(tree, key) is not ABSENT:
-                    del value_at(tree, key[:-1])[key[-1]]
-                continue
-            node = tree
-            for part in key[:-1]:
-                if not isinstance(node.get(part), dict):
-                    node[part] = {}
-                node = node[part]
-            if len(key) >= 3 and key[0] == "components" and value is not None:
+            if value is not ABSENT or value_at(tree, key) is not ABSENT:
+                _put(tree, key, value)
+            if len(key) >= 3 and key[0] in ("components", "finance") and value is not None and value is not ABSENT:
                 for rival in rivals_of(key[-1]):
-                    node.pop(rival, None)
-            node[key[-1]] = copy.deepcopy(value)
+                    value_at(tree, key[:-1]).pop(rival, None)
         # An empty section says nothing, but an empty baseline asks for the default one.
         return replace(self, tree={key: value for key, value in tree.items() if value != {} or key == "baseline"})
 

@@ -14,6 +14,7 @@ from h2opt.app.views.answer import answer_panel
 from h2opt.app.views.components import components_page
 from h2opt.app.views.delivery import delivery_page
 from h2opt.app.views.demand import demand_page
+from h2opt.app.views.designs import designs_page
 from h2opt.app.views.results import results_page
 from h2opt.app.views.sensitivity import sensitivity_page
 from h2opt.app.views.settings import business_page, finance_page, limits_page
@@ -26,16 +27,18 @@ PAGES: dict[str, Callable[[Form], None]] = {
     "Site": site_page,
     "Demand": demand_page,
     "Components": components_page,
-    "Delivery": delivery_page,
     "Finance": finance_page,
+    "Results": results_page,
     "Business case": business_page,
+    "Delivery": delivery_page,
     "Limits and rules": limits_page,
     "What if": what_if_page,
-    "Results": results_page,
     "Sensitivity": sensitivity_page,
+    "Designs": designs_page,
     "Text and files": text_page,
 }
-_WHOLE_WIDTH = ("Results", "Sensitivity")
+_STEPS = list(PAGES)[:6]  # a newcomer's way, which the style numbers
+_WHOLE_WIDTH = ("Results", "Sensitivity", "Designs")
 
 
 @st.dialog("Download study")
@@ -58,7 +61,11 @@ def _draw_page(page: str, form: Form) -> None:
         answer_panel(form)
     with inputs:
         st.header(page, anchor=False)
-        PAGES[page](form)
+        with st.container(key=f"inputs-{page}"):
+            PAGES[page](form)
+        if page in _STEPS:
+            following = _STEPS[_STEPS.index(page) + 1]
+            st.button(f"Next: {following}", type="primary", on_click=form.go, args=(following,))
 
 
 def draw_app() -> None:
@@ -67,12 +74,15 @@ def draw_app() -> None:
     session = current_session()
     with st.sidebar:
         st.title("h2opt")
-        page = st.radio("Page", list(PAGES), key="page", label_visibility="collapsed")
+        st.session_state.setdefault("page", session.page)
+        session.page = page = st.radio("Page", list(PAGES), key="page", label_visibility="collapsed")
         with st.spinner("Reading the study"):
             session.start_asked()
             form = Form(session)
         st.button("Undo", icon=":material/undo:", on_click=session.undo, disabled=not session.earlier, width="stretch")
         wants_study = st.button("Download study", width="stretch")
+        bound = form.bound(("sizes itself",), session.sizes_itself, session.size_by_itself)
+        st.toggle("Size at every change", **bound)
     _draw_page(page, form)
     if wants_study:
         _offer_study(form.reading)

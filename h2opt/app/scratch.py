@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -17,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from h2opt.app.draft import STUDY_FILE, Draft
+from h2opt.app.loops import take_worker
 
 
 @dataclass(eq=False)
@@ -90,8 +90,7 @@ class Scratch:
         self.stop()
         if not self._processes or self._processes[0].poll() is not None:
             _end(self._processes)
-            command = [sys.executable, "-P", "-m", "h2opt.app.worker"]
-            self._processes.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True))
+            self._processes.append(take_worker())
         process, out = self._processes[0], self.root / "result"
         shutil.rmtree(out, ignore_errors=True)
         self.job = Job(action, fingerprint, out)

@@ -70,7 +70,12 @@ def serve(port: int | None, open_browser: bool, announce: Callable[[str], None])
     from streamlit import config, net_util
     from streamlit.web import bootstrap
 
+    from h2opt.app import loops
+
     port = _choose_port(port)
+
+    loops.compiling.set()
+    loops.prepare_worker()
 
     def ready() -> None:
         announce(url := f"http://{ADDRESS}:{port}")

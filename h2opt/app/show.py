@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from h2opt.app.guidance import reworded
 from h2opt.outputs.reports.document import Block, Highlights, Picture, Pictures, Points
 from h2opt.results.plots.tables import Table, cell_text, html_text, table_html
 
@@ -24,6 +25,11 @@ _STYLE = """<style>
 .h2-fault { background: #fdecea; color: #7d1a10; }
 .h2-notice { background: #e8f1f8; color: #0b3d5c; }
 .h2-warning { background: #fdf1e7; border-left: 4px solid #d55e00; }
+.h2-title { font-size: 1.1rem; }
+.h2-title span { margin-left: .6rem; font-size: .875rem; color: #555; }
+.st-key-page [role="radiogroup"] { counter-reset: step; }
+.st-key-page [role="radiogroup"] > :nth-child(-n+6) p::before { counter-increment: step; content: counter(step) ". "; }
+.st-key-page [role="radiogroup"] > :nth-child(7) { margin-top: 1rem; }
 .h2-quiet { color: #555; }
 .h2-cards { display: flex; flex-wrap: wrap; gap: .6rem; }
 .h2-cards div { flex: 1 1 8rem; padding: .6rem .8rem; border-radius: .4rem; background: #f2f5f8; font-size: .85rem; }
@@ -47,8 +53,12 @@ def _html(markup: str, kind: str) -> None:
 
 
 def text(words: str, kind: str = "text") -> None:
-    """`kind` is text, heading, aside, notice or fault."""
+    """`kind` is text, heading, aside, notice, warning or fault."""
     _html(html_text(words), kind)
+
+
+def title(name: str, aside: str) -> None:
+    _html(f"<b>{html_text(name)}</b> <span>{html_text(aside)}</span>", "title")
 
 
 def faults(found: Iterable[str]) -> None:
@@ -88,7 +98,7 @@ def block(own: Block, drawn: dict[str, Any] | None = None, name: str = "") -> No
     elif isinstance(own, Pictures):
         _figures(own.draw, drawn, name)
     elif isinstance(own, Points) and own.items:
-        items = "".join(f"<li>{html_text(item)}</li>" for item in own.items)
+        items = "".join(f"<li>{html_text(reworded(item))}</li>" for item in own.items)
         _html(f"<b>{html_text(own.title)}</b><ul>{items}</ul>", own.tone)
     elif isinstance(own, Highlights):
         cards = (

@@ -12,6 +12,7 @@ import sys
 from typing import Any
 
 import h2opt
+from h2opt.app.loops import load_solvers
 from h2opt.core.errors import OUT_OF_MEMORY
 
 
@@ -22,6 +23,12 @@ def serve() -> None:
 
     def reply(**fields: Any) -> None:
         print(json.dumps(fields), file=replies)
+
+    if "ready" in sys.argv:  # it was started ahead of need
+        trial = load_solvers()
+        reply(stage="The solvers are compiled")
+        h2opt.simulate(trial.study, sizes=trial)
+        reply(stage="The controllers are compiled")
 
     class Stages(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:

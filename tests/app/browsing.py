@@ -71,6 +71,20 @@ class Tab:
         self.page.get_by_role("heading", name=name, exact=True).wait_for()
         self.settle()
 
+    def next(self, name):
+        self.settle()
+        self.page.get_by_role("button", name=f"Next: {name}").click()
+        self.page.get_by_role("heading", name=name, exact=True).wait_for()
+        self.settle()
+
+    def pick_on_map(self, latitude, longitude):
+        """While it shows the whole world."""
+        world = self.page.get_by_role("img", name="Map of the world")
+        self.page.locator(".marks .site").wait_for()
+        self.settle()
+        box = world.bounding_box()
+        world.click(position={"x": box["width"] * (longitude + 180) / 360, "y": box["height"] * (90 - latitude) / 180})
+
     def widget(self, key):
         """By the end of its key, which is the study's."""
         name = re.sub(r"[^\w-]", "-", key)

@@ -29,7 +29,17 @@ class App:
 
     @property
     def summary(self):
+        if self.session.job:
+            self.finish()
         return self.session.outcome().result.summary
+
+    def reload(self):
+        """A new connection to the page's address."""
+        address = dict(self.test.query_params)
+        st.cache_resource.clear()
+        self.test = AppTest.from_file(str(SCRIPT), default_timeout=300)
+        self.test.query_params.update(address)
+        self.run()
 
     def go(self, page):
         self.test.radio(key="page").set_value(page)
@@ -42,8 +52,9 @@ class App:
         self.widget(key).set_value(value)
         self.run()
 
-    def upload(self, key, name, content):
-        self.set(f"{key}.upload.{self.session.uploads}", (name, content, "text/plain"))
+    def upload(self, key, name, content, several=False):
+        file = (name, content, "text/plain")
+        self.set(f"{key}.upload.{self.session.uploads}", [file] if several else file)
 
     def open(self, text, **files):
         self.go("Start")

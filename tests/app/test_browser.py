@@ -7,12 +7,15 @@ import zipfile
 
 import openpyxl
 import psutil
+import pypdf
 import pytest
 import yaml
 from playwright.sync_api import expect
 
+import h2opt
 from h2opt.app.server import serve
 from h2opt.core.errors import InputError
+from tests.app import made_up_weather
 from tests.app.browsing import PATIENCE_MS, Tab, chromium, find_chromium, free_port, running_app
 
 MARKUP = "<i>a</i> **b** $c$ :smile: ![d](/d.png) :red[e] -> 氢"
@@ -68,16 +71,13 @@ def test_a_port_in_use_is_refused_in_words():
 
 def test_from_an_example_to_the_same_result_on_the_command_line(tab, tmp_path):
     page = tab.page
-    tab.choose("example", "full-plant")
-    expect(
-        page.get_by_text("Full plant: least-cost design").or_(page.get_by_text("waits for a button"))
-    ).to_be_visible()
+    tab.choose("example", "household")
+    expect(page.get_by_text("Household: least-cost design")).to_be_visible()
     tab.settle()
     tab.choose("example", "hydrogen-plant")
     expect(page.get_by_text("Sand Point: least-cost design")).to_be_visible()
     tab.go("Components")
     before = tab.lcoh.inner_text()
-    tab.choose("component", "electrolyser")
     tab.type("components.electrolyser.capex_per_kw", "900")
     expect(tab.lcoh).not_to_have_text(before)
     cheaper = tab.lcoh.inner_text()
@@ -116,6 +116,57 @@ def test_from_an_example_to_the_same_result_on_the_command_line(tab, tmp_path):
         assert json.loads(archive.read("summary.json"))["components"] == summary["components"]
 
 
+def test_a_newcomer_builds_a_plant_from_two_weather_files_in_dollars_reloads_and_gets_the_report(tab, tmp_path):
+    page, files = tab.page, [tmp_path / "nsrdb.csv", tmp_path / "toolkit.csv"]
+    files[0].write_text(made_up_weather.nsrdb())
+    files[1].write_text(made_up_weather.wind_toolkit())
+    page.get_by_role("button", name="Make hydrogen").click()
+
+    tab.pick_on_map(made_up_weather.LATITUDE, made_up_weather.LONGITUDE)
+    expect(page.locator(".h2-warning").first).to_contain_text("Sand Point, Alaska, is for a place 4,")
+    tab.settle()
+    assert float(tab.widget("site.latitude").locator("input").input_value()) == pytest.approx(35.2, abs=1)
+    tab.type("site.latitude", "35,2")
+    tab.type("site.longitude", "-101.94")
+    page.get_by_role("button", name="Upload its weather").click()
+    expect(page.get_by_text("Add weather files")).to_be_visible()
+    tab.upload(*files)
+    expect(page.get_by_role("row", name="nsrdb.csv (NSRDB); toolkit.csv (WIND Toolkit CSV)")).to_be_visible()
+    expect(page.get_by_text("km from the site")).to_have_count(0)
+
+    tab.next("Demand")
+    tab.type("demand.hydrogen.kg_per_h", "1,500")
+    expect(page.get_by_text('"1,500" was read as 1500')).to_be_visible()
+    tab.next("Components")
+    expect(page.get_by_test_id("stImage")).to_be_visible()
+    tab.widget("components.battery.remove").get_by_role("button").first.click()
+    expect(tab.widget("components.battery.remove")).to_have_count(0)
+    tab.next("Finance")
+    tab.type("finance.currency", "USD")
+    expect(page.get_by_text("What is the exchange rate?")).to_be_visible()
+    tab.settle()
+    tab.type("finance.exchange_rates.EUR", "1.17")
+    tab.type("finance.wacc", "8%")
+    study = {
+        "catalog": "costs-2025",
+        "site": {"latitude": 35.2, "longitude": -101.94, "weather": files},
+        "finance": {"wacc": 0.08, "currency": "USD", "exchange_rates": {"EUR": 1.17}},
+        "demand": {"hydrogen": {"kg_per_h": 1500}},
+        "components": {name: {} for name in ("pv", "wind", "electrolyser", "tank")},
+    }
+    lcoh = f"{h2opt.size(study).summary['lcoh_per_kg']:#.4g}"
+    expect(tab.lcoh).to_have_text(lcoh)
+    tab.settle()
+
+    page.reload()
+    expect(tab.widget("finance.wacc").locator("input")).to_have_value("8%")
+    expect(tab.lcoh).to_have_text(lcoh)
+    tab.next("Results")
+    report = pypdf.PdfReader(tab.download("PDF report", tmp_path / "report.pdf"))
+    text = " ".join(" ".join(each.extract_text().split()) for each in report.pages)
+    assert all(words in text for words in (lcoh, "USD/kg", "nsrdb.csv", "toolkit.csv"))
+
+
 def test_what_is_typed_survives_a_fault_going_and_is_in_the_download(tab, tmp_path):
     tab.go("Finance")
     tab.type("finance.wacc", "6")
@@ -142,7 +193,8 @@ def test_names_stay_text_and_a_long_run_ends_by_itself(tab, tmp_path):
     tab.upload(tmp_path / "own.yaml")
     expect(page.get_by_test_id("stFileChipDeleteBtn")).to_be_visible()
     page.get_by_role("button", name="Open these files").click()
-    expect(page.get_by_text("waits for a button")).to_be_visible()
+    expect(page.get_by_text(f"{MARKUP}: least-cost design")).to_be_visible()
+    tab.settle()
     page.get_by_role("button", name="Simulate").click()
     expect(page.get_by_text(f"{MARKUP}: simulation")).to_be_visible()
     expect(page.locator(".h2-cards")).to_contain_text("4,380")

@@ -145,6 +145,7 @@ OUTSIDE = [
     "components: {pv: {profile: {file: X}}}",
     "components: {wind: {turbine: {file: X}}}",
     "components: {grid: {feed_in_per_kwh: {pv: {file: X}}}}",
+    "components: {grid: {tariff: X}}",
     "sites: {table: X}",
     "sites: {store: X}",
 ]

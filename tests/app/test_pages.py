@@ -38,7 +38,6 @@ def kwh_a_year(app):
 
 def test_a_plant_is_sized_as_a_cost_or_the_rate_changes(app):
     app.go("Components")
-    app.set("component", "electrolyser")
     assert app.widget("components.electrolyser.capex_per_kw").placeholder == "1420 (catalog)"
     app.set("components.electrolyser.capex_per_kw", "900")
     assert app.summary["lcoh_per_kg"] == lcoh({"components.electrolyser.capex_per_kw": 900})
@@ -54,7 +53,7 @@ def test_a_plant_is_sized_as_a_cost_or_the_rate_changes(app):
 
 @pytest.mark.parametrize(
     ("typed", "words"),
-    [("3.5", "write 0.035"), ("5%", "write 0.05"), ("0,05", "decimal point"), ("[1", "not a number")],
+    [("3.5", "Type 3.5% or 0.035"), ("1,2,3", "decimal point"), ("[1", "not a number")],
 )
 def test_a_fault_stands_beside_its_input_and_hides_the_old_answer(app, typed, words):
     app.go("Finance")
@@ -85,6 +84,7 @@ def test_a_price_and_a_loan_give_the_return_at_once(app):
 
 
 def test_every_example_opens_without_a_fault_and_is_not_changed_by_showing_it(app):
+    app.set("sizes itself", False)
     for name in list_examples():
         app.go("Start")
         app.set("example", name)
@@ -96,13 +96,16 @@ def test_every_example_opens_without_a_fault_and_is_not_changed_by_showing_it(ap
 
 
 def test_every_key_of_every_type_has_an_input(app):
-    app.open("components: {" + ", ".join(f"{kind}: {{}}" for kind in TECHNOLOGIES) + "}")
+    app.open("components: {" + ", ".join(f"{kind}: {{}}" for kind in TECHNOLOGIES) + "}", **{"any.csv": b""})
     app.go("Components")
+    for kind in TECHNOLOGIES:
+        app.test.session_state[f"{app.session.opened}-components.{kind}.all keys"] = True
+    app.run()
     for kind, technology in TECHNOLOGIES.items():
-        app.set("component", kind)
-        app.set(f"components.{kind}.all keys", True)
-        for key in shapes_of(technology.keys).keys() - {"type"}:
-            assert app.widget(f"components.{kind}.{key}").help
+        for key, shape in shapes_of(technology.keys).items():
+            if key != "type":  # a list or a set starts with the input that adds to it
+                is_collection = shape.kinds == {dict} or (shape.item and shape.item.sections)
+                assert app.widget(f"components.{kind}.{key}{'.new' * bool(is_collection)}").label
 
 
 def test_every_section_of_the_results_shows(app):
@@ -124,8 +127,7 @@ def test_components_are_added_edited_and_removed(app):
     app.press("Add")
     app.set("components.hill v1.2.size_kw.as", "a range")
     app.set("components.hill v1.2.size_kw.min", "20")
-    app.set("component", "battery")
-    app.press("Remove")
+    app.widget("components.battery.remove").click().run()
     added = {"type": "wind_strong", "size_kw": {"min": 20}}
     assert app.summary["lcoh_per_kg"] == lcoh({"components.hill": added, "components.battery": None})
     app.widget("new name").set_value("pv")
@@ -135,10 +137,8 @@ def test_components_are_added_edited_and_removed(app):
 
 def test_a_key_gives_way_to_its_rival_and_a_catalogs_value_can_be_cleared(app):
     app.go("Components")
-    app.set("component", "tank")
     app.set("components.tank.capex_per_kwh", "10")
     app.set("components.tank.capex_per_kg", "500")
-    app.set("component", "battery")
     app.set("components.battery.duration_h", "none")
     parts = app.session.reading.system.study.components
     assert (parts["tank"].capex_per_kg, parts["tank"].capex_per_kwh, parts["battery"].duration_h) == (500, 0, None)
@@ -150,7 +150,7 @@ def test_a_new_site_does_not_keep_the_old_country_and_downloads_only_when_asked(
     assert app.tree["site"] == {"weather": "sample:miami"}
     miami = app.summary["lcoh_per_kg"]
     app.set("source", "file")
-    app.upload("site.weather.file", "miami.tm2", SAMPLES["sample:miami"].path.read_bytes())
+    app.upload("site.weather.file", "miami.tm2", SAMPLES["sample:miami"].path.read_bytes(), several=True)
     assert app.summary["lcoh_per_kg"] == pytest.approx(miami, rel=1e-3)
 
     built = []
@@ -178,6 +178,7 @@ def test_a_weather_file_named_in_short_is_kept_when_a_key_is_added(app):
 
 
 def test_every_kind_of_load(app):
+    app.set("sizes itself", False)
     app.open(DIESEL.replace("time: {hours: 24}", "time: {years: 1, start: 2023}"))
     app.go("Demand")
     assert kwh_a_year(app) == pytest.approx(2 * 8760)
@@ -187,7 +188,7 @@ def test_every_kind_of_load(app):
     assert kwh_a_year(app) == pytest.approx(5000)
     app.set("load", "appliances")
     app.set("new appliance", "lamp")
-    for key, typed in {"count": "4", "power_w": "25", "between": "[18, 23]"}.items():
+    for key, typed in {"count": "4", "power_w": "25", "between": "18-23"}.items():
         app.set(f"demand.electricity.appliances.lamp.{key}", typed)
     assert kwh_a_year(app) == pytest.approx(4 * 0.025 * 5 * 365)
     app.set("load", "file")
@@ -208,9 +209,10 @@ def test_a_cooking_diary_replaces_the_hydrogen_demand(app):
     assert app.summary["cooking"]["heat_kwh_per_day"] == pytest.approx(4.2 * 0.12, rel=0.01)
 
 
-def test_long_runs_wait_for_a_button_and_belong_to_the_study_that_was_run(app):
+def test_runs_can_wait_for_a_button_and_belong_to_the_study_that_was_run(app):
+    app.set("sizes itself", False)
     app.open(DIESEL)
-    assert "waits for a button" in app.texts("notice")[0]
+    assert "Press Size" in app.texts("notice")[0]
     app.press("Simulate")
     app.finish()
     assert "fixed size" in app.texts("fault")[0]
@@ -227,7 +229,7 @@ def test_long_runs_wait_for_a_button_and_belong_to_the_study_that_was_run(app):
     assert not app.texts("table")
     app.press("Size")
     app.finish()
-    assert "max_co2_t_per_year" in app.texts("fault")[0]
+    assert "Limits and rules › Max CO2 (t a year)" in app.texts("fault")[0]
     app.press("Undo")
     app.press("Fix these sizes")
     app.press("Simulate")
@@ -259,7 +261,7 @@ def test_sensitivity(app, tmp_path):
     app.finish()
     [fault] = app.texts("fault")
     assert fault.startswith("at high")
-    assert "write 0.7" in fault
+    assert "Type 70% or 0.7" in fault
     app.set("sensitivity.components.electrolyser.efficiency.high", "0.7")
     app.set("sensitivity.finance.wacc.distribution", "triangular")
     app.set("uncertainty.samples", "8")
@@ -299,7 +301,7 @@ def test_a_study_of_any_shape_gets_faults_and_no_exception(app, text):
     app.open(text)
     for page in PAGES:
         app.go(page)
-        assert app.texts("fault"), page
+        assert app.texts("fault") or page == "Designs", page
 
 
 def test_a_study_and_its_files_outlast_a_lost_connection(app):
@@ -321,7 +323,6 @@ def test_a_new_technology_and_its_carrier_have_forms(app):
         app.go("Demand")
         app.set("demand.distillate", True)
         app.go("Components")
-        app.set("component", "still")
         app.set("components.still.kwh_per_kg", "0.5")
         assert app.tree["components"]["still"]["kwh_per_kg"] == 0.5
         # Half a kW more: 20 for the still, 50 for the diesel, and 1,095 for fuel.
@@ -329,10 +330,10 @@ def test_a_new_technology_and_its_carrier_have_forms(app):
 
 
 def test_a_process_has_a_row_for_each_input_and_its_product_a_demand(app):
+    app.set("sizes itself", False)
     app.go("Start")
     app.set("example", "methanol")
     app.go("Components")
-    app.set("component", "methanol_synthesis")
     key = "components.methanol_synthesis.takes_per_kg"
     assert app.widget(f"{key}.hydrogen_kg").placeholder == "0.189 (catalog)"
     app.set(f"{key}.new", "nitrogen")

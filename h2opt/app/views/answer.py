@@ -9,9 +9,14 @@ from h2opt.accounts.findings import run_findings
 from h2opt.app import show
 from h2opt.app.draft import ABSENT, Key
 from h2opt.app.form import Form
+from h2opt.app.guidance import lacking_rate, led
+from h2opt.app.place import WEATHER
 from h2opt.app.session import Outcome, current_session
-from h2opt.app.views.site import download_button
+from h2opt.app.views.currency import ask_for_rates
+from h2opt.app.views.designs import keep_button
+from h2opt.app.views.site import download_button, weather_warnings
 from h2opt.core.digits import size_text
+from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.outputs.reports.assumptions import note_points, warning_points
 from h2opt.outputs.reports.document import Highlights, Points
 from h2opt.results.comparison import RUN_TITLES, Comparison
@@ -38,7 +43,7 @@ _ACTIONS = {
 }
 
 
-@st.fragment(run_every=0.5)
+@st.fragment(run_every=0.25)
 def progress() -> None:
     """The stage that the running job has reached. The page is drawn again when it ends."""
     session = current_session()
@@ -58,18 +63,37 @@ def run_buttons(form: Form) -> None:
             kind: Any = "primary" if action == (shown.action if shown else "size") else "secondary"
             is_off = form.reading.system is None
             st.button(action.capitalize(), help=words, type=kind, disabled=is_off, on_click=session.ask, args=(action,))
-    if session.job:
-        progress()
+        keep_button(form)
+    with st.container():
+        if session.job:
+            progress()
+        weather_warnings(form, "answer")
+        if isinstance(name := form.value(WEATHER), str) and name in SAMPLES and session.page != "Site":
+            show.text(f"The weather is a sample, of {SAMPLES[name].place}. Choose your own under Site.", "aside")
+        for key in session.doubts:
+            if key[:2] == ("finance", "exchange_rates") and session.page != "Finance":  # its input has gone
+                form.doubt(key)
+
+
+def _faults(form: Form, faults: tuple[str, ...]) -> None:
+    """Each with the way to its input. One that names no input is most often mended under Components."""
+    found = [led(fault, form.reading.draft.tree) for fault in faults if not lacking_rate(fault)]
+    show.faults(words for words, _ in found)
+    with st.container(horizontal=True):
+        for page in dict.fromkeys(page or "Components" for _, page in found):
+            if page != form.session.page:
+                st.button(f"Go to {page}", icon=":material/arrow_forward:", on_click=form.go, args=(page,))
 
 
 def why_none(form: Form, outcome: Outcome | None) -> None:
     """Why there is no result to show."""
     download_button(form, "answer")
-    show.faults(form.reading.faults or (outcome.faults if outcome else ()))
+    ask_for_rates(form)
+    _faults(form, form.reading.faults or (outcome.faults if outcome else ()))
     if outcome and outcome.action == "simulate" and any("fixed size" in fault for fault in outcome.faults):
         show.text('Type the sizes under Components, or press Size and then "Fix these sizes".', "notice")
     elif form.reading.system and not outcome and not form.session.job:
-        show.text("This system takes seconds or more to solve, so it waits for a button.", "notice")
+        show.text("Press Size for the answer.", "notice")
 
 
 def _headline(summary: Summary) -> Highlights:

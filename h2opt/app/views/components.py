@@ -1,6 +1,7 @@
 """What may be built."""
 
 import itertools
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -8,7 +9,12 @@ import streamlit as st
 from h2opt.app import show
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
+from h2opt.core.digits import size_text
 from h2opt.core.errors import InputError
+from h2opt.outputs.reports.document import Picture
+from h2opt.results.plots.names import named
+from h2opt.results.plots.schematic import boxes_of, schematic
+from h2opt.results.result import Result
 from h2opt.technologies import TECHNOLOGIES
 
 
@@ -29,12 +35,11 @@ def _add(form: Form, entry: str, name: str) -> None:
     names = itertools.chain([name or entry], (f"{entry}_{number}" for number in itertools.count(2)))
     name = next(each for each in names if each not in taken)
     form.put(("components", name), {} if name == entry else {"type": entry})
-    form.session.component = name
 
 
 def _adder(form: Form) -> None:
-    entries = {name: f"{name} (catalog)" for name in form.reading.entries}
-    entries |= {kind: f"{kind} (give its costs)" for kind in TECHNOLOGIES if kind not in entries}
+    entries = {name: f"{named(name)} (catalog)" for name in form.reading.entries}
+    entries |= {kind: f"{own.label} (give its costs)" for kind, own in TECHNOLOGIES.items() if kind not in entries}
     key, entry, name = ("new component",), form.name("new type"), form.name("new name")
     with st.form(form.name(*key), clear_on_submit=True):
         left, middle, right = st.columns([3, 3, 1.3], vertical_alignment="bottom")
@@ -48,21 +53,34 @@ def _adder(form: Form) -> None:
     form.refusals(key)
 
 
+def _drawing(form: Form, summary: dict[str, Any] | None) -> None:
+    """It is drawn again only when what it shows has changed."""
+    if (system := form.reading.system) is None:
+        show.text("The system is drawn here once nothing is missing.", "aside")
+        return
+    session, name = form.session, repr(boxes_of(system, summary))
+    session.drawings = {name: session.drawings[name]} if name in session.drawings else {}
+    show.block(Picture(partial(schematic, system, summary), ""), session.drawings, name)
+
+
 def components_page(form: Form) -> None:
-    session, types = form.session, component_types(form)
+    outcome, money = form.session.outcome(), form.merged(("finance", "currency"))
+    summary = outcome.result.summary if outcome and isinstance(outcome.result, Result) else None
+    drawing = st.container()
     _adder(form)
     form.faults(("components",), within=False)
-    if not types:
-        return
-    name = session.component if session.component in types else next(iter(types))
-    key, kind = ("components", name), types[name]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        options = {each: each for each in types}
-        form.choice(("component",), "Component", options, name, lambda each: setattr(session, "component", each))
-        st.button("Remove", on_click=form.put, args=(key, ABSENT), key=form.name("remove component"))
-    form.faults(key, within=kind is None)
-    if kind:
-        technology, money = TECHNOLOGIES[kind], form.merged(("finance", "currency"))
-        words = f"{technology.keys.__doc__} {f'Money is in {money}. ' * isinstance(money, str)}".replace("`", "")
-        show.text(words + 'Grey values apply until you type over them, and "none" clears one.', "aside")
-        form.section(key, technology.keys, technology.main_keys, skip=["type"])
+    words = f"Money is in {money}. " * isinstance(money, str)
+    show.text(words + 'Grey values apply until you type over them, and "none" clears one.', "aside")
+    form.per_row = 3
+    for name, kind in component_types(form).items():
+        key = ("components", name)
+        with st.container(border=True):
+            size = size_text(summary["components"][name]) if summary and name in summary["components"] else ""
+            form.title(named(name), key, partial(form.put, key, ABSENT), size)
+            form.faults(key, within=kind is None)
+            if kind:
+                technology = TECHNOLOGIES[kind]
+                show.text(f"{technology.keys.__doc__}".replace("`", ""), "aside")
+                form.section(key, technology.keys, technology.main_keys, skip=["type"])
+    with drawing:  # last, as it takes longest
+        _drawing(form, summary)

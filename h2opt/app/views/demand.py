@@ -1,14 +1,17 @@
 """What must be delivered: hydrogen, electricity, or heat for cooking."""
 
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
+from pydantic import ValidationError
 
 from h2opt.accounts.inputs import describe_inputs
 from h2opt.app import show
 from h2opt.app.draft import ABSENT, Key
-from h2opt.app.form import Form, as_text, from_text
-from h2opt.app.schema import shapes_of
+from h2opt.app.form import Form
+from h2opt.app.schema import Shape, shapes_of
+from h2opt.app.typed import as_text
 from h2opt.core.carriers import CARRIERS
 from h2opt.core.errors import InputError
 from h2opt.inputs.keys.cooking import Cooking, Diary
@@ -16,6 +19,7 @@ from h2opt.inputs.keys.loads import STANDARD_LOADS, Appliance
 from h2opt.inputs.keys.series import SeriesFile
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.study.demand import ElectricityDemand, ProductDemand
+from h2opt.technologies import TECHNOLOGIES
 
 _HYDROGEN, _ELECTRICITY, _COOKING = (("demand", name) for name in ("hydrogen", "electricity", "cooking"))
 _LOADS = {
@@ -53,7 +57,7 @@ def _appliances(form: Form, key: Key) -> None:
     bound = form.bound(new, "", lambda name: form.attempt(new, lambda: add(name.strip())))
     st.text_input("Add an appliance", placeholder="Type its name and press Enter", **bound)
     form.refusals(new)
-    st.caption("Hours of use are written [18, 23], or [[5, 7], [18, 23]]. The hours a day are spread over them.")
+    st.caption("Hours of use are typed as 18-23, or 5-7, 18-23. The hours a day are spread over them.")
     form.faults(key)
 
 
@@ -88,7 +92,7 @@ def _electricity(form: Form) -> None:
     form.section(_ELECTRICITY, ElectricityDemand, skip=[key[-1] for key in keys])
 
 
-def _week(form: Form, key: Key, unit: str) -> None:
+def _week(form: Form, key: Key, unit: str, shape: Shape) -> None:
     value = form.value(key)
     week = value if isinstance(value, list) and len(value) == len(_DAYS) else [value or 0] * len(_DAYS)
     for day, cell in enumerate(st.columns(len(_DAYS), gap="xsmall")):
@@ -96,11 +100,12 @@ def _week(form: Form, key: Key, unit: str) -> None:
         def take(typed: str, day: int = day) -> None:
             now = form.session.draft.value(key)
             days = list(now if isinstance(now, list) and len(now) == len(_DAYS) else week)
-            days[day] = from_text(typed.strip() or "0")
+            days[day] = form.understood((*key, str(day)), typed.strip() or "0", shape.item or shape)
             form.put(key, days)
 
         cell.text_input(f"{_DAYS[day]} ({unit})", **form.bound((*key, str(day)), as_text(week[day]), take))
     for day, name in enumerate(_DAYS):
+        form.doubt((*key, str(day)))
         form.faults((*key, str(day)), called=name)
     form.faults(key)
 
@@ -113,7 +118,7 @@ def _cooking(form: Form) -> None:
             amount = next(name for name, own in shapes_of(section).items() if own.is_required)
             if form.switch((*diary, fuel), shape.label, {amount: [0] * len(_DAYS)}):
                 with st.container(border=True):
-                    _week(form, (*diary, fuel, amount), amount.partition("_")[0])
+                    _week(form, (*diary, fuel, amount), amount.partition("_")[0], shapes_of(section)[amount])
                     form.section((*diary, fuel), section, main=(), skip=[amount])
         form.faults(diary)
     form.section(_COOKING, Cooking, skip=["diary"])
@@ -126,16 +131,23 @@ def _as_read(demand: dict[str, dict[str, float]]) -> Table:
 
 
 def _products(form: Form) -> list[str]:
-    """Hydrogen, what is demanded, and what a process gives."""
+    """Hydrogen, what is demanded, and what a component gives."""
     demand, parts = (each if isinstance(each := form.merged((key,)), dict) else {} for key in ("demand", "components"))
     processes = [keys for keys in parts.values() if isinstance(keys, dict)]
     sides = (own for keys in processes if isinstance(own := keys.get("gives_per_kg"), dict))
     made = [*(keys.get("makes") for keys in processes), *(key.rpartition("_")[0] for own in sides for key in own)]
+    for keys in processes:
+        with suppress(KeyError, TypeError, ValidationError):  # its faults stand under Components
+            technology = TECHNOLOGIES[keys["type"]]
+            made += [
+                each.carrier for each in technology.carriers(technology.keys.model_validate(keys)) if each.is_given
+            ]
     names = dict.fromkeys(name for name in ("hydrogen", *demand, *made) if name and isinstance(name, str))
     return [name for name in names if name not in (_ELECTRICITY[1], _COOKING[1])]
 
 
 def demand_page(form: Form) -> None:
+    st.caption("What must be delivered? Give a rate, a yearly total or a file. A price gives the business case.")
     form.faults(("demand",), within=False)
     for key in (("demand", name) for name in _products(form)):
         with st.container(border=True):
@@ -143,7 +155,7 @@ def demand_page(form: Form) -> None:
             if not rival:  # a label would read the user's own name as Markdown
                 show.text(CARRIERS[key[1]].title, "heading")
             if form.switch(key, "**Hydrogen**" if rival else "It is demanded", {"kg_per_h": 1}, rival=rival):
-                form.section(key, ProductDemand)
+                form.section(key, ProductDemand, ("kg_per_h", "kg_per_year", "price_per_kg", "offtake"))
     with st.container(border=True):
         if form.switch(_ELECTRICITY, "**Electricity**", {}):
             _electricity(form)

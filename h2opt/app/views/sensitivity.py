@@ -9,10 +9,12 @@ import streamlit as st
 from h2opt.app import show
 from h2opt.app.draft import ABSENT, Key
 from h2opt.app.form import Form
+from h2opt.app.guidance import whereabouts
 from h2opt.app.schema import shapes_of
 from h2opt.app.views.answer import progress
 from h2opt.app.views.results import whole_result
-from h2opt.app.views.site import download_button
+from h2opt.app.views.site import download_button, weather_warnings
+from h2opt.study.overrides import split_key
 from h2opt.study.sensitivity import Uncertain, Uncertainty
 
 _RANGES, _SETTINGS, _GRID = ("sensitivity",), ("uncertainty",), ("uncertainty", "grid")
@@ -25,6 +27,10 @@ def _numbers(tree: Any, key: Key = ()) -> Iterator[tuple[str, float]]:
             yield from _numbers(value, (*key, name))
     elif isinstance(tree, int | float) and not isinstance(tree, bool):
         yield ".".join(key), tree
+
+
+def _in_words(form: Form, dotted: str) -> str:
+    return whereabouts(tuple(split_key(form.reading.merged, dotted)))
 
 
 def _add(form: Form, numbers: dict[str, float], dotted: str | None) -> None:
@@ -51,7 +57,7 @@ def _range(form: Form, dotted: str, value: float | None) -> None:
     key, shapes = (*_RANGES, dotted), shapes_of(Uncertain)
     first, *cells, last = st.columns([5, 1.6, 1.6, 2.4, 1.6, 1.6, 0.5], vertical_alignment="bottom")
     with first:
-        show.text(dotted)
+        show.text(_in_words(form, dotted))
         show.text("" if value is None else f"{value:.6g} in the study", "aside")
     kind = form.value((*key, "distribution"))
     extra = ["mode"] if kind == "triangular" else ["mean", "sd"] if kind in ("normal", "lognormal") else []
@@ -78,7 +84,8 @@ def _settings(form: Form, ranges: list[str]) -> None:
             if name == "grid":
                 bound = form.bound(_GRID, grid, lambda keys: form.put(_GRID, keys or ABSENT))
                 options = list(dict.fromkeys([*ranges, *grid]))
-                st.multiselect("Two keys for a heat map", options, help=shapes[name].help, **bound)
+                words = partial(_in_words, form)
+                st.multiselect("Two inputs for a heat map", options, None, words, help=shapes[name].help, **bound)
             else:
                 form.text((*_SETTINGS, name), shapes[name])
     form.faults(_SETTINGS)
@@ -94,13 +101,14 @@ def sensitivity_page(form: Form) -> None:
     for dotted in ranges:
         _range(form, dotted, numbers.get(dotted))
     form.faults(_RANGES)
-    options = {dotted: dotted for dotted in numbers if dotted not in ranges}
-    more = {"placeholder": "Choose a key, or type any other", "accept_new_options": True}
+    options = {dotted: _in_words(form, dotted) for dotted in numbers if dotted not in ranges}
+    more = {"placeholder": "Choose an input", "accept_new_options": True}
     form.choice(("new range",), "Add a range", options, None, partial(_add, form, numbers), **more)
     _settings(form, ranges)
     # The worker is one process, so that Stop ends all of it.
     run = partial(session.ask, "sensitivity", workers=0)
     st.button("Run", type="primary", on_click=run, disabled=not ranges or form.reading.system is None)
+    weather_warnings(form, "sensitivity")
     outcome = session.outcome("sensitivity")
     if session.job:
         progress()

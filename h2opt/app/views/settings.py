@@ -5,8 +5,9 @@ import re
 import streamlit as st
 
 from h2opt.app import show
-from h2opt.app.draft import ABSENT
+from h2opt.app.draft import ABSENT, Key
 from h2opt.app.form import Form
+from h2opt.app.views.currency import CURRENCY, currency_inputs, own_prices
 from h2opt.inputs.keys.finance import Finance
 from h2opt.inputs.keys.investor import Investor
 from h2opt.study.baseline import Baseline, Purchase
@@ -17,7 +18,7 @@ from h2opt.study.rules import Rules
 _CATALOG = ("catalog",)
 _INVESTOR, _BASELINE = ("finance", "investor"), ("baseline",)
 _MAIN_TERMS = ("equity_rate", "inflation", "tax_rate", "depreciation", "building_years", "losses", "debt")
-_FINANCE = ("wacc", "country_risk_premium", "project_years", "currency", "co2_price_per_t")
+_FINANCE = ("wacc", "country_risk_premium", "project_years", "co2_price_per_t")
 
 
 def finance_page(form: Form) -> None:
@@ -26,7 +27,10 @@ def finance_page(form: Form) -> None:
     files = [name for name in form.reading.draft.files if re.search(r"(?i)\.ya?ml$|cost.*\.csv$", name)]
 
     def take(names: list[str]) -> None:
-        form.put(_CATALOG, names if len(names) > 1 else names[0] if names else ABSENT)
+        # Another catalog may bring another currency, in which the prices that were typed would then be read.
+        has_money = any(own_prices(form.session.draft.tree)) or form.value(("finance", "exchange_rates"))
+        kept: dict[Key, str] = {CURRENCY: money} if has_money and (money := form.value(CURRENCY)) else {}
+        form.session.set({_CATALOG: names if len(names) > 1 else names[0] if names else ABSENT, **kept})
 
     st.multiselect(
         "Catalogs of default costs",
@@ -35,12 +39,13 @@ def finance_page(form: Form) -> None:
         **form.bound(_CATALOG, chosen, take),
     )
     form.faults(_CATALOG)
-    st.caption("Rates are real, and fractions a year: 0.05 is 5%.")
-    form.section(("finance",), Finance, _FINANCE, skip=["investor"])
+    currency_inputs(form)
+    st.caption("Rates are real, without inflation. Type 8% or 0.08. Loans and tax are under Business case.")
+    form.section(("finance",), Finance, _FINANCE, skip=["investor", "currency", "exchange_rates"])
 
 
 def _baseline(form: Form) -> None:
-    st.caption("Without the project, the study's grid and diesel meet the demand, and these products are bought.")
+    st.caption("Without the project, the study's grid and engines meet the demand, and these products are bought.")
     demands = form.value(("demand",))
     for name in [name for name in demands if name != "electricity"] if isinstance(demands, dict) else ():
         key = (*_BASELINE, "buy", "hydrogen" if name == "cooking" else str(name))
@@ -51,7 +56,7 @@ def _baseline(form: Form) -> None:
 
 
 def business_page(form: Form) -> None:
-    st.caption("Sale prices are on the page Demand. Rates here are nominal, and fractions a year: 0.1 is 10%.")
+    st.caption("Sale prices are on the page Demand. Rates here are nominal. Type 10% or 0.1.")
     with st.container(border=True):
         if form.switch(_INVESTOR, "**Tax, debt and support**", {}):
             form.section(_INVESTOR, Investor, _MAIN_TERMS)

@@ -1,26 +1,29 @@
 """The place and its weather."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from h2opt.accounts.inputs import describe_inputs
 from h2opt.app import show
-from h2opt.app.draft import ABSENT
+from h2opt.app.draft import ABSENT, Key, named_files, safe_name
 from h2opt.app.form import Form
+from h2opt.app.place import COORDINATES, NEAR_KM, OF_A_PLACE, WEATHER, coordinates, strangers, weather_list
+from h2opt.app.schema import shapes_of
+from h2opt.app.world_map import world_map
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.keys.countries import country_name
 from h2opt.inputs.keys.series import Time
 from h2opt.inputs.keys.site import PROVIDER_NAMES, Site, WeatherFile, WeatherProvider
+from h2opt.inputs.places.locate import distance_km
 from h2opt.results.plots.tables import Cell, Number, Table
 
-_WEATHER = ("site", "weather")
-_PLACE = ("latitude", "longitude", "country", "timezone", "elevation_m")
 # By source of weather: its words, and what it starts with.
 _SOURCES: dict[str, tuple[str, Any]] = {
-    "sample": ("A sample year", next(iter(SAMPLES))),
-    "provider": ("Coordinates, for a download", {"provider": PROVIDER_NAMES[0]}),
-    "file": ("A weather file", {}),
+    "sample": ("A sample year, to try things out", next(iter(SAMPLES))),
+    "provider": ("A download for the site", {"provider": PROVIDER_NAMES[0]}),
+    "file": ("Your own weather files", {}),
     "none": ("None: each generator has its own profile", ABSENT),
 }
 
@@ -30,36 +33,102 @@ def _source_of(weather: Any) -> str:
         return "provider" if "provider" in weather else "file"
     if isinstance(weather, str):
         return "sample" if weather.startswith("sample:") else "provider" if weather in PROVIDER_NAMES else "file"
-    return "none" if weather is None else "Several, as in the study's text"
+    return "none" if weather is None else "file"
 
 
-def _move(form: Form, weather: Any) -> None:
-    """The old place's country would give the new one a wrong risk premium, so it goes with the old weather."""
-    form.session.set({**{("site", key): ABSENT for key in _PLACE}, _WEATHER: weather})
+def _set_weather(form: Form, weather: Any) -> None:
+    """A sample is a place of its own. Other weather keeps a site that has coordinates, and else brings its own."""
+    is_sample = _source_of(weather) == "sample"
+    cleared = OF_A_PLACE if is_sample or not coordinates(form.session.draft) else {}
+    form.session.set({**cleared, **dict.fromkeys(COORDINATES * is_sample, ABSENT), WEATHER: weather})
+
+
+def _move(form: Form, values: dict[Key, Any]) -> None:
+    old, new = form.reading.site, coordinates(form.session.draft.with_values(values))
+    has_left = old is not None and (new is None or distance_km(old, new) > NEAR_KM)
+    form.session.set((OF_A_PLACE if has_left else {}) | values)
+
+
+def weather_warnings(form: Form, where: str) -> None:
+    """One element, with or without warnings."""
+    place, session = st.empty(), form.session
+    if not (found := strangers(form.reading.site, form.reading.sources)):
+        return
+    with place.container(gap="xsmall"):
+        for words in found.values():
+            show.text(words, "warning")
+        if where == "site":
+            with st.container(horizontal=True):
+                st.button("Download this site's weather", on_click=_set_weather, args=(form, _SOURCES["provider"][1]))
+                st.button("Upload its weather", on_click=_set_weather, args=(form, {}))
+                if unplaced := [each.content for each in found if each.content]:
+                    st.button("The files are for this site", on_click=session.settle_here, args=(unplaced,))
+
+
+def _place(form: Form) -> None:
+    st.caption("Click the site on the map, or type its coordinates. Scroll to zoom, and drag to move the map.")
+    points = [each.point for each in form.reading.sources if each.point]
+    pick = lambda point: _move(form, dict(zip(COORDINATES, point, strict=True)))  # noqa: E731
+    world_map(form.name("map"), form.reading.site, points, pick)
+    for cell, key, found in zip(st.columns(2), COORDINATES, form.reading.site or (None, None), strict=True):
+        with cell:
+            instead = "" if found is None else f"{found:g} (the weather's)"
+            put = partial(lambda key, value: _move(form, {key: value}), key)
+            form.text(key, shapes_of(Site)[key[-1]], put=put, placeholder=instead)
+            form.faults(key)
+    form.faults(("site",), within=False)
+    weather_warnings(form, "site")
+
+
+def _add_files(form: Form, uploads: list[tuple[str, bytes]]) -> None:
+    """A file that is listed already is replaced by its namesake."""
+    draft = form.session.draft
+    for name, content in uploads:
+        sources = weather_list(draft)
+        if safe_name(name) in named_files({"weather": sources}):
+            draft = draft.with_file(name, content)
+        else:
+            key = (*WEATHER, *[str(len(sources))] * bool(sources), "file")
+            draft = draft.with_values({WEATHER: [*sources, {}] if sources else {}}).with_file(name, content, key)
+    form.session.change(draft)
+
+
+def _remove(form: Form, number: int) -> None:
+    left = [each for place, each in enumerate(weather_list(form.session.draft)) if place != number]
+    form.session.set({WEATHER: left if len(left) > 1 else left[0] if left else {}})
+
+
+def _files(form: Form) -> None:
+    words = "Such as NSRDB, WIND Toolkit, PVGIS, EPW or a plain table. Sun and wind may come in different files."
+    form.upload((*WEATHER, "file"), "Add weather files", partial(_add_files, form), accept_multiple_files=True)
+    st.caption(words)
+    is_list = isinstance(form.own(WEATHER), list)
+    for number, source in enumerate(weather_list(form.reading.draft)):
+        key, kind = (*WEATHER, *[str(number)] * is_list), _source_of(source)
+        form.spell_out(key, "provider" if kind == "provider" else "file")
+        name = str(form.value((*key, "provider")) or form.value((*key, "file")))
+        with st.container(border=True):
+            form.title(name, key, partial(_remove, form, number))
+            form.faults((*key, "file"), also=(f"{name}, ", f"{name}: ", f"{name} "))
+            if kind != "sample":
+                form.section(key, WeatherProvider if kind == "provider" else WeatherFile, (), skip=["file"])
 
 
 def _weather(form: Form) -> None:
-    weather = form.value(_WEATHER)
+    weather = form.value(WEATHER)
     source = _source_of(weather)
     options = {name: words for name, (words, _) in _SOURCES.items()}
-    note = "A change here clears the coordinates, the country, the time zone and the elevation."
-    form.choice(("source",), "Weather", options, source, lambda name: _move(form, _SOURCES[name][1]), help=note)
+    form.choice(("source",), "Weather", options, source, lambda name: _set_weather(form, _SOURCES[name][1]))
     if source == "sample":
         places = {name: sample.place for name, sample in SAMPLES.items()}
-        form.choice(_WEATHER, "Sample", places, weather, lambda name: _move(form, name))
-    elif source in ("provider", "file"):
-        form.spell_out(_WEATHER, source)
-        if source == "file":
-            form.section(_WEATHER, WeatherFile, main=["file"])
-        else:
-            form.fields(("site",), Site, _PLACE[:2])
-            form.section(_WEATHER, WeatherProvider)
-    form.faults(_WEATHER)
-    form.faults(("site",), within=False)
+        form.choice(WEATHER, "Sample", places, weather, partial(_set_weather, form))
+    elif source == "file":
+        _files(form)
+    elif source == "provider":
+        form.spell_out(WEATHER, source)
+        form.section(WEATHER, WeatherProvider)
+    form.faults(WEATHER)
     download_button(form, "site")
-    st.subheader("Place")
-    st.caption("What is left empty is taken from the weather, or found from the coordinates.")
-    form.section(("site",), Site, _PLACE, skip=("weather", *_PLACE[:2] * (source == "provider")))
 
 
 def download_button(form: Form, where: str) -> None:
@@ -87,9 +156,15 @@ def _as_read(read: dict[str, Any]) -> Table:
 
 
 def site_page(form: Form) -> None:
+    _place(form)
     _weather(form)
-    st.subheader("Period")
-    st.caption("By default, that of the weather and the other series.")
-    form.section(("time",), Time)
     if form.reading.system:
         show.table(_as_read(describe_inputs(form.reading.system)))
+    else:
+        st.empty()
+    st.subheader("Country and clock", anchor=False)
+    st.caption("What is left empty is found from the coordinates. Moving the site clears these.")
+    form.section(("site",), Site, [key[-1] for key in OF_A_PLACE], skip=("weather", "latitude", "longitude"))
+    st.subheader("Period", anchor=False)
+    st.caption("By default, that of the weather and the other series.")
+    form.section(("time",), Time, ())

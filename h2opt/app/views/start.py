@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from h2opt.app import show
 from h2opt.app.draft import Draft
 from h2opt.app.form import Form
+from h2opt.app.goals import Goal, draft_for, goals
 from h2opt.app.session import Session
 from h2opt.app.uploads import list_examples, open_example, open_upload, study_tree
 from h2opt.study.study import Study
@@ -15,21 +17,39 @@ from h2opt.study.study import Study
 _examples = st.cache_resource(show_spinner=False)(list_examples)
 
 
+def _start(form: Form, goal: Goal) -> None:
+    form.session.open(draft_for(goal, form.session.draft))
+    form.go("Site")
+
+
+def _goals(form: Form) -> None:
+    st.subheader("What do you want to do?", anchor=False)
+    cells: list[Any] = []
+    for goal in goals():
+        cells = cells or list(st.columns(2, border=True))
+        with cells.pop(0):
+            st.button(goal.title, type="primary", width="stretch", on_click=_start, args=(form, goal))
+            show.text(goal.words, "aside")
+
+
 def start_page(form: Form) -> None:
     session = form.session
-    st.caption("Open a study, change it on the other pages, and watch the answer on the right. Undo takes a step back.")
-    examples = {name: f"{name}: {words}" for name, words in _examples().items()}
+    st.caption("Choose a goal, and follow the six steps. The answer on the right follows each change.")
+    if session.was_lost:
+        show.text("The app no longer holds the work of this address. Open its study below, or start anew.", "warning")
+    _goals(form)
+    st.subheader("Or open a study", anchor=False)
+    examples = {name: f"{words} ({name})" for name, words in _examples().items()}
 
     def open_chosen(name: str | None) -> None:
         if name:
             session.open(open_example(name))
 
     form.choice(("example",), "Open an example", examples, None, open_chosen, placeholder="Choose one")
-    form.fields((), Study, ["name"])
     with st.form(form.name("own study", str(session.uploads)), border=True):
         name = form.name("study upload", str(session.uploads))
         st.file_uploader(
-            "Or open your own study: its .yaml file and the files that it names, loose or in one zip",
+            "Your own study: its .yaml file and the files that it names, loose or in one zip",
             accept_multiple_files=True,
             key=name,
         )
@@ -40,6 +60,7 @@ def start_page(form: Form) -> None:
 
         st.form_submit_button("Open these files", on_click=form.attempt, args=(("study",), open_own))
     form.refusals(("study",))
+    form.fields((), Study, ["name"])
 
 
 def _add_files(session: Session, uploads: list[tuple[str, bytes]]) -> None:

@@ -36,12 +36,12 @@ def _top(form: Form, key: Key, value: float) -> float:
 
 
 def what_if_page(form: Form) -> None:
-    st.caption("A hydrogen plant is sized again as soon as a slider is let go. Other systems wait for Size.")
+    st.caption("The system is sized again as soon as a slider is let go.")
     for key, value in _keys(form):
         if not (top := _top(form, key, value)):
             continue
         left, right = st.columns([2, 3], vertical_alignment="center")
-        label = label_of(key[-1], key == _RATE)
+        label = label_of(key[-1])
         with left:
             show.text(label if key == _RATE else f"{key[1]}: {label[0].lower()}{label[1:]}")
         step = 10.0 ** math.floor(math.log10(top / 100))
