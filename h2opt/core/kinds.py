@@ -110,16 +110,16 @@ class Converter(Component):
 
     def left_out(self) -> Iterator[str]:
         if self.start_cost:
-            yield "the optimum leaves out the cost of its starts. The rules pay it."
+            yield "the optimum leaves out the cost of its starts. A simulation pays it."
         if self.min_load:
-            yield f"the optimum leaves out its minimum load of {self.min_load:.0%}. The rules apply it."
+            yield f"the optimum leaves out its minimum load of {self.min_load:.0%}. A simulation applies it."
         if len(self.curve_input) > 2:
             widths, slopes = np.array([(0.0, 0.0), *self._envelope()]).T
             envelope = np.interp(self.curve_input, np.cumsum(widths), np.cumsum(widths * slopes))
             if (envelope > np.multiply(self.curve_output, 1 + 1e-9)).any():
                 yield (
                     "at loads where its efficiency curve sags, the optimum runs it at better loads for a part of the "
-                    "step. If it cannot be switched so fast, it needs more input. The rules apply the curve."
+                    "step. If it cannot be switched so fast, it needs more input. A simulation follows the curve."
                 )
 
 

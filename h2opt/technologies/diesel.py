@@ -37,7 +37,7 @@ class DieselKeys(BuiltKeys):
     fuel_price_per_l: Amount
     """The price of fuel."""
     co2_kg_per_l: Amount = DIESEL_CO2_KG_PER_L
-    """CO2 from a litre. The default is MiGUEL's."""
+    """CO2 from a litre. The default is that of ordinary diesel (source: the MiGUEL simulator)."""
     fuel_curve: Annotated[list[Number], Field(max_length=10), AfterValidator(_check_fuel_curve)] | None = None
     """Fuel as a share of that at full load: a polynomial in the load, from its constant up. The optimum omits it."""
     min_load: Share = 0
@@ -68,11 +68,11 @@ class Diesel(Component):
 
     def left_out(self) -> Iterator[str]:
         if self.start_cost:
-            yield "the optimum leaves out the cost of its starts. The rules pay it."
+            yield "the optimum leaves out the cost of its starts. A simulation pays it."
         if self.min_load:
-            yield f"the optimum leaves out its minimum load of {self.min_load:.0%}. The rules apply it."
+            yield f"the optimum leaves out its minimum load of {self.min_load:.0%}. A simulation applies it."
         if self.fuel_curve != (0.0, 1.0):
-            yield "the optimum leaves out its fuel curve, and burns as at full load. The rules apply it."
+            yield "the optimum leaves out its fuel curve, and burns as at full load. A simulation applies it."
 
     def costs_as_modelled(self, loads: Array) -> bool:
         return np.allclose(np.polyval(self.fuel_curve[::-1], loads), loads, 0, 1e-6)

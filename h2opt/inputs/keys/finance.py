@@ -56,7 +56,7 @@ class Finance(Section):
     premium_table: File | None = None
     """Your own premiums for `auto`, as CSV or as Damodaran's workbook; by default his table of January 2022."""
     project_years: Annotated[Count, Field(ge=1, le=200)] = 20
-    """The span of the cash flow, the net present cost and the lifetime CO2. The default is MiGUEL's."""
+    """The span of the cash flow, the net present cost and the lifetime CO2 (default from the MiGUEL simulator)."""
     currency: str | None = None
     """The code of the one currency of all money in the study; by default the first catalog's."""
     exchange_rates: dict[str, Positive] = Field(default_factory=dict)

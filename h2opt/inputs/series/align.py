@@ -113,7 +113,7 @@ def _repeated(trace: Trace, zone: tzinfo, steps_s: Ints, follows_sun: bool) -> I
 def _wrap_text(trace: Trace, seconds: int) -> str:
     said = (
         f"{trace.source} is offset from the run's period by {hours_text(seconds / 3600)}, "
-        "which were taken from its other end."
+        "so that much was taken from its other end."
     )
     return Note(said) if is_year_long(trace) else said
 
@@ -177,7 +177,7 @@ def _by_calendar(
         warnings += _leap_notes(trace, first_s + ahead_s, places_s, (month == 2) & (day == 29))
     if beyond_s.max() >= 0:
         lacking = hours_text(min(int(beyond_s.max()) + step_s, int((beyond_s >= 0).sum()) * step_s) / 3600)
-        warnings.append(Note(f"{trace.source} ends {lacking} short of a year, which were taken from its last day."))
+        warnings.append(Note(f"{trace.source} ends {lacking} short of a year, so its last day fills the rest."))
     return places_s, tuple(warnings)
 
 

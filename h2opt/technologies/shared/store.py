@@ -35,7 +35,7 @@ class StoreKeys(BuiltKeys):
     soc_max: Share = 1
     """The highest level, as a share of the content."""
     initial_soc: Share | None = None
-    """The level at the start. Only the rules apply it: optimisation is cyclic."""
+    """The level at the start of a simulation. A sizing chooses its own, and ends the period at that same level."""
 
     @model_validator(mode="after")
     def _levels_in_order(self) -> Self:
