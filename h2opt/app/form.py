@@ -10,7 +10,7 @@ import streamlit as st
 
 from h2opt.app import show
 from h2opt.app.draft import ABSENT, Key, value_at
-from h2opt.app.guidance import named_keys
+from h2opt.app.guidance import asks_for
 from h2opt.app.inputs import Inputs
 from h2opt.app.schema import Shape, label_of, shapes_of
 from h2opt.app.session import Session
@@ -38,7 +38,7 @@ class Form(Inputs):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.per_row = 2
-        self._asked_for = named_keys([*session.faults, *session.warnings])
+        self._messages = [*session.faults, *session.warnings]
 
     def _either(self, key: Key, shape: Shape) -> None:
         """A key that takes a value or a section."""
@@ -164,7 +164,9 @@ class Form(Inputs):
             self.faults(own)
 
     def _is_in_use(self, key: Key) -> bool:
-        return self.value(key) is not None or self._has_fault(key) or key[-1] in self._asked_for
+        """A whole section that only the catalog gives would bury the main inputs."""
+        is_set = self.value(key) is not None and not (self.own(key) is ABSENT and isinstance(self.value(key), dict))
+        return is_set or self._has_fault(key) or any(asks_for(message, key) for message in self._messages)
 
     def section(
         self, key: Key, section: type[Section], main: Sequence[str] | None = None, skip: Collection[str] = ()

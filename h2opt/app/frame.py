@@ -83,6 +83,7 @@ def draw_app() -> None:
         wants_study = st.button("Download study", width="stretch")
         bound = form.bound(("sizes itself",), session.sizes_itself, session.size_by_itself)
         st.toggle("Size at every change", **bound)
+        show.from_the_top(list(PAGES).index(page))
     _draw_page(page, form)
     if wants_study:
         _offer_study(form.reading)

@@ -33,7 +33,7 @@ _START = re.compile(rf"((?:{_SECTIONS})(?:\.[^:]+)?): ")
 _DOTTED = rf"(?<![\w./-])(?:{_SECTIONS})(?:\.\w+)+"
 _RATE = re.compile(r"Add finance\.exchange_rates: \{(.+?): <.*?>\}(, or set finance\.currency: .+?(?=\.( |$)))?")
 _PHRASES = {
-    _RATE: "Give the exchange rate under Finance",
+    _RATE: "Give the exchange rate",
     re.compile(r"this key is missing\. Add it\."): "a value is needed.",
     re.compile(r"Rates are fractions: write ([\d.]+)\."): lambda found: _percent(found[1]),
     re.compile(r"This is a fraction: write ([\d.]+)\."): lambda found: _percent(found[1]),
@@ -45,17 +45,22 @@ _PHRASES = {
     re.compile(r"write the weather as \{file: \.\.\., (.*?\}?)\}(?!\})"): r"under Site, set {\1} of the weather file",
     re.compile(r"[Ww]rite \{file: [^}]*\}"): 'choose "a file" under "Given as"',
     re.compile(r"Add hydrogen: \{.*?\} or electricity: \{.*?\}"): "Switch on hydrogen or electricity",
+    re.compile(r' \("h2opt list turbines"\)| "h2opt list turbines" shows them all\.'): "",
+    re.compile(r'"h2opt compare"'): "Compare",
+    re.compile(r' "h2opt init" gives examples\.'): " Choose a goal under Start.",
+    re.compile(r"Write other costs as YAML"): "Type other costs under Components",
+    re.compile(r"\b(lowest_cost|highest_profit|other_costs)\b"): lambda found: found[0].replace("_", " "),
     re.compile(r"; null clears"): '; "none" clears',
     re.compile(r"\"h2opt simulate --sizes DIR\", or sizes= in Python"): 'press Size and then "Fix these sizes"',
 }
-_WORDS = {"null": "none", "true": "on", "false": "off"}
+_WORDS = {"null": "none", "true": "on", "false": "off", "last_year": "last year"}
 _VALUE = r'"[^"]*"|\.\.\.|[^\s,{}]*[^\s,.;{}]'
 _PARTS = re.compile(
     r'(?P<quoted>"[^"]*")'
-    r"|(?P<verb>\b(?:[Ss]et|[Aa]dd|[Uu]se|with|write|give|or|as in|say,) )"
+    r"|(?P<verb>\b(?:[Ss]et|[Aa]dd|[Uu]se|with|write|give|or|as in|say,) |(?:and|,) (?=(?:timezone|unit): ))"
     rf"(?P<key>[a-z][\w.]*): (?:(?P<keys>\{{(?:[^{{}}]|\{{[^{{}}]*\}})*\}})|(?P<value>{_VALUE}))"
     r"|(?P<braces>\{[a-z_]+: (?:[^{}]|\{[^{}]*\})*\})"
-    rf"|(?P<dotted>{_DOTTED})"
+    rf"|(?P<dotted>{_DOTTED}|(?<![\w./-])(?:debt|legs|stack|cargoes)(?:\.\w+)+)"
     r"|(?<![\w./-])(?P<word>[a-z][a-z0-9]*(?:_[a-z0-9]+)+)(?![\w/-]|\.\w)"
 )
 
@@ -151,9 +156,12 @@ def led(message: str, tree: Tree) -> tuple[str, str | None]:
     return words, next(filter(None, map(page_of, [*([key] if key else []), *in_files, *named])), None)
 
 
-def named_keys(messages: list[str]) -> set[str]:
-    """The keys that messages ask for, whose inputs must be in sight."""
-    return {word for message in messages for word in re.findall(r"\b[a-z]\w*_\w+|\b[a-z]+(?=: )", message)}
+def asks_for(message: str, key: Key) -> bool:
+    """Whether a message names a key, whose input must then be in sight."""
+    name = key[-1]
+    if name not in message or (key[0] == "components" and key[1] not in message):
+        return False
+    return bool(re.search(rf"\b{name}\b" if "_" in name else rf"(\b([Ss]et|[Aa]dd) |\w\.){name}\b|\b{name}: ", message))
 
 
 def lacking_rate(message: str) -> str | None:

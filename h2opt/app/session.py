@@ -19,6 +19,7 @@ from h2opt.app.scratch import Job, Scratch
 from h2opt.app.uploads import open_example
 from h2opt.core.errors import Infeasible
 from h2opt.core.notes import Note
+from h2opt.core.standing import parted
 from h2opt.outputs.reports.document import Document
 from h2opt.outputs.reports.formats import document_of
 from h2opt.results.saved import load_result
@@ -206,9 +207,9 @@ class Session:
     def warnings(self) -> list[str]:
         """Of the study's inputs, and of its result."""
         system, outcome = self.reading.system, self.outcome()
-        found = [*(system.warnings if system else ())]
-        found += outcome.result.summary.get("warnings", ()) if outcome and outcome.result else ()
-        return [words for words in found if not isinstance(words, Note)]
+        if outcome and outcome.result:
+            return list(parted(outcome.result.summary)[0])
+        return [words for words in (system.warnings if system else ()) if not isinstance(words, Note)]
 
     @property
     def job(self) -> Job | None:

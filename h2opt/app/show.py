@@ -30,6 +30,9 @@ _STYLE = """<style>
 .st-key-page [role="radiogroup"] { counter-reset: step; }
 .st-key-page [role="radiogroup"] > :nth-child(-n+6) p::before { counter-increment: step; content: counter(step) ". "; }
 .st-key-page [role="radiogroup"] > :nth-child(7) { margin-top: 1rem; }
+.st-key-answer td:first-child { overflow-wrap: anywhere; min-width: 5.5rem; }
+.st-key-answer th, .st-key-answer td { padding: .25rem .3rem; }
+.st-key-answer ul { margin: 0; }
 .h2-quiet { color: #555; }
 .h2-cards { display: flex; flex-wrap: wrap; gap: .6rem; }
 .h2-cards div { flex: 1 1 8rem; padding: .6rem .8rem; border-radius: .4rem; background: #f2f5f8; font-size: .85rem; }
@@ -46,6 +49,12 @@ textarea { font-family: monospace !important; }
 
 def style() -> None:
     st.html(_STYLE)
+
+
+def from_the_top(page: int) -> None:
+    """Streamlit keeps the scroll position from page to page. The script runs again when the number changes."""
+    script = f"document.querySelector('[data-testid=stMain]').scrollTo(0, 0); // {page}"
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
 def _html(markup: str, kind: str) -> None:

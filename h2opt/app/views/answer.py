@@ -23,6 +23,7 @@ from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.plots.business_tables import aim_words, business_highlights, business_tables
 from h2opt.results.plots.controllers import controller_table
 from h2opt.results.plots.delivery import delivery_tables
+from h2opt.results.plots.names import named
 from h2opt.results.plots.overview import (
     Summary,
     headline_costs,
@@ -67,9 +68,10 @@ def run_buttons(form: Form) -> None:
     with st.container():
         if session.job:
             progress()
-        weather_warnings(form, "answer")
-        if isinstance(name := form.value(WEATHER), str) and name in SAMPLES and session.page != "Site":
-            show.text(f"The weather is a sample, of {SAMPLES[name].place}. Choose your own under Site.", "aside")
+        if session.page != "Site":  # which says both itself
+            weather_warnings(form, "answer")
+            if isinstance(name := form.value(WEATHER), str) and name in SAMPLES:
+                show.text(f"The weather is a sample, of {SAMPLES[name].place}. Choose your own under Site.", "aside")
         for key in session.doubts:
             if key[:2] == ("finance", "exchange_rates") and session.page != "Finance":  # its input has gone
                 form.doubt(key)
@@ -118,9 +120,9 @@ def _parts(summary: Summary) -> Table:
     """Each component's size, and what it adds to the levelised cost or, with two demands, to the annual cost."""
     units = {key: f"/{unit}" for key, (_, unit) in levelised(summary).items() if summary[key] is not None}
     key, unit = next(iter(units.items())) if len(units) == 1 else ("annual_cost", " a year")
-    rows: list[list[Cell]] = [[name, size_text(own), own[key]] for name, own in summary["components"].items()]
+    rows: list[list[Cell]] = [[named(name), size_text(own), own[key]] for name, own in summary["components"].items()]
     if unserved := summary["unserved_cost"][key]:
-        rows.append(["unserved energy", None, unserved])
+        rows.append(["Unserved energy", None, unserved])
     return Table("", ["Component", "Size", money_of(summary) + unit], rows)
 
 

@@ -9,6 +9,7 @@ import streamlit as st
 from h2opt.app import show
 from h2opt.app.draft import ABSENT
 from h2opt.app.form import Form
+from h2opt.app.schema import shapes_of
 from h2opt.core.digits import size_text
 from h2opt.core.errors import InputError
 from h2opt.outputs.reports.document import Picture
@@ -80,7 +81,10 @@ def components_page(form: Form) -> None:
             form.faults(key, within=kind is None)
             if kind:
                 technology = TECHNOLOGIES[kind]
-                show.text(f"{technology.keys.__doc__}".replace("`", ""), "aside")
-                form.section(key, technology.keys, technology.main_keys, skip=["type"])
+                shapes = shapes_of(technology.keys)
+                if len((about := technology.keys.__doc__ or "").split()) > 4:  # fewer only repeat its name
+                    show.text(about.replace("`", ""), "aside")
+                main = sorted(technology.main_keys, key=lambda own: bool(shapes[own].sections))
+                form.section(key, technology.keys, main, skip=["type"])
     with drawing:  # last, as it takes longest
         _drawing(form, summary)

@@ -46,7 +46,7 @@ def _change(form: Form, typed: Any) -> None:
 def _rate(form: Form, code: str, *where: str) -> None:
     key, shape = (*_RATES, code), shapes_of(Finance)["exchange_rates"].item
     assert shape
-    left, middle, right = st.columns([2, 3, 2], vertical_alignment="center")
+    left, middle, right = st.columns([1.3, 3, 3], vertical_alignment="center")
     with left:
         show.text(f"1 {code} =")
     with middle:
@@ -66,7 +66,8 @@ def ask_for_rates(form: Form) -> None:
     """Wherever the user is."""
     for code, reason in lacking_rates(form).items():
         show.text(f"{reason} What is the exchange rate?", "notice")
-        _rate(form, code, "asked")
+        if form.session.page != "Finance":
+            _rate(form, code, "asked")
 
 
 def currency_inputs(form: Form) -> None:

@@ -11,6 +11,7 @@ from h2opt.app.draft import Key
 from h2opt.app.form import Form
 from h2opt.app.schema import label_of
 from h2opt.app.views.components import component_types
+from h2opt.results.plots.names import named
 
 _COSTS: tuple[str, ...] = ("capex_per_kw", "capex_per_kwh", "capex_per_kg", "fuel_price_per_l", "import_price_per_kwh")
 _COSTS += ("capex_per_kg_per_h", "price_per_kg", "must_run_share")
@@ -43,7 +44,7 @@ def what_if_page(form: Form) -> None:
         left, right = st.columns([2, 3], vertical_alignment="center")
         label = label_of(key[-1])
         with left:
-            show.text(label if key == _RATE else f"{key[1]}: {label[0].lower()}{label[1:]}")
+            show.text(label if key == _RATE else f"{named(key[1])}: {label[0].lower()}{label[1:]}")
         step = 10.0 ** math.floor(math.log10(top / 100))
         bound = form.bound(("slider", *key), value, partial(form.put, key))
         right.slider(label, 0.0, top, step=step, format="%g", label_visibility="collapsed", **bound)
