@@ -1,11 +1,11 @@
 """Sentences on how a system ran, and on its cooking, for the terminal and for reports."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from h2opt.accounts.security import outage_findings
 from h2opt.core.carriers import CARRIERS
-from h2opt.core.digits import currency_suffix, figure
+from h2opt.core.digits import currency_suffix, figure, money_text
 
 Figures = Mapping[str, Any]
 
@@ -18,7 +18,7 @@ def shortfall_text(summary: Figures, carrier: str) -> str:
     short, key, unit = summary["shortfall"][carrier], CARRIERS[carrier].amount_key, CARRIERS[carrier].unit
     return (
         f"{figure(summary['unserved'][key])} {unit} of {carrier} a year ({figure(100 * short['share'], 2)}%), "
-        f"in {count(short['hours'])} h on {count(short['days'])} d"
+        f"in {count(short['hours'])} hours, on {count(short['days'])} days"
     )
 
 
@@ -62,8 +62,8 @@ def _cooking(cooking: Figures, currency: str) -> Iterator[str]:
             yield f"Avoided {words}: {', '.join(avoided)}"
 
 
-def run_findings(summary: Figures) -> Iterator[str]:
-    """Sentences without a full stop."""
+def run_findings(summary: Figures, label: Callable[[str], str] = str) -> Iterator[str]:
+    """Sentences without a full stop. `label` gives what a component or a limit is called, from its key."""
     for carrier, short in summary.get("shortfall", {}).items():
         if short["hours"] and not (carrier == "hydrogen" and "cooking" in summary):
             yield (
@@ -71,21 +71,22 @@ def run_findings(summary: Figures) -> Iterator[str]:
                 f"and for at most {count(short['longest_hours'])} h in a row"
             )
     for name, part in summary["components"].items():
-        yield from _component(name, part)
+        yield from _component(label(name), part)
     for key, limit in summary["limits"].items():
         if "met" in limit:
             reached = f", at {figure(limit['value'])}" if limit["value"] is not None else ""
             reached += " of the electrolysers' use unmatched" if key == "renewable_matching" else ""
             asked = limit["limit"] if isinstance(limit["limit"], str) else f"{limit['limit']:g}"
-            yield f"{key} = {asked} is {'met' if limit['met'] else 'not met'}{reached}"
+            yield f"{label(key)} = {asked} is {'met' if limit['met'] else 'not met'}{reached}"
     if "outage" in summary:
         yield from outage_findings(summary["outage"])
     currency = currency_suffix(summary["currency"])
     if whole := summary.get("whole_units"):
         added, without = whole["added_annual_cost"], abs(whole["continuous_annual_cost"])
-        words = f"{figure(added)}{currency} a year" + (f" ({added / without:.2%})" if without else "")
+        words = f"{money_text(added, summary['currency'])} a year" + (f" ({added / without:.2%})" if without else "")
         yield f"Whole units and least sizes add {words if added > 1e-6 * without else 'nothing'} to the cost"
     if (offtake := summary.get("offtake")) and offtake["saved_annual_cost"] is not None:
-        yield f"Offtake by the {offtake['period']} saves {figure(offtake['saved_annual_cost'])}{currency} a year"
+        saved = money_text(offtake["saved_annual_cost"], summary["currency"])
+        yield f"Offtake by the {offtake['period']} saves {saved} a year"
     if "cooking" in summary:
         yield from _cooking(summary["cooking"], currency)

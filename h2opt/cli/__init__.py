@@ -8,10 +8,13 @@ import typer
 
 from h2opt.cli import prepare, report, runs, start
 from h2opt.cli.terminal import fail
+from h2opt.cli.usage import Command, Group
 from h2opt.core.errors import OUT_OF_MEMORY, InputError, SolveError
 
 app = typer.Typer(
     help="Least-cost sizes of green-hydrogen plants and hybrid power systems.",
+    cls=Group,
+    rich_markup_mode=None,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -21,7 +24,7 @@ for _command in (
     *(prepare.prepare_command, runs.sweep_command, runs.sensitivity_command, runs.years_command),
     *(report.report_command, report.export_command, start.app_command, start.list_command),
 ):
-    app.command(_command.__name__.removesuffix("_command"))(_command)
+    app.command(_command.__name__.removesuffix("_command"), cls=Command)(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -26,7 +26,9 @@ Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Override a dotted key of the study; repeatable.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary alone, as JSON.")]
-Method = Annotated[str, typer.Option("--method", metavar="auto|cuts|barrier|reference", help="How to solve.")]
+Method = Annotated[
+    str, typer.Option("--method", metavar="NAME", help="How to solve: auto, cuts, barrier or reference.")
+]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Local workers; by default one for each core if that pays. 0 uses none.")
 ]

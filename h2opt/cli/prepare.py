@@ -32,7 +32,7 @@ def prepare_command(
         str | None, typer.Option("--box", metavar="W,S,E,N", help="Keep the cells whose centres lie in this box.")
     ] = None,
     sample: Annotated[int | None, typer.Option("--sample", metavar="N", help="Keep N cells, drawn at random.")] = None,
-    seed: Annotated[int, typer.Option("--seed", help="The seed of that draw.")] = 0,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="The seed of that draw.")] = 0,
     assignments: Assignments = None,
     as_json: AsJson = False,
 ) -> None:

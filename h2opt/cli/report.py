@@ -10,13 +10,26 @@ from h2opt.cli.terminal import say, show_notes, show_table, working
 
 def report_command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that a run's --out named.")],
+    more: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="MORE...", help="Its sensitivity, weather years and comparison; or other designs."),
+    ] = None,
     form: Annotated[str, typer.Option("--format", metavar="html|pdf|xlsx", help="The kind of file.")] = "html",
+    client: Annotated[str | None, typer.Option(metavar="NAME", help="For the cover: whom the report is for.")] = None,
+    author: Annotated[str | None, typer.Option(metavar="NAME", help="For the cover: who made it.")] = None,
+    date: Annotated[
+        str | None, typer.Option("--date", metavar="DAY", help="For the cover, as it is to appear.")
+    ] = None,
+    logo: Annotated[Path | None, typer.Option(metavar="FILE", help="For the cover: a PNG or a JPEG.")] = None,
 ) -> None:
-    """Write DIR/report.<format> from a result folder."""
+    """Write a report of one or more saved runs into the first one's folder."""
     with working("Writing the report"):
+        from h2opt.outputs.reports.cover import make_cover
         from h2opt.outputs.reports.formats import write_report
 
-        path, warnings = write_report(folder.expanduser(), form.lower())
+        cover = make_cover(client=client, author=author, date=date, logo=logo and logo.expanduser())
+        others = [each.expanduser() for each in more or ()]
+        path, warnings = write_report(folder.expanduser(), form.lower(), others, cover)
     show_notes(warnings)
     say(f"Wrote {path}")
 

@@ -8,7 +8,7 @@ import typer
 
 from h2opt.cli.options import AsJson, Assignments, Out, StudyPath, open_study
 from h2opt.cli.summaries import show_inputs
-from h2opt.cli.terminal import say, show_json, show_table, working
+from h2opt.cli.terminal import has_edge, say, show_json, show_table, working
 from h2opt.results.folders.folder import write_folder
 from h2opt.runs.examples import copy_example, describe_example, example_files
 
@@ -16,13 +16,15 @@ _SHOWN = 150
 
 
 def init_command(
-    example: Annotated[str | None, typer.Argument(help="The example; without one, they are listed.")] = None,
+    example: Annotated[
+        str | None, typer.Argument(metavar="EXAMPLE", help="The example; without one, they are listed.")
+    ] = None,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")] = Path(),
 ) -> None:
     """Copy an example study, with its data, to start from."""
     if example is None:
         rows = [(name, describe_example(path)) for name, path in example_files().items()]
-        show_table(["Example", "What it is"], rows, text_columns=2)
+        show_table(["Example", "What it is"], rows, is_text=2)
         say("Copy one with: h2opt init EXAMPLE DIR")
         return
     for path in copy_example(example, folder):
@@ -53,41 +55,44 @@ def check_command(
 def list_command(
     topic: Annotated[
         str | None,
-        typer.Argument(help="catalogs, turbines, modules, inverters, samples, loads or ports.", show_default=False),
+        typer.Argument(
+            metavar="WHAT", help="catalogs, turbines, modules, inverters, samples, loads or ports.", show_default=False
+        ),
     ] = None,
-    words: Annotated[list[str] | None, typer.Argument(help="Words that a row must hold.", show_default=False)] = None,
-    min_kw: Annotated[float | None, typer.Option(help="The least rated power.")] = None,
-    max_kw: Annotated[float | None, typer.Option(help="The greatest rated power.")] = None,
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="WORDS", help="Words that a row must hold.", show_default=False)
+    ] = None,
+    min_kw: Annotated[float | None, typer.Option(metavar="KW", help="The least rated power.")] = None,
+    max_kw: Annotated[float | None, typer.Option(metavar="KW", help="The greatest rated power.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print every row, as JSON.")] = False,
 ) -> None:
     """List and search catalogs, turbines, modules, inverters, samples, load profiles and ports."""
-    from rich.console import Console
-    from rich.table import Table
-
     from h2opt.study.listing import search
 
     found = search(topic, words or (), min_kw, max_kw)
     if as_json:
         typer.echo(found.to_json(orient="records", indent=2))
         return
-    # A pipe gets whole lines, so that names can be searched for and copied.
-    console = Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 400)
     if found.empty:
-        console.print("Nothing fits. Try fewer or shorter words, or a wider range of power.")
+        say("Nothing fits. Try fewer or shorter words, or a wider range of power.")
         return
-    table = Table(box=None, pad_edge=False)
-    for heading, kind in found.dtypes.items():
-        table.add_column(str(heading), justify="right" if kind.kind in "fi" else "left", overflow="fold")
-    for row in found.head(_SHOWN).itertuples(index=False):
-        table.add_row(*(f"{cell:g}" if isinstance(cell, float) else str(cell) for cell in row))
-    console.print(table)
+    rows = (
+        [f"{cell:g}" if isinstance(cell, float) else cell for cell in row]
+        for row in found.head(_SHOWN).to_numpy(object)
+    )
+    # A pipe gets whole lines, so that names can be searched for and copied.
+    is_text = [kind.kind not in "fi" for kind in found.dtypes]
+    show_table(list(map(str, found.columns)), rows, is_text, 0 if has_edge() else sys.maxsize)
     if len(found) > _SHOWN:
-        console.print(f"\n{_SHOWN} of {len(found):,} are shown. Add words, --min-kw or --max-kw; --json prints all.")
+        say(f"\n{_SHOWN} of {len(found):,} are shown. Add words, --min-kw or --max-kw; --json prints all.")
 
 
 def app_command(
     port: Annotated[
-        int | None, typer.Option("--port", min=1, max=65535, help="The port; by default the first free one from 8501.")
+        int | None,
+        typer.Option(
+            "--port", metavar="N", min=1, max=65535, help="The port; by default the first free one from 8501."
+        ),
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:

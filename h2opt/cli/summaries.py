@@ -8,7 +8,7 @@ from h2opt.accounts.findings import run_findings
 from h2opt.cli.terminal import say, show_notes, show_remarks, show_table, show_warnings
 from h2opt.core.carriers import levelised_in
 from h2opt.core.delivery import DELIVERED_COST
-from h2opt.core.digits import currency_suffix, figure, size_text
+from h2opt.core.digits import currency_suffix, figure, money_text, quantity, size_text
 from h2opt.core.standing import excess_words, parted
 from h2opt.results.plots.business_tables import aim_words, business_tables
 from h2opt.results.plots.controllers import controller_table
@@ -47,15 +47,16 @@ def _show_setting(summary: Figures) -> None:
 
 def _show_series(summary: Figures) -> None:
     if (table := series_table(summary)).rows:
-        show_table(table.headings, ([cell_text(cell) for cell in row] for row in table.rows), text_columns=2)
+        _show_titled(table)
 
 
 def _show_titled(table: Table) -> None:
+    table = table.scaled()
     say(f"\n{table.title}", "bold")
     rows = [[cell_text(cell) for cell in row] for row in table.rows]
-    show_table(table.headings, rows, text_columns=max([*table.is_numeric(), True].index(True), 1))
+    show_table(table.headings, rows, [not numeric for numeric in table.is_numeric()])
     if table.note:
-        say(table.note)
+        say(table.note, "dim")
 
 
 def _component_rows(summary: Figures, keys: list[str]) -> Iterator[list[str]]:
@@ -75,8 +76,8 @@ def _component_rows(summary: Figures, keys: list[str]) -> Iterator[list[str]]:
 
 
 def _findings(summary: Figures, currency: str) -> Iterator[str]:
-    capex, present_cost = figure(summary["capex"]), figure(summary["net_present_cost"])
-    yield f"Capex {capex}{currency}; net present cost {present_cost}{currency}"
+    capex, present_cost = (money_text(summary[key], summary["currency"]) for key in ("capex", "net_present_cost"))
+    yield f"Capex {capex}; net present cost {present_cost}"
     products = list(reversed(levelised_in(summary).values()))
     for each in products:
         key, unit, carrier = each.amount_key, str(each.unit), each.title
@@ -84,7 +85,7 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
         if delivered + unserved:
             short = f", {figure(unserved)} {unit} unserved" if unserved > 1e-9 * delivered else ""
             where = " at the gate" if "delivery" in summary else ""
-            yield f"{carrier}: {figure(delivered)} {unit} delivered a year{where}{short}"
+            yield f"{carrier}: {quantity(delivered, unit, 4)} delivered a year{where}{short}"
     share, co2_t = summary["renewable_share"], summary["co2"]["running_t_per_year"]
     if (share is not None and share < 1) or co2_t > 0:
         renewable = "" if share is None else f"Renewable share {share:.1%}; "
@@ -109,6 +110,7 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
 
 def show_summary(summary: Figures) -> None:
     _show_setting(summary)
+    say()
     currency = currency_suffix(summary["currency"])
     keys = [key for key in levelised(summary) if summary[key] is not None]
     headings = ["Component", "Size", "Full-load h", "Curtailed", f"Cost a year{currency and ','}{currency}"]
@@ -126,8 +128,8 @@ def show_summary(summary: Figures) -> None:
     if aim := aim_words(summary):
         say(aim)
     for table in business_tables(summary):
-        show_table([table.title, "", ""], ([cell_text(cell) for cell in row] for row in table.rows))
-        say(table.note, "dim")
+        _show_titled(table)
+    say()
     warnings, notes = parted(summary)
     show_warnings(warnings)
     for table in runnable_tables(summary):
@@ -137,8 +139,7 @@ def show_summary(summary: Figures) -> None:
     for finding in (*_findings(summary, currency), *run_findings(summary)):
         say(finding)
     for bills in bill_tables(summary):
-        say(bills.title)
-        show_table(bills.headings, ([cell_text(cell) for cell in row] for row in bills.rows))
+        _show_titled(bills)
     solver = summary["solver"]
     seconds = figure(solver["seconds"], 2)
     if aim:
@@ -183,10 +184,7 @@ def show_comparison(summary: Figures) -> None:
     say(summary["name"], "bold")
     show_table(["", *RUN_TITLES.values()], _comparison_rows([summary[run] for run in RUN_TITLES]))
     if len((ranking := controller_table(summary)).rows) > 1:
-        say(ranking.title)
-        show_table(ranking.headings, ([cell_text(cell) for cell in row] for row in ranking.rows), text_columns=3)
-        if ranking.note:
-            say(ranking.note)
+        _show_titled(ranking)
     warnings, notes = parted(summary)
     show_warnings(warnings)
     for finding in summary["findings"]:
@@ -211,7 +209,7 @@ def show_inputs(description: Figures) -> None:
     if delivery := description.get("delivery"):
         rows.append(("delivery", "", _pairs(delivery)))
     rows += [(name, figures["type"], _pairs(figures)) for name, figures in description["components"].items()]
-    show_table(["Part", "Type", "As read"], rows, text_columns=3)
+    show_table(["Part", "Type", "As read"], rows, is_text=3)
     _show_series(description)
     show_remarks(description)
     say("The study is valid.")
@@ -229,7 +227,7 @@ def show_sweep(summary: Figures) -> None:
         + [figure(each[key][which]) if each[key] else "" for which in ("min", "median", "max")]
         for scenario, each in scenarios.items()
     ]
-    show_table(["Scenario", "Cheapest site", "Sized", "Failed", "Lowest", "Median", "Highest"], rows, text_columns=2)
+    show_table(["Scenario", "Cheapest site", "Sized", "Failed", "Lowest", "Median", "Highest"], rows, is_text=2)
     for failure in summary["failures"]:
         say(f"Failed: {failure}", "red")
     show_remarks(summary)

@@ -2,40 +2,52 @@
 
 import json
 import logging
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from rich import box
 from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
 from rich.text import Text
 
+from h2opt.cli.layout import table_lines, wrapped
 from h2opt.core.standing import parted
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_WIDTH = 80  # of a pipe or a file
 
 
 def plain(value: object, style: str = "") -> Text:
     return Text(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(value)), style)
 
 
+def has_edge(*, stderr: bool = False) -> bool:
+    """Whether a person reads it in a window of known width. Else it may be a log or a list to search, line by line."""
+    return (sys.stderr if stderr else sys.stdout).isatty() or "COLUMNS" in os.environ
+
+
+def _width(*, stderr: bool = False) -> int:
+    return Console(stderr=stderr).width if has_edge(stderr=stderr) else _WIDTH
+
+
 def say(text: object = "", style: str = "", *, stderr: bool = False) -> None:
-    Console(stderr=stderr).print(plain(text, style), soft_wrap=True)
+    lines = plain(text).plain
+    if not stderr or has_edge(stderr=True):
+        lines = "\n".join(wrapped(lines, _width(stderr=stderr), indent="  "))
+    Console(stderr=stderr).print(Text(lines, style), soft_wrap=True)
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
-    """A table whose first `text_columns` are text, and the rest numbers."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for number, heading in enumerate(headings):
-        table.add_column(plain(heading), justify="left" if number < text_columns else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(plain, row))
-    console = Console()
-    (console if console.is_terminal else Console(width=160)).print(table)
+def show_table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], is_text: int | Sequence[bool] = 1, width: int = 0
+) -> None:
+    """`is_text` tells for each column whether it is text or numbers, or counts the columns of text that come first."""
+    sides = [number < is_text for number in range(len(headings))] if isinstance(is_text, int) else is_text
+    cells = [[plain(cell).plain for cell in row] for row in (headings, *rows)]
+    lines = (Text(line, "bold" * is_heading) for line, is_heading in table_lines(cells, sides, width or _width()))
+    Console().print(Text("\n").join(lines), soft_wrap=True)
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,37 +29,39 @@ def size_text(component: Mapping[str, Any]) -> str:
         return "not built"
     counts = {"kW": component.get("power_units")} | {next(reversed(sizes), ""): component.get("units")}
     return ", ".join(
-        f"{figure(size)} {unit}" + (f" ({count:,} × {size / count:,.6g})" if (count := counts.get(unit)) else "")
+        quantity(size, unit, 4)
+        + (f" ({count:,} × {size / count:,.6g}{f' {unit}' * (size >= 1e3)})" if (count := counts.get(unit)) else "")
         for unit, size in sizes.items()
     )
 
 
+# By unit: each larger one, and the value from which people speak of it.
 _LARGER = {
-    "kW": ("MW", "GW", "TW"),
-    "kWh": ("MWh", "GWh", "TWh"),
-    "kg": ("t", "kt", "Mt"),
-    "kg/h": ("t/h",),
-    "l": ("m³",),
+    "kW": {"MW": 1e3, "GW": 1e6},
+    "kWh": {"MWh": 1e3, "GWh": 1e6, "TWh": 1e9},
+    "kg": {"t": 1e3, "kt": 1e9},
+    "kg/h": {"t/h": 1e3},
 }
+_AMOUNT = re.compile(r"(\S+)((?: a year)?(?:\n.*)?)", re.DOTALL)
 
 
-def scale_for(greatest: float, unit: str, currency: str | None = None) -> tuple[float, str]:
-    """The divisor and the unit in which people speak of values up to this one. Words may follow the unit."""
-    first, rest = (
-        (currency, unit[len(currency) :]) if currency and unit.startswith(currency) else unit.partition(" ")[::2]
-    )
-    if first == currency:
-        if rest.startswith("/") or abs(greatest) < 1e6:
-            return 1.0, unit
-        return (1e6, f"million {unit}") if abs(greatest) < 1e10 else (1e9, f"billion {unit}")
-    names = (first, *_LARGER.get(first, ()))
-    # Tonnes are spoken of in their thousands, and kt only far above.
-    starts = (1e4, 1e9, 1e12) if first == "kg" else (1e4, 1e7, 1e10) if first == "l" else (1e3, 1e6, 1e9)
-    power = min(sum(abs(greatest) >= start for start in starts), len(names) - 1)
-    return 1000.0**power, f"{names[power]} {rest}".rstrip()
+def scale_for(greatest: float, unit: str) -> tuple[float, str]:
+    """The divisor and the unit in which people speak of amounts up to this one. Prices keep their unit."""
+    if found := _AMOUNT.fullmatch(unit):
+        if re.fullmatch("[A-Z]{3}|¤", found[1]) and abs(greatest) >= 1e6:
+            return (1e6, f"million {unit}") if abs(greatest) < 1e10 else (1e9, f"billion {unit}")
+        for power, (name, start) in reversed(list(enumerate(_LARGER.get(found[1], {}).items(), start=1))):
+            if abs(greatest) >= start:
+                return 1000.0**power, name + found[2]
+    return 1.0, unit
 
 
-def quantity(value: float, unit: str, currency: str | None = None, digits: int = 3) -> str:
+def quantity(value: float, unit: str, digits: int = 3) -> str:
     """Such as "103 MW" or "391 million EUR a year"."""
-    divisor, unit = scale_for(value, unit, currency)
+    divisor, unit = scale_for(value, unit)
     return f"{figure(value / divisor, digits)} {unit}".rstrip()
+
+
+def money_text(value: float, currency: str | None, digits: int = 4) -> str:
+    """A sum in a sentence, which names no currency where the study has none."""
+    return quantity(value, currency or "¤", digits).removesuffix(" ¤")

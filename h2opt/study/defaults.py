@@ -105,14 +105,14 @@ def find_catalog(name: Any, files: Files) -> Catalog:
     return replace(catalog, finance=finance, components=components)
 
 
-def _convert(tree: Any, factor: float, is_money: bool = False) -> Any:
+def converted(tree: Any, factor: float, is_money: bool = False) -> Any:
     """A copy of a catalog's keys with all money multiplied by `factor`."""
     if isinstance(tree, dict):
         if is_money and "file" in tree:
             raise InputError("a catalog's price series cannot be converted. Give it in the study, in its currency.")
-        return {key: _convert(value, factor, is_money or bool(_MONEY_KEY.search(key))) for key, value in tree.items()}
+        return {key: converted(value, factor, is_money or bool(_MONEY_KEY.search(key))) for key, value in tree.items()}
     if isinstance(tree, list):
-        return [_convert(item, factor, is_money) for item in tree]
+        return [converted(item, factor, is_money) for item in tree]
     try:
         return float(tree) * factor if is_money and not isinstance(tree, bool) else tree
     except (TypeError, ValueError):
@@ -134,7 +134,7 @@ def _in_currency(tree: Tree, catalog: Catalog, finance: Tree, lacking: list[str]
             f"finance.exchange_rates: {{{catalog.currency}: <{currency} for one {catalog.currency}>}}."
         )
         return copy.deepcopy(tree)
-    return dict(_convert(tree, rate))
+    return dict(converted(tree, rate))
 
 
 def _lay_over(defaults: Tree, own: Tree) -> Tree:

@@ -9,7 +9,7 @@ import pytest
 import h2opt
 from h2opt.accounts.business.case import share_of_45v
 from h2opt.accounts.business.returns import payback_years, rates_of_return
-from h2opt.outputs.reports.business import business_section
+from h2opt.outputs.reports.business import business_section, yearly_tables
 from h2opt.results.plots.tables import Table
 from h2opt.results.result import plotted
 
@@ -176,14 +176,14 @@ def test_a_monte_carlo_gives_the_chance_of_missing_the_return(tmp_path):
     assert own["tornado"][0]["at_high"] == pytest.approx(8_621_569.76 * (5 - 3.676617909) / (4 - 3.676617909))
     assert not any("changes no cost" in text for text in result.summary["notes"])
     assert "that equity misses its return" in result._repr_html_()
-    assert result.plot.tornado("npv").axes[0].get_xlabel() == "NPV (¤); 8,621,570 as the study stands"
+    assert result.plot.tornado("npv").axes[0].get_xlabel() == "NPV (million ¤); 8.622 as the study stands"
     result.save(tmp_path)
     assert h2opt.load_result(tmp_path).summary["business_case"] == own
 
 
 def test_the_report_shows_the_case_and_its_years_add_up():
     result = h2opt.size(plant(SAM_TERMS | {"investment_credit": 0.3, "building_years": 2}))
-    blocks = business_section(plotted(result)).blocks
+    blocks = [*business_section(plotted(result)).blocks, *yearly_tables(plotted(result))]
     tables = {block.title.partition(" (")[0]: block for block in blocks if isinstance(block, Table)}
     assert list(tables) == ["Business case", "Earnings", "Cash flow to equity", "Debt and tax"]
     for title, total in (("Earnings", -1), ("Cash flow to equity", -2)):

@@ -74,7 +74,13 @@ def test_a_result_shows_its_warning_then_its_series_then_its_note(unproven, caps
     result = h2opt.size(STUDY)
     result.summary["solver"]["gap"] = 0.2
     text = " ".join(shown(result, where, capsys).split())
-    order = ["Warning", "Made-up doubt", "load.csv, read in MW", "3,456", "17,520,000", ASSUMED]
+    order = [
+        "Warning",
+        "Made-up doubt",
+        "load.csv, read in MW",
+        *(("3,456", "17,520,000") if where == "xlsx" else ("3.456", "17.52")),
+        ASSUMED,
+    ]
     places = [text.index(words) for words in order]
     assert places == sorted(places)
     assert "Note" in text[places[-2] : places[-1]]

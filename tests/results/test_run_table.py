@@ -37,7 +37,7 @@ def folders(tmp_path_factory):
     ranges = {WIND: {"low": 50, "high": 150}, EFFICIENCY: {"low": 0.5, "high": 0.7}}
     words = "--samples", "30", "--seed", "2", "--grid", WIND, EFFICIENCY, "--workers", "0"
     shown = run("sensitivity", steady_plant(sensitivity=ranges), one, *words)
-    assert all(text in shown for text in (WIND, "P90", "30 runs, seed 2", f"{steady_lcoh(150):.3f}"))
+    assert all(text in shown for text in (f"{NAME}: investment", "P90", "30 runs, seed 2", f"{steady_lcoh(150):.3f}"))
     profile = daily(other, wind=[(365, 0.5), (365, 0.4)])["wind"]
     summary = json.loads(run("years", plant_in_years(profile), other, "--json"))
     assert summary == json.loads((other / "out" / "summary.json").read_bytes())

@@ -72,7 +72,7 @@ class BusinessCase:
         """Whether the plant turns hydrogen into a further product."""
         return any(each.unit == "kg" and each.name != HYDROGEN for each in self.amounts)
 
-    def _supported(self, carrier: str) -> float:
+    def supported(self, carrier: str) -> float:
         if carrier == HYDROGEN and self.hydrogen_goes_on:
             return float(self.summary["totals"]["hydrogen_made_kg"])
         amount = self._at_gate.get(CARRIERS[carrier], 0.0)
@@ -82,7 +82,7 @@ class BusinessCase:
     @cached_property
     def co2_kg_per_kg(self) -> float:
         """Of the hydrogen that the plant makes. Where that goes into a product, it bears all the plant's CO2."""
-        co2, made_kg = self.summary["co2"], self._supported(HYDROGEN)
+        co2, made_kg = self.summary["co2"], self.supported(HYDROGEN)
         if self.hydrogen_goes_on or not made_kg:
             return 1000 * (co2["running_t_per_year"] - co2["exported_t_per_year"]) / made_kg if made_kg else 0.0
         return float(co2["running_kg_per_kg"] * (self._at_gate[CARRIERS[HYDROGEN]] / made_kg))
@@ -91,7 +91,7 @@ class BusinessCase:
         return support.per_unit * (share_of_45v(self.co2_kg_per_kg) if support.is_45v else 1.0)
 
     def _paid(self, support: Support | None) -> float:
-        return self.per_unit(support) * self._supported(support.carrier) if support else 0.0
+        return self.per_unit(support) * self.supported(support.carrier) if support else 0.0
 
     def sales(self, prices: Mapping[Carrier, float]) -> Array:
         return self._index * sum(prices[each] * amount for each, amount in self.amounts.items())

@@ -34,7 +34,7 @@ class Statement:
         self.age = self.years - self.start  # 1 in the first year of operation
         self.discount = (1 + terms.equity_rate) ** -self.years
         self._inflated = self._rising(terms.inflation)
-        self._spent = (self.years < max(self.start, 1)) / max(self.start, 1)
+        self.spent = (self.years < max(self.start, 1)) / max(self.start, 1)
 
         capex = float(costs["investment"][0])
         self.own_capex = max(capex * (1 - terms.grant_share) - terms.grant_amount, 0.0)
@@ -47,8 +47,8 @@ class Statement:
             "other_income": self._nominal(0.0 - costs["revenue"], "other_income"),
             **{name: self._nominal(costs[name], name) for name in _OWN_COSTS},
             "other_costs": self._nominal(np.asarray(other), "other_costs"),
-            "investment": capex * self._spent,
-            "grant": (capex - self.own_capex) * self._spent,
+            "investment": capex * self.spent,
+            "grant": (capex - self.own_capex) * self.spent,
             "replacement": self._nominal(np.where(costs["replacement"] != 0, replaced, 0.0), "replacement"),
             "residual_value": self._nominal(0.0 - costs["salvage"], "replacement"),
             "production_credit": self._support(terms.production_credit, supported["production_credit"]),
@@ -59,14 +59,12 @@ class Statement:
         self._margin = given["premium"] + given["other_income"] - sum(given[name] for name in RUNNING_COSTS)
         self._capital = given["grant"] - given["investment"] - given["replacement"] + given["residual_value"]
         self._credits = given["production_credit"] + given["investment_credit"]
-        self._plant_shares = self._written_off(1.0 * (self.age == 0))
-        self._depreciation = (self.own_capex - credit / 2) * self._plant_shares + self._written_off(
-            given["replacement"]
-        )
+        self._plant_shares = self.written_off(1.0 * (self.age == 0))
+        self._depreciation = (self.own_capex - credit / 2) * self._plant_shares + self.written_off(given["replacement"])
         if loan := terms.loan:
             self._repaying = (self.age >= 1) & (self.age <= loan.years)
             self._growth = (1 + loan.rate) ** self.age
-            self._owed_per_drawn = float((self._spent / self._growth).sum())  # when operation starts
+            self._owed_per_drawn = float((self.spent / self._growth).sum())  # when operation starts
 
     def _rising(self, rate: float) -> Array:
         return np.where(self.age >= 1, (1 + rate) ** (self.age - 1), 0.0)
@@ -83,7 +81,7 @@ class Statement:
             return np.zeros(len(self.years))
         return per_year * (self.age <= support.years) * (self._inflated if support.is_indexed else self._rising(0.0))
 
-    def _written_off(self, bought: Array) -> Array:
+    def written_off(self, bought: Array) -> Array:
         """Depreciation starts in the year after a purchase. What is left at the project's end is written off then."""
         shares = np.convolve(bought, (0.0, *self.terms.depreciation))
         last = len(self.years) - 1
@@ -111,7 +109,7 @@ class Statement:
             paid = self._repaying * np.maximum(cash_for_debt, 0.0) / loan.dscr
             repaid = float((paid / self._growth).sum())
             paid, owed = (paid * (owed / repaid), owed) if repaid > owed else (paid, repaid)
-        drawn = self._spent * (owed / self._owed_per_drawn)
+        drawn = self.spent * (owed / self._owed_per_drawn)
         return drawn, paid, np.cumsum((drawn - paid) / self._growth) * self._growth * (self.age < loan.years)
 
     def _taxed(self, profit: Array) -> Array:

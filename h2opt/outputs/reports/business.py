@@ -2,13 +2,13 @@
 
 from functools import partial
 
-import pandas as pd
-
-from h2opt.outputs.reports.document import Block, Picture, Section, Sheet
+from h2opt.core.digits import scale_for
+from h2opt.outputs.reports.document import Block, Picture, Section
+from h2opt.outputs.reports.model import model_sheet
 from h2opt.results.plots import money
 from h2opt.results.plots.business_tables import business_tables
 from h2opt.results.plots.run import Run
-from h2opt.results.plots.tables import Cell, Number, Table
+from h2opt.results.plots.tables import Cell, Number, Table, decimals
 
 # Each column's heading, and its sign as money that comes in.
 _PARTS: dict[str, tuple[str, dict[str, tuple[str, int]]]] = {
@@ -54,19 +54,22 @@ _PARTS: dict[str, tuple[str, dict[str, tuple[str, int]]]] = {
 }
 
 
-def _yearly_tables(table: pd.DataFrame, currency: str) -> list[Table]:
+def yearly_tables(run: Run) -> list[Table]:
+    if (table := run.business_case) is None:
+        return []
     table = table.assign(
         capital=table["grant"] - table["investment"] - table["replacement"] + table["residual_value"],
         loan=table["loan_drawn"] - table["interest"] - table["principal"],
         tax_after_credits=table["tax"] - table["production_credit"] - table["investment_credit"],
     )
     largest, tables = float(table.abs().max().max()), []
-    divisor, unit = (1e3, f"thousand {currency}") if largest >= 1e7 else (1.0, currency)
+    divisor, unit = scale_for(largest, run.money)
+    places = max(decimals(Number(largest / divisor)), 2 * (divisor > 1))
 
     def cell(column: str, value: float) -> Cell:
         if column == "dscr":
             return Number(value, 3)
-        return Number(value / divisor, 3) if abs(value) > 1e-9 * largest else None
+        return Number(value / divisor, places=places) if abs(value) > 1e-9 * largest else None
 
     for title, (note, columns) in _PARTS.items():
         if title == "Debt and tax" and not (table["debt"].any() or table["tax"].any()):
@@ -82,8 +85,7 @@ def _yearly_tables(table: pd.DataFrame, currency: str) -> list[Table]:
 
 def business_section(run: Run) -> Section:
     blocks: list[Block] = list(business_tables(run.summary))
-    if (table := run.business_case) is not None:
+    if run.business_case is not None:
         caption = "What comes in and goes out in each year, and what the owners have had back so far."
-        blocks += [Picture(partial(money.business_case, run), caption), *_yearly_tables(table, run.money)]
-        blocks.append(Sheet("Business case by year", table.reset_index()))
+        blocks += [Picture(partial(money.business_case, run), caption), *model_sheet(run)]
     return Section("Business case", blocks)

@@ -1,5 +1,6 @@
 """The report of a comparison: the optimum beside the rules."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import partial
 
@@ -29,13 +30,16 @@ def _highlights(summaries: Mapping[str, Summary]) -> Highlights:
     return Highlights([(title, own[key], unit + comparison.shortfall(own)) for title, own in summaries.items()])
 
 
-def _cost_table(summaries: Mapping[str, Summary]) -> Table:
-    costs = [{line.label: line.figures["annual_cost"] for line in cost_lines(own)} for own in summaries.values()]
+def cost_table(summaries: Mapping[str, Summary]) -> Table:
+    costs = [defaultdict[str, float](float) for _ in summaries]
+    for own, summary in zip(costs, summaries.values(), strict=True):
+        for line in cost_lines(summary):
+            own[line.label] += line.figures["annual_cost"]  # two names may read alike
     labels = dict.fromkeys(label for own in costs for label in own)
     rows: list[list[Cell]] = [[label, *(own.get(label, 0.0) for own in costs)] for label in labels]
     rows.append(["Total", *(own["annual_cost"] for own in summaries.values())])
-    title = f"Annual cost ({money_of(next(iter(summaries.values())))})"
-    return Table(title, ["Item", *summaries], rows, has_total=True)
+    money = money_of(next(iter(summaries.values())))
+    return Table(f"Annual cost ({money})", ["Item", *summaries], rows, has_total=True, unit=money)
 
 
 def _dispatch(runs: comparison.Runs) -> Iterator[Block]:
@@ -68,11 +72,12 @@ def document(result: Comparison) -> Document:
     system += [*tables.operation_tables(summaries), tables.limit_table(summaries), tables.outage_table(summaries)]
     costs: list[Block] = [
         Picture(partial(comparison.costs, runs), "What each component adds to the costs."),
-        _cost_table(summaries),
+        cost_table(summaries),
     ]
+    details = {part.name: part.details for part in optimum.system.components}
     sections = [
         Section("Summary", opening),
-        inputs_section(result.optimum.study, optimum.summary, [tables.chosen_table(optimum)]),
+        inputs_section(result.optimum.study, optimum.summary, details=details),
         *condition_sections(optimum),
         Section("System", [*system, tables.cooking_table(summaries)]),
         Section("Dispatch", [*_dispatch(runs), pairs_sheet("All figures", summary)]),

@@ -1,6 +1,6 @@
 """A report, whatever its format."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Literal, NamedTuple
@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from h2opt.results.plots.tables import Cell, Table
+from h2opt.outputs.reports.cover import Cover
+from h2opt.results.plots.tables import Cell, Table, in_larger_unit
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,11 @@ class Pictures:
 
 @dataclass(frozen=True)
 class Points:
-    """A list of sentences."""
+    """A list of sentences. Each of the `answers` starts with its question and a colon."""
 
     title: str
     items: Sequence[str]
-    tone: Literal["plain", "warning", "quiet"] = "plain"
+    tone: Literal["plain", "warning", "quiet", "answers"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,31 @@ class Highlights:
 
     items: Sequence[tuple[str, Cell, str]]
 
+    def __post_init__(self) -> None:
+        scaled = ((name, *in_larger_unit([value], unit)) for name, value, unit in self.items)
+        object.__setattr__(self, "items", [(name, value, unit) for name, (value,), unit in scaled])
+
+
+class Entry(NamedTuple):
+    """A cell of a model. With a formula, its value is what that gives, for programs that do not calculate."""
+
+    value: float | str
+    formula: str = ""
+    shown: str = "General"
+    style: Literal["plain", "title", "note", "heading", "input"] = "plain"
+
+
+class Model(NamedTuple):
+    rows: Sequence[Sequence[Entry]]
+    names: Mapping[str, str]  # the cells that formulas call by name
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A table too long for a page, which only the workbook holds."""
+    """A table too long for a page, or a model with formulas, which only the workbook holds."""
 
     title: str
-    table: pd.DataFrame
+    table: pd.DataFrame | Model
 
 
 Block = str | Table | Picture | Pictures | Points | Highlights | Sheet
@@ -65,6 +84,7 @@ class Document:
     title: str
     subtitle: str
     sections: Sequence[Section]
+    cover: Cover | None = None
 
     def without(self, *kinds: type) -> Iterator[Section]:
         """The sections with neither these kinds of block nor empty ones, as far as anything is left of them."""

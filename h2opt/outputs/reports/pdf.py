@@ -11,7 +11,7 @@ from h2opt.core.errors import import_extra
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Report, Sheet, imprint
 from h2opt.results.plots.chart import svg_bytes
 from h2opt.results.plots.fonts import BUNDLED, families_for, font_of, missing_note
-from h2opt.results.plots.tables import Table, cell_text, printable
+from h2opt.results.plots.tables import INPUT_WIDTHS, Table, cell_text, printable
 
 _LINE_LETTERS = 96  # digits that fit across the page in a table
 _OWN_FONTS = ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")
@@ -34,9 +34,12 @@ def _table(table: Table) -> dict[str, Any]:
         "headings": headings,
         "rows": rows,
         "numeric": numeric,
-        "widths": [each + spare * lack for each, lack in zip(least, lacks, strict=True)],
+        "widths": INPUT_WIDTHS
+        if table.is_for_inputs
+        else [each + spare * lack for each, lack in zip(least, lacks, strict=True)],
         "scale": min(_LINE_LETTERS / sum(least), 1),
-        "long": sum(max(len(text) // 60 + 1 for text in row) for row in rows) > 14,
+        "long": sum(max(len(text) // 60 + 1 for text in row) for row in rows) > (45 if numeric[0] else 22),
+        "tight": numeric[0] and len(rows) > 14,  # by year: two then share a page
         "total": table.has_total,
         "note": printable(table.note),
     }
@@ -44,14 +47,16 @@ def _table(table: Table) -> dict[str, Any]:
 
 def _block(block: Block, pictures: list[bytes]) -> dict[str, Any]:
     if isinstance(block, Table):
-        return _table(block)
+        return _table(block.scaled())
     if isinstance(block, Picture):
         figure = block.draw()
         pictures.append(svg_bytes(figure))
         shape = figure.get_figheight() / figure.get_figwidth()
         return {"kind": "picture", "number": len(pictures), "shape": shape, "caption": printable(block.caption)}
     if isinstance(block, Points):
-        items = list(map(printable, block.items))
+        items = [printable(item) for item in block.items]
+        if block.tone == "answers":
+            return {"kind": "answers", "items": [item.partition(": ")[::2] for item in items]}
         return {"kind": "points", "title": printable(block.title), "items": items, "tone": block.tone}
     if isinstance(block, Highlights):
         return {"kind": "highlights", "items": [list(map(cell_text, item)) for item in block.items]}
@@ -61,11 +66,12 @@ def _block(block: Block, pictures: list[bytes]) -> dict[str, Any]:
 
 def render(document: Document) -> Report:
     typst = import_extra("typst", "report")
-    pictures: list[bytes] = []
+    pictures, cover = list[bytes](), document.cover
     data: dict[str, Any] = {
         "title": printable(document.title),
         "subtitle": printable(document.subtitle),
         "imprint": imprint(),
+        "cover": cover and {"lines": [list(map(printable, line)) for line in cover.lines], "logo": bool(cover.logo)},
         "sections": [
             {"title": printable(section.title), "blocks": [_block(block, pictures) for block in section.blocks]}
             for section in document.without(Sheet)
@@ -82,6 +88,8 @@ def render(document: Document) -> Report:
             shutil.copyfile(font, folder / f"{number}{font.suffix}")
         for number, svg in enumerate(pictures, start=1):
             (folder / f"{number}.svg").write_bytes(svg)
+        if cover and cover.logo:
+            (folder / "logo.png").write_bytes(cover.logo)
         (folder / "report.json").write_text(json.dumps(data, ensure_ascii=False), encoding="utf-8")
         (folder / "report.typ").write_bytes(files(__package__).joinpath("report.typ").read_bytes())
         content = typst.compile(str(folder / "report.typ"), root=name, font_paths=[name], ignore_system_fonts=True)

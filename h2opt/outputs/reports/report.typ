@@ -37,7 +37,7 @@
     columns: it.widths.map(width => width * 1fr),
     align: (x, y) => (if it.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     stroke: (x, y) => (bottom: if y == 0 or y == last { 0.6pt + soft } else { 0.4pt + rule }),
-    inset: (x: 4pt * it.scale, y: 3.6pt),
+    inset: (x: 4pt * it.scale, y: if it.tight { 2.3pt } else { 3.4pt }),
     table.header(..it.headings.map(words => strong(fit(words)))),
     ..it.rows.enumerate().map(((number, row)) => row.map(words => table.cell(
       breakable: words.len() > 1000, if number == last { strong(fit(words)) } else { fit(words) },
@@ -46,7 +46,7 @@
   if it.note != "" { block(above: 0.7em, small(fit(it.note))) }
 })
 
-#let show-picture(it) = block(breakable: false, above: 1.5em, below: 1.5em, width: 100%, {
+#let show-picture(it) = block(breakable: false, above: 1.2em, below: 1.2em, width: 100%, {
   // It is at most a page high, and shrinks a little where two then share a page.
   let room = if it.shape < 0.86 { 0.65 } else { 1.25 }
   align(center, image(str(it.number) + ".svg", width: calc.min(1, room / it.shape) * 100%, alt: it.caption))
@@ -71,12 +71,34 @@
   ))),
 )
 
-#block(below: 1.3em, text(size: if data.title.len() > 60 { 14pt } else { 21pt }, strong(fit(data.title))))
+#let show-answers(it) = grid(
+  columns: (2.5cm, 1fr), column-gutter: 6pt, inset: (y: 5pt), stroke: (x, y) => (top: if y > 0 { 0.4pt + rule }),
+  ..it.items.map(((question, answer)) => (text(fill: accent, strong(question)), fit(answer))).flatten(),
+)
+
+#if data.cover != none {
+  page(footer: none, margin: 2.5cm, {
+    if data.cover.logo { align(right, box(width: 6cm, height: 3cm, image("logo.png", fit: "contain"))) }
+    v(1fr)
+    block(below: 1.6em, text(size: if data.title.len() > 60 { 16pt } else { 28pt }, strong(fit(data.title))))
+    block(text(size: 14pt, fill: soft, fit(data.subtitle)))
+    line(length: 100%, stroke: 1.5pt + accent)
+    text(size: 11pt, grid(
+      columns: (2.2cm, 1fr), row-gutter: 1em,
+      ..data.cover.lines.map(((name, words)) => (text(fill: soft, name), fit(words))).flatten(),
+    ))
+    v(1fr)
+    outline(title: none)
+  })
+}
+
+#block(below: 1.1em, text(size: if data.title.len() > 60 { 14pt } else { 21pt }, strong(fit(data.title))))
 #block(text(size: 11pt, fill: soft, fit(data.subtitle)))
 #if data.missing != none { block(text(fill: rgb("#d55e00"), data.missing)) }
 
-#for section in data.sections {
-  heading(section.title)
+#for (number, section) in data.sections.enumerate() {
+  // The first page needs its room, and the title says what it is.
+  if number == 0 { place(hide(heading(section.title))) } else { heading(section.title) }
   for it in section.blocks {
     if it.kind == "table" {
       show-table(it)
@@ -84,6 +106,8 @@
       show-picture(it)
     } else if it.kind == "highlights" {
       show-highlights(it)
+    } else if it.kind == "answers" {
+      show-answers(it)
     } else if it.kind == "points" {
       show-points(it)
     } else {

@@ -1,37 +1,38 @@
 """The report of a sizing or a simulation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from h2opt.accounts.findings import run_findings
+from h2opt.core.digits import figure
 from h2opt.core.kinds import Generator
-from h2opt.core.standing import SIZED, excess_words
+from h2opt.core.standing import SIZED
 from h2opt.core.units import Array
 from h2opt.outputs.reports import tables
 from h2opt.outputs.reports.assumptions import OPTIMUM, RULES, assumptions_section, warning_points
-from h2opt.outputs.reports.business import business_section
-from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
+from h2opt.outputs.reports.business import business_section, yearly_tables
+from h2opt.outputs.reports.decision import decision_blocks, untested
+from h2opt.outputs.reports.document import Block, Document, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import conditions, dispatch, money, outage, prices, sankey
-from h2opt.results.plots.business_tables import aim_words, business_highlights
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
+from h2opt.results.plots.names import named
 from h2opt.results.plots.overview import (
     Summary,
     cost_lines,
     cost_table,
     figure_table,
-    headline_costs,
     money_of,
     run_title,
     size_table,
 )
 from h2opt.results.plots.run import Run
 from h2opt.results.plots.runnable import runnable_tables
-from h2opt.results.plots.tables import Cell
+from h2opt.results.plots.tables import Cell, Table
 from h2opt.results.plots.times import periods
 from h2opt.results.result import Result, plotted
 
@@ -40,35 +41,35 @@ _SHADOW_PRICE = "A shadow price is the rise in annual cost for one more kWh or k
 SIGNS = "Supply is above 0, and every use but the demand is below it."
 
 
-def _highlights(summary: Summary) -> Highlights:
-    currency = money_of(summary)
-    items: list[tuple[str, Cell, str]] = [
-        (name, summary[key], f"{currency}/{unit}") for key, (name, unit) in headline_costs(summary).items()
-    ]
-    items += [("Annual cost", summary["annual_cost"], f"{currency} a year"), ("Investment", summary["capex"], currency)]
-    return Highlights([item for item in items if item[1] is not None])
-
-
-def _summary(summary: Summary) -> Section:
-    if summary["status"] == "optimal":
-        solver = summary["solver"]
-        gap = f"{solver['gap']:.0e}" if solver["gap"] > 1e-12 else "less than 1e-12"
-        words = f"No design has a lower annual cost with these inputs. That is proven to a relative gap of {gap}."
-    elif summary["status"] == "feasible":
-        words = f"This design is {excess_words(summary['solver']['gap'])}. A cheaper one may exist."
-    else:
-        words = "These sizes were given, and run under dispatch rules. Other sizes may cost less."
+def _summary(run: Run, evidence: Sequence[str]) -> Section:
+    summary = run.summary
     blocks: list[Block] = [
-        _highlights(summary),
-        *([Highlights(returns)] if (returns := business_highlights(summary)) else []),
+        *decision_blocks(run, evidence),
         warning_points(summary),
-        aim_words(summary) or words,
-        figure_table(summary),
         size_table(summary),
         *runnable_tables(summary),
-        Points("Findings", [f"{finding}." for finding in run_findings(summary)]),
+        figure_table(summary),
+        Points("Findings", [f"{finding}." for finding in run_findings(summary, named)]),
     ]
     return Section("Summary", blocks)
+
+
+def proof_table(summaries: Mapping[str, Summary]) -> Table:
+    """Of those that were sized. Its sums keep all their digits, as they differ only in the last."""
+    rows: list[list[Cell]] = []
+    for title, own in summaries.items():
+        if own["status"] in SIZED:
+            solver = own["solver"]
+            sums = (figure(value, 7) for value in (own["annual_cost"], solver["lower_bound"]))
+            gap = f"{solver['gap']:.0e}" if solver["gap"] > 1e-12 else "below 1e-12"
+            rows.append([title, solver["method"], *sums, gap])
+    money = money_of(next(iter(summaries.values())))
+    headings = ["Design", "Method", f"Annual cost ({money})", f"Lower bound ({money})", "Relative gap"]
+    note = (
+        "The lower bound is a cost below which no design can meet the same demand with these inputs. A design counts "
+        "as the cheapest if its cost is within a millionth of the bound. That says nothing of how right the inputs are."
+    )
+    return Table("", headings, rows, note=note).trimmed()
 
 
 def condition_sections(run: Run) -> list[Section]:
@@ -147,7 +148,8 @@ def _outages(run: Run) -> Iterator[Block]:
         yield from (Picture(partial(outage.outage, run), caption), tables.outage_table({"": run.summary}))
 
 
-def document(result: Result) -> Document:
+def document(result: Result, evidence: Sequence[str] | None = None) -> Document:
+    """`evidence` is what other runs tell of how sure its figures are."""
     run, summary = plotted(result), result.summary
     is_sized = summary["status"] in SIZED
     costs: list[Block] = [
@@ -158,7 +160,6 @@ def document(result: Result) -> Document:
             partial(money.cash_flow, run),
             "What is paid in each year. Salvage is the worth of the life left at the end.",
         ),
-        tables.cash_flow_table(run),
     ]
     shadow_prices = [
         Picture(
@@ -171,20 +172,24 @@ def document(result: Result) -> Document:
         ),
     ]
     sections = [
-        _summary(summary),
+        _summary(run, untested(summary) if evidence is None else evidence),
         business_section(run),
-        inputs_section(result.study, summary, [tables.chosen_table(run)]),
-        *condition_sections(run),
+        Section("Costs", costs if cost_lines(summary) else ["Nothing in this run costs or earns anything."]),
+        Section("Delivery", delivery_tables(summary)),
+        Section("CO2", [tables.co2_table({"": summary})]),
         Section("System", list(_system(run))),
         Section(
             "Dispatch", [*_dispatch(run), Sheet("Time series", result.timeseries), pairs_sheet("All figures", summary)]
         ),
         Section("Outages", list(_outages(run))),
-        Section("Shadow prices", shadow_prices if run.prices() else []),
-        Section("Costs", costs if cost_lines(summary) else ["Nothing in this run costs or earns anything."]),
-        Section("Delivery", delivery_tables(summary)),
-        Section("CO2", [tables.co2_table({"": summary})]),
+        inputs_section(result.study, summary, details={part.name: part.details for part in run.system.components}),
+        *condition_sections(run),
         assumptions_section(summary, [OPTIMUM, _SHADOW_PRICE] if is_sized else [RULES]),
+        Section(
+            "Annex: year by year", [tables.cash_flow_table(run), *yearly_tables(run)] if cost_lines(summary) else []
+        ),
+        Section("Annex: proof", [proof_table({"": summary})]),
+        Section("Annex: shadow prices", shadow_prices if run.prices() else []),
     ]
     return Document(
         summary["name"], run_title(summary).capitalize() if is_sized else "Simulation under dispatch rules", sections

@@ -9,8 +9,9 @@ import numpy as np
 from h2opt.accounts.emissions import co2_key
 from h2opt.accounts.security import TELLING_HOURS
 from h2opt.core.carriers import CARRIERS, levelised_in
-from h2opt.outputs.reports.words import flatten, in_words, name_and_unit
+from h2opt.outputs.reports.words import flatten, name_and_unit
 from h2opt.results.plots.money import CASH_FLOWS
+from h2opt.results.plots.names import input_named, named
 from h2opt.results.plots.overview import Summary, money_of
 from h2opt.results.plots.run import Run
 from h2opt.results.plots.tables import Cell, Number, Table, number_in, share
@@ -73,7 +74,7 @@ def operation_tables(summaries: Summaries) -> Iterator[Table]:
     for title, columns in (tables | {"Running": _RUNNING}).items():
         types = [kind for kind, each in TECHNOLOGIES.items() if title in (each.table, "Running")]
         rows: list[list[Cell]] = [
-            [name, run, *(_cell(key, part.get(key)) for key in columns)]
+            [named(name), run, *(_cell(key, part.get(key)) for key in columns)]
             for name in first["components"]
             for run, summary in summaries.items()
             if (part := summary["components"][name])["type"] in types and _is_built(part) and part.keys() & columns
@@ -85,7 +86,7 @@ def operation_tables(summaries: Summaries) -> Iterator[Table]:
 
 def unbuilt_table(summary: Summary) -> Table:
     cuts = {name: part.get("break_even_cost_cut") for name, part in summary["components"].items()}
-    rows: list[list[Cell]] = [[name, share(cut)] for name, cut in cuts.items() if cut is not None]
+    rows: list[list[Cell]] = [[named(name), share(cut)] for name, cut in cuts.items() if cut is not None]
     return Table("Not built", ["Component", "Its cost must fall by at least"], rows)
 
 
@@ -96,10 +97,9 @@ def limit_table(summaries: Summaries) -> Table:
             name = next(name for name in limit if name.startswith("shadow_price_per_"))
             unit = f"{money} {name_and_unit(name)[1]}" if limit[name] is not None else None
             met = {True: "yes", False: "no", None: None}[limit.get("met")]
-            words = " ".join(name_and_unit(key)).strip()
-            rows.append(
-                [words, run, limit["limit"], limit.get("value"), met, limit[name], unit, limit.get("added_annual_cost")]
-            )
+            own = input_named(key, money)
+            asked, reached = (share(value) if own.is_share else value for value in (limit["limit"], limit.get("value")))
+            rows.append([own.heading, run, asked, reached, met, limit[name], unit, limit.get("added_annual_cost")])
     headings = ["Limit", "Run", "Set to", "Reached", "Met", "Shadow price", "Unit", f"Adds ({money} a year)"]
     return Table("Limits", headings, rows).trimmed()
 
@@ -113,11 +113,6 @@ def outage_table(summaries: Summaries) -> Table:
         for hours in TELLING_HOURS
     ]
     return Table("Chance of lasting an outage", ["Length", *runs], rows if runs else [])
-
-
-def chosen_table(run: Run) -> Table:
-    rows = [[part.name, in_words(part.details)] for part in run.system.components if part.details]
-    return Table("As modelled", ["Component", "What was chosen or found"], rows)
 
 
 def demand_table(run: Run) -> Table:
@@ -142,7 +137,7 @@ def shortfall_table(summaries: Summaries) -> Table:
     rows: list[list[Cell]] = [
         [
             title,
-            carrier,
+            CARRIERS[carrier].title,
             *(_cell(key, own[key]) for key in ("share", "hours", "days", "longest_hours")),
             own["first"][:16].replace("T", " "),
         ]
@@ -175,7 +170,7 @@ def cash_flow_table(run: Run) -> Table:
     rows.append(["Total", *shown.sum()])
     headings = ["Year", *(label[0].upper() + label[1:] for label in names.values()), "Total", "Present value"]
     note = "Costs are positive, and income is negative. The present values add up to the net present cost."
-    return Table(f"Cash flow ({run.money})", headings, rows, has_total=True, note=note)
+    return Table(f"Cash flow ({run.money})", headings, rows, has_total=True, note=note, unit=run.money)
 
 
 def co2_table(summaries: Summaries) -> Table:

@@ -5,23 +5,9 @@ from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any
 
 from h2opt.core.section import FILE_KEYS
+from h2opt.results.plots.names import name_and_unit
 
-_UNITS = {
-    **{word: word for word in ("kg", "t", "l", "m", "km", "h", "s", "bar", "year", "years", "day", "days")},
-    "w": "W", "kw": "kW", "mw": "MW", "kwh": "kWh", "m2": "m²", "m3": "m³", "km2": "km²", "deg": "°", "c": "°C",
-    "k": "K", "per": "per",
-}  # fmt: skip
-_NAMES = {
-    "co2": "CO2",
-    "n2o": "N2O",
-    "ch4": "CH4",
-    "so2": "SO2",
-    "co": "CO",
-    "wacc": "WACC",
-    "dscr": "DSCR",
-    "soc": "level",
-    "pv": "PV",
-}
+__all__ = ["flatten", "in_words", "name_and_unit", "without_folder"]
 # The keys within these are the user's own names, and stay as they are.
 _NAMED = ("appliances", "feed_in_per_kwh", "exchange_rates", "sensitivity", "overrides")
 
@@ -40,15 +26,6 @@ def without_folder(key: str, value: Any) -> Any:
     if isinstance(value, str) and key.rstrip(".0123456789").rpartition(".")[2] in FILE_KEYS:
         return next((path.name for path in (PurePosixPath(value), PureWindowsPath(value)) if path.is_absolute()), value)
     return value
-
-
-def name_and_unit(key: str) -> tuple[str, str]:
-    """`hub_height_m` is the hub height, in m."""
-    words, unit = key.split("_"), list[str]()
-    while words and words[-1] in _UNITS:
-        unit.insert(0, _UNITS[words.pop()])
-    text = " ".join(unit).replace(" year", " a year").replace("per a year", "a year").replace(" per ", "/")
-    return " ".join(_NAMES.get(word, word) for word in words), text.replace(" a years", " years")
 
 
 def _entry(key: str, value: Any) -> str:

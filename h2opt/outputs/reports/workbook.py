@@ -1,10 +1,11 @@
-"""A report as an Excel workbook: numbers as numbers with all their digits, and text as text, never as a formula."""
+"""A report as an Excel workbook: numbers with all their digits, and text as text. Only a `Model` has formulas."""
 
 import datetime as dt
 import io
 import logging
 import math
 import re
+import struct
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -12,9 +13,11 @@ from typing import Any
 import pandas as pd
 
 from h2opt.core.errors import import_extra
+from h2opt.outputs.reports.cover import Cover
 from h2opt.outputs.reports.document import (
     Document,
     Highlights,
+    Model,
     Picture,
     Pictures,
     Points,
@@ -27,8 +30,15 @@ from h2opt.results.plots.tables import Table, decimals, number_in, printable
 
 log = logging.getLogger("h2opt")
 MOST_ROWS = 1_048_576  # Excel's limit
-_FIRST_WIDTH, _WIDTH, _TEXT_COLUMNS = 40, 23, 5
-_TONES = {"plain": {}, "warning": {"bg_color": "#fdf1e7"}, "quiet": {"font_color": "#555555"}}
+_FIRST_WIDTH, _WIDTH, _TEXT_COLUMNS, _LOGO_PX = 40, 23, 5, 300
+_TONES = {"plain": {}, "warning": {"bg_color": "#fdf1e7"}, "quiet": {"font_color": "#555555"}, "answers": {}}
+_STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 15},
+    "note": {"font_color": "#555555"},
+    "heading": {"bold": True, "bottom": 1, "bg_color": "#eef5fa"},
+    "input": {"bg_color": "#fff6d5", "font_color": "#0000ff"},
+}
 
 
 class _Book:
@@ -120,6 +130,38 @@ class _Book:
             else:
                 row = self.paragraph(sheet, row, str(block))
 
+    def cover(self, cover: Cover, document: Document) -> None:
+        sheet = self.new_sheet("Cover")
+        sheet.hide_gridlines(2)
+        self.set_widths(sheet, [_FIRST_WIDTH] + [_WIDTH] * (_TEXT_COLUMNS - 1))
+        row = self.paragraph(sheet, 0, document.title, bold=True, font_size=20)
+        row = self.paragraph(sheet, row, document.subtitle, font_color="#555555") + 1
+        for label, text in cover.lines:
+            row = self.paragraph(sheet, row, f"{label}: {text}")
+        if cover.logo:
+            scale = min(_LOGO_PX / max(struct.unpack(">II", cover.logo[16:24])), 1)  # a PNG's width and height
+            keys = {"image_data": io.BytesIO(cover.logo), "x_scale": scale, "y_scale": scale}
+            sheet.insert_image(row + 1, 0, "logo.png", keys)
+
+    def model(self, title: str, model: Model) -> None:
+        sheet = self.new_sheet(title)
+        sheet.hide_gridlines(2)
+        sheet.freeze_panes(0, 1)
+        self.set_widths(sheet, [52, 18, 14] + [16] * (max(map(len, model.rows)) - 3))
+        for name, cell in model.names.items():
+            self.book.define_name(name, f"='{sheet.name}'!{cell}")
+        for row, entries in enumerate(model.rows):
+            for column, (value, formula, shown, kind) in enumerate(entries):
+                style = _STYLES[kind] | {"num_format": shown, "align": "left" if column in (0, 2) else "right"}
+                if formula:
+                    sheet.write_formula(row, column, f"={formula}", self.format(**style), value)
+                elif not isinstance(value, str):
+                    sheet.write_number(row, column, value, self.format(**style))
+                elif value:
+                    self.text(sheet, row, column, value, **style)
+                else:
+                    sheet.write_blank(row, column, None, self.format(**style))
+
     def long_table(self, title: str, table: pd.DataFrame) -> None:
         if table.size > 2e6:
             log.info("Writing %s cells to the sheet %s", f"{table.size:,}", title)
@@ -163,10 +205,18 @@ def render(document: Document) -> Report:
     with import_extra("xlsxwriter", "report").Workbook(buffer, {"constant_memory": True}) as workbook:
         workbook.set_properties({"title": printable(document.title), "comments": imprint()})
         book = _Book(workbook)
-        for section in document.without(Picture, Pictures, Highlights, Sheet):
+        if document.cover:
+            book.cover(document.cover, document)
+        sheets = [block for section in document.sections for block in section.blocks if isinstance(block, Sheet)]
+        for number, section in enumerate(document.without(Picture, Pictures, Highlights, Sheet)):
             if any(not isinstance(block, str) for block in section.blocks):  # else its words are about its figures
                 book.section(section, document)
-        for block in (block for section in document.sections for block in section.blocks if isinstance(block, Sheet)):
+            for block in sheets if not number else ():
+                if isinstance(block.table, Model):
+                    book.model(block.title, block.table)
+        for block in sheets:
+            if isinstance(block.table, Model):
+                continue
             table = _plain_columns(block.table)
             for first in range(0, len(table), MOST_ROWS - 1):
                 book.long_table(block.title, table.iloc[first : first + MOST_ROWS - 1])

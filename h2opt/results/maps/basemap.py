@@ -1,5 +1,6 @@
 """The frame of a map: its extent, its land and its borders, all offline."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -10,12 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.transforms import Bbox
 
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
 from h2opt.inputs.places.borders import Borders, load_borders
 from h2opt.results.plots.chart import Chart
-from h2opt.results.plots.style import new_figure
+from h2opt.results.plots.palette import INK
+from h2opt.results.plots.style import TEXT_PT, new_figure
 
 LAND, BORDER = "#ececec", "#333333"
 _MAP_WIDTH_IN, _MAP_HEIGHT_IN = 5.6, 4.8
@@ -102,6 +105,33 @@ def new_map(frame: Frame, borders_file: str | None, *, borders_on_top: bool) -> 
     for axis, sides, most in ((axes.xaxis, "WE", width_in / 0.65), (axes.yaxis, "SN", height_in / 0.4)):
         axis.set_major_locator(MaxNLocator(int(np.clip(most, 3, 8)), steps=steps))
         axis.set_major_formatter(_degrees(*sides))
+    return chart, axes, draw_land(axes, frame, borders_file, borders_on_top=borders_on_top)
+
+
+def name_places(axes: Axes, frame: Frame, x: Array, y: Array, names: Sequence[str]) -> None:
+    """Each name beside its dot, where it covers least of the other dots and names and stays within the map."""
+    size, per_degree = TEXT_PT - 1, 72 * frame.inches_per_degree
+    points = np.column_stack([x - frame.west, (y - frame.south) * frame.stretch]) * per_degree
+    whole = Bbox.from_bounds(
+        0, 0, *(np.array([frame.east - frame.west, (frame.north - frame.south) * frame.stretch]) * per_degree)
+    )
+    taken = [Bbox([point - 4, point + 4]) for point in points]
+    for point, place, name in zip(points, zip(x, y, strict=True), names, strict=True):
+        half = np.array([0.32 * size * len(name), 0.6 * size])
+        sides = [(side, rise) for rise in (0, 1, -1, 2, -2, 3, -3) for side in (1, -1, 0) if side or rise]
+        shifts = [np.array(side) * (half + 5) for side in sides]
+        boxes = [Bbox([point + shift - half, point + shift + half]) for shift in shifts]
+        faults = [box.count_overlaps(taken) + 9 * (2 - whole.count_contains(box.get_points())) for box in boxes]
+        taken.append(boxes[best := int(np.argmin(faults))])
+        line = {"arrowstyle": "-", "linewidth": 0.4, "color": INK, "shrinkA": 0} if abs(sides[best][1]) > 1 else None
+        axes.annotate(
+            name, place, tuple(shifts[best]), textcoords="offset points", ha="center", va="center", size=size,
+            color=INK, arrowprops=line, zorder=4,
+        ).set_in_layout(False)  # fmt: skip
+
+
+def draw_land(axes: Axes, frame: Frame, borders_file: str | None, *, borders_on_top: bool = False) -> str:
+    """Returns the sentence that credits the borders."""
     try:
         borders = load_borders(borders_file)
     except InputError:
@@ -116,4 +146,4 @@ def new_map(frame: Frame, borders_file: str | None, *, borders_on_top: bool) -> 
         axes.add_artist(PathPatch(outline, fill=False, color=colour, linewidth=width_pt, zorder=order, rasterized=True))
         for patch in axes.patches:
             patch.set_in_layout(False)
-    return chart, axes, f"Borders: {Path(borders_file).name}." if borders_file else _NATURAL_EARTH
+    return f"Borders: {Path(borders_file).name}." if borders_file else _NATURAL_EARTH

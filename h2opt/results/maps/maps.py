@@ -1,5 +1,6 @@
 """A sweep's maps."""
 
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
@@ -13,7 +14,7 @@ from h2opt.core.colours import PINK
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.units import Array
 from h2opt.results.maps import tables
-from h2opt.results.maps.basemap import Frame, frame_for, new_map, unwrapped
+from h2opt.results.maps.basemap import Frame, frame_for, name_places, new_map, unwrapped
 from h2opt.results.maps.data import Atlas, UnavailableError, numbers, unit_of
 from h2opt.results.maps.drawing import colour_bar, count, finish, heading, short, usual_range
 from h2opt.results.plots.chart import Chart
@@ -22,7 +23,7 @@ from h2opt.results.plots.style import TEXT_PT
 
 PV_SHARE_COLOURS = "cividis"  # from wind's blue to the sun's yellow
 _NO_VALUE, _NOTHING = "#8c8c8c", "#cfd8e3"
-_VISIBLE_CELL_PT, _FEW = 3.0, 1500
+_VISIBLE_CELL_PT, _FEW, _NAMED = 3.0, 1500, 20
 
 
 def _cells(axes: Axes, x: Array, y: Array, colours: Array, cell_deg: tuple[float, float]) -> None:
@@ -98,6 +99,8 @@ def draw_map(
         _dots(axes, x[missing], y[missing], blank, len(z), marker="X")
         _dots(axes, x[zero], y[zero], _NOTHING, len(z))
         _dots(axes, x[shown], y[shown], rgba[shown], len(z))
+        if len(z) <= _NAMED:
+            name_places(axes, frame, x, y, [short(site) for site in values.index[placed][~remote]])
     if shown.any():
         slack = 1e-4 * (high - low)
         beyond = bool(z[shown].min() < low - slack), bool(z[shown].max() > high + slack)
@@ -127,9 +130,17 @@ def _solved_values(atlas: Atlas, column: str, scenario: str | None) -> pd.Series
     return numbers(rows, column).where(rows["solved"])
 
 
+def _shared_range(atlas: Atlas, values: Callable[[pd.DataFrame], pd.Series]) -> tuple[float, float] | None:
+    """One scale for the maps of all scenarios, so that a colour means the same on each."""
+    own = (values(atlas.rows(name)).to_numpy(dtype=float) for name in atlas.scenarios)
+    ranges = [usual_range(each) if np.ptp(each) else each[:1] for each in (v[np.isfinite(v)] for v in own) if len(each)]
+    return usual_range(np.array([min(map(min, ranges)), max(map(max, ranges))])) if ranges else None
+
+
 def cost_map(atlas: Atlas, scenario: str | None = None) -> Chart:
     values, words = _solved_values(atlas, atlas.cost.column, scenario), heading(atlas, atlas.cost.name, scenario)
-    return draw_map(atlas, values, words, atlas.cost.label, colours=f"{SEQUENTIAL}_r")
+    limits = _shared_range(atlas, lambda rows: numbers(rows, atlas.cost.column).where(rows["solved"]))
+    return draw_map(atlas, values, words, atlas.cost.label, colours=f"{SEQUENTIAL}_r", limits=limits)
 
 
 def premium_map(atlas: Atlas, scenario: str | None = None) -> Chart:
@@ -137,7 +148,8 @@ def premium_map(atlas: Atlas, scenario: str | None = None) -> Chart:
     if not (values > 0).any():
         raise UnavailableError("no site has a country risk premium above 0.")
     words = heading(atlas, "Country risk premium", scenario)
-    return draw_map(atlas, values, words, "Premium (% a year)", colours=f"{SEQUENTIAL}_r", limits=(0, values.max()))
+    limits = 0, 100 * numbers(atlas.table, "country_risk_premium").max()
+    return draw_map(atlas, values, words, "Premium (% a year)", colours=f"{SEQUENTIAL}_r", limits=limits)
 
 
 def pv_share_map(atlas: Atlas, scenario: str | None = None) -> Chart:
@@ -153,7 +165,8 @@ def battery_hours_map(atlas: Atlas, scenario: str | None = None) -> Chart:
     uses += ["the mean electricity demand"] if numbers(atlas.table, "delivered_electricity_kwh").sum() > 0 else []
     values, words = _solved_values(atlas, "battery_hours", scenario), heading(atlas, "Battery hours", scenario)
     note = f"The battery's capacity over {' plus '.join(uses)}." if uses else ""
-    return draw_map(atlas, values, words, "Battery (h)", zero_means="no battery", note=note)
+    limits = _shared_range(atlas, lambda rows: rows["battery_hours"].where(rows["battery_hours"] > 0))
+    return draw_map(atlas, values, words, "Battery (h)", limits=limits, zero_means="no battery", note=note)
 
 
 def difference_map(atlas: Atlas, scenario: str | None = None, against: str | None = None) -> Chart:
@@ -162,16 +175,17 @@ def difference_map(atlas: Atlas, scenario: str | None = None, against: str | Non
         raise UnavailableError("the sweep has only one scenario.")
     first, second = atlas.scenario(atlas.scenarios[1] if scenario is None else scenario), atlas.scenario(against)
     costs = atlas.costs
-    change = costs[first] - costs[second]
-    change = change.mask(change.abs() <= 2e-6 * costs[second].abs(), 0)  # within the solver's tolerance
-    if change.isna().all():
+    changes = costs.sub(costs[second], axis=0)
+    changes = changes.mask(changes.abs().le(2e-6 * costs[second].abs(), axis=0), 0)  # within the solver's tolerance
+    if (change := changes[first]).isna().all():
         raise UnavailableError(f'no site was solved in both "{first}" and "{second}".')
-    reach = max(np.abs(usual_range(change[change != 0].to_numpy()))) if change.abs().max() > 0 else 1.0
-    # One half of the diverging colours serves where the change has one sign.
-    colours, limits = DIVERGING, (-reach, reach)
-    if change.min() >= 0 and change.max() > 0:
+    # All differences from one scenario share a scale. One half of it serves where all have one sign.
+    moved = [own[own != 0].to_numpy() for _, own in changes.items() if own.abs().max() > 0]
+    reach = max((max(np.abs(usual_range(own))) for own in moved), default=1.0)
+    colours, limits, least, most = DIVERGING, (-reach, reach), changes.min().min(), changes.max().max()
+    if least >= 0 and most > 0:
         colours, limits = "Reds", (0, reach)
-    elif change.max() <= 0 and change.min() < 0:
+    elif most <= 0 and least < 0:
         colours, limits = "Blues_r", (-reach, 0)
     words = f"{atlas.cost.name}: {short(first)} less {short(second)}"
     zero_means = "" if change.abs().max() > 0 else "no change"
@@ -203,4 +217,5 @@ def column_map(atlas: Atlas, column: str | None = None, scenario: str | None = N
     if "cost" in column or "lco" in column or "levelised" in column or "capex" in column:
         unit = (atlas.currency or "currency") + (f"/{unit}" if unit and "_per_" in column else "")
     label = short(column, 40) + (f" ({unit})" if unit else "")
-    return draw_map(atlas, numbers(rows, column), heading(atlas, short(column, 40), scenario), label)
+    limits = _shared_range(atlas, lambda own: numbers(own, column))
+    return draw_map(atlas, numbers(rows, column), heading(atlas, short(column, 40), scenario), label, limits=limits)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from h2opt.core.digits import currency_suffix, figure
+from h2opt.core.digits import figure, money_text, quantity
+from h2opt.results.plots.names import in_words, input_named
 from h2opt.results.plots.tables import Cell, Number, Table, cell_text, share
 
 Summary = Mapping[str, Any]
@@ -97,7 +98,7 @@ def business_tables(summary: Summary) -> list[Table]:
         note = "Nominal money, after tax. Prices are those of the first year of operation."
         tables.append(Table("Business case", headings, list(_business_lines(summary)), note=note))
     if own := summary.get("baseline"):
-        sources = [*own["components"], *(f"bought {name.replace('_', ' ')}" for name in own["bought"])]
+        sources = [*map(in_words, own["components"]), *(f"bought {in_words(name)}" for name in own["bought"])]
         note = f"Doing nothing is: {', '.join(sources)}. Real money, before tax. Yearly costs include that of capital."
         tables.append(Table("Against doing nothing", headings, list(_baseline_lines(summary)), note=note))
     return tables
@@ -117,14 +118,16 @@ def aim_title(summary: Summary) -> str | None:
 def aim_words(summary: Summary) -> str | None:
     if (own := summary.get("sized_for")) is None:
         return None
-    currency, words = currency_suffix(summary["currency"]), f"This is the {aim_title(summary)}"
+    currency, words = summary["currency"], f"This is the {aim_title(summary)}"
     if own["aim"] != "break_even_price":
         profit = own["profit_per_year"]
-        earns = "" if profit is None else f" Its sales less its annual cost are {figure(profit)}{currency}, before tax."
-        return f"{words}: {figure(own['kg_per_year'])} kg a year.{earns}"
+        earns = (
+            "" if profit is None else f" Its sales less its annual cost are {money_text(profit, currency)}, before tax."
+        )
+        return f"{words}: {quantity(own['kg_per_year'], 'kg a year', 4)}.{earns}"
     return (
-        f"{words}. The least-cost design costs {figure(own['added_annual_cost'])}{currency} a year less, and breaks "
-        f"even at {figure(own['price_of_least_cost_design']) or 'no price'}."
+        f"{words}. The least-cost design costs {money_text(own['added_annual_cost'], currency)} a year less, and "
+        f"breaks even at {figure(own['price_of_least_cost_design']) or 'no price'}."
     )
 
 
@@ -135,11 +138,13 @@ def uncertain_business_tables(summary: Summary) -> list[Table]:
     measure = own["measure"]
     name, unit = NAMES[measure][0], NAMES[measure][1].format(_money(summary))
     rows: list[list[Cell]] = [
-        [bar["key"], *(_cell(measure, bar[end]) for end in ("at_low", "at_high")), bar["swing"]]
+        [input_named(bar["key"], "").label, *(_cell(measure, bar[end]) for end in ("at_low", "at_high")), bar["swing"]]
         for bar in own["tornado"]
     ]
-    note = f"As the study stands, it is {cell_text(_cell(measure, own['base'][measure]))}."
-    tables = [Table(f"{name} ({unit}), one key at a time", ["Key", "At low", "At high", "Swing"], rows, note=note)]
+    base = _cell(measure, own["base"][measure])
+    note = f"As the study stands, it is {quantity(base, unit, 4) if isinstance(base, float) else cell_text(base)}."
+    headings = ["Input", "At low", "At high", "Swing"]
+    tables = [Table(f"{name} ({unit}), one input at a time", headings, rows, note=note, unit=unit)]
     if runs := own["monte_carlo"]:
         rows = [
             [

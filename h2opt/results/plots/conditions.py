@@ -14,6 +14,7 @@ from h2opt.core.kinds import Generator
 from h2opt.core.units import Array
 from h2opt.results.plots import style
 from h2opt.results.plots.chart import Chart
+from h2opt.results.plots.names import in_words
 from h2opt.results.plots.run import Run, scaled
 from h2opt.results.plots.style import legend, lines_in, new_figure, style_axes, title, value_axis
 from h2opt.results.plots.times import Timeline, by_day_and_hour, periods
@@ -69,7 +70,7 @@ def climate(run: Run) -> Chart:
         axes.set_ylim(bottom=0)
         title(axes, "Capacity factors")
         value_axis(axes, "mean, % of rated power")
-        legend(axes, curves, [part.name for part in generators])
+        legend(axes, curves, [in_words(part.name) for part in generators])
         groups.label(axes)
     return chart
 
@@ -109,7 +110,7 @@ def demand(run: Run) -> Chart:
     for part in run.system.components:
         price = sum(line.price for line in part.running if line.item == "import")
         if isinstance(price, np.ndarray) and np.ptp(price) > 0:
-            series.append((f"Import price of {part.name}", price, f"{run.money}/kWh", DARK))
+            series.append((f"Import price of {in_words(part.name)}", price, f"{run.money}/kWh", DARK))
     chart, panels = new_figure(len(series), 2, height_in=0.1 + 1.6 * len(series), sharey="row", width_ratios=[2.5, 1])
     for row, own in enumerate(series):
         _course(panels[2 * row : 2 * row + 2], run, *own)

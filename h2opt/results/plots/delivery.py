@@ -2,7 +2,7 @@
 
 from h2opt.core.carriers import CARRIERS, HYDROGEN
 from h2opt.core.delivery import DELIVERED_COST
-from h2opt.core.digits import figure
+from h2opt.core.digits import quantity
 from h2opt.results.plots.overview import Summary, money_of
 from h2opt.results.plots.tables import Cell, Number, Table, share
 
@@ -11,7 +11,7 @@ def _way(own: Summary) -> str:
     ports = f" by way of {own['from_port']}" if own["from_port"] else ""
     ports += f" and {own['to_port']}" if own["to_port"] not in (None, own["to"]) else ""
     return (
-        f"Of {figure(own['gate_kg'])} kg a year at the gate, {figure(own['arriving_kg'])} kg reach "
+        f"Of {quantity(own['gate_kg'], 'kg a year', 4)} at the gate, {quantity(own['arriving_kg'], 'kg', 4)} reach "
         f"{own['to'] or 'the buyer'}{ports}. Each line is for a kg that arrives."
     )
 
@@ -41,7 +41,7 @@ def delivery_tables(summary: Summary, brief: bool = False) -> list[Table]:
     rows.append(
         ["At the buyer", None, None, own["land_km"] + own["sea_km"], lost, None, None, Number(own[DELIVERED_COST])]
     )
-    headings = ["Step", "By", "Gives", "km", "Lost", f"Investment ({money})", f"A year ({money})", f"{money}/kg"]
+    headings = ["Step", "By", "Gives", "km", "Lost", f"Investment ({money})", f"A year ({money})", f"Cost ({money}/kg)"]
     if brief:
         kept = (0, 1, 3, 7)
         headings, rows = [headings[at] for at in kept], [[row[at] for at in kept] for row in rows]

@@ -11,6 +11,7 @@ from h2opt.core.carriers import CARRIERS, ELECTRICITY
 from h2opt.core.errors import InputError
 from h2opt.core.units import Array
 from h2opt.results.plots.chart import Chart
+from h2opt.results.plots.names import in_words, named
 from h2opt.results.plots.palette import GREY, INK, shade
 from h2opt.results.plots.run import Run, Stream, scaled
 from h2opt.results.plots.style import legend, lines_in, new_figure, title, value_axis, wrapped
@@ -37,7 +38,7 @@ def _need_flows(run: Run) -> dict[str, list[Stream]]:
 
 def _key(flow: Stream) -> str:
     """What goes into a component and what comes out share a colour, and so a line of the legend."""
-    return flow.part.name if flow.part and not flow.is_side_flow else flow.label
+    return in_words(flow.part.name) if flow.part and not flow.is_side_flow else flow.label
 
 
 def _flow_panel(axes: Axes, run: Run, carrier: str, line: Timeline, heading: str) -> None:
@@ -110,7 +111,7 @@ def dispatch(run: Run, start: Moment = None, end: Moment = None, heading: str = 
         axes.set_ylim(-3, 103)
         title(axes, "Storage")
         value_axis(axes, "% full")
-        legend(axes, curves, list(levels))
+        legend(axes, curves, list(map(in_words, levels)))
     line.label(panels[-1])
     chart.align_ylabels()
     return chart
@@ -126,7 +127,7 @@ def storage(run: Run) -> Chart:
         curve = _level_curve(axes, line, level / divisor, run.colours[name])
         full = axes.axhline(size / divisor, color=GREY, linewidth=0.8, linestyle="--")
         axes.set_ylim(0, 1.05 * size / divisor)
-        title(axes, wrapped(name, 60))
+        title(axes, wrapped(named(name), 60))
         value_axis(axes, unit)
         legend(axes, [full, curve], ["size", f"level: {line.words}\nand range" if line.words else "level"])
     line.label(panels[-1])

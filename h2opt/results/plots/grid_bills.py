@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from h2opt.accounts.grid_bills import ITEMS
+from h2opt.results.plots.names import in_words
 from h2opt.results.plots.overview import Summary, money_of
 from h2opt.results.plots.tables import Cell, Table
 
@@ -30,5 +31,7 @@ def bill_tables(summary: Summary) -> Iterator[Table]:
                 keys = [key for key in keys if key != "billed_peak_kw"]
             rows: list[list[Cell]] = [[bill["month"], *(bill[key] for key in keys)] for bill in bills]
             rows.append(["Total", *(None if "peak" in key else sum(bill[key] for bill in bills) for key in keys)])
-            title = f"Bills of {name} ({money_of(summary)})"
-            yield Table(title, ["Month", *(_HEADINGS[key] for key in keys)], rows, has_total=True)
+            money, headings = money_of(summary), ["Month", *(_HEADINGS[key] for key in keys)]
+            first = 1 + sum(key.endswith(("_kwh", "_kw")) for key in keys)
+            title = f"Bills of {in_words(name)} ({money})"
+            yield Table(title, headings, rows, has_total=True, unit=money, unit_from=first)

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from h2opt.accounts.business.statement import RUNNING_COSTS
 from h2opt.core.colours import BLUE, DARK, GREEN, ORANGE, PINK, SILVER, SKY, YELLOW
-from h2opt.core.digits import figure
+from h2opt.core.digits import figure, scale_for
 from h2opt.core.errors import InputError
 from h2opt.results.plots import palette
 from h2opt.results.plots.chart import Chart
@@ -66,8 +66,9 @@ def costs(run: Run) -> Chart:
     chart, panels = new_figure(1, len(columns), height_in=height_in, sharey=True)
     colours = [UNSERVED if line.component is None else run.colours[line.component] for line in lines]
     for axes, (key, (name, unit, digits)) in zip(panels, columns.items(), strict=True):
-        labelled_bars(axes, [line.figures[key] for line in lines], colours, digits)
-        title(axes, f"{name}\n{figure(summary[key])} {unit}")
+        divisor, shown = scale_for(summary[key], unit)
+        labelled_bars(axes, [line.figures[key] / divisor for line in lines], colours, 3 if divisor > 1 else digits)
+        title(axes, f"{name}\n{wrapped(f'{figure(summary[key] / divisor)} {shown}', 72 // len(columns))}")
     panels[0].set_yticks(range(len(lines)), [wrapped(line.label) for line in lines])
     return chart
 

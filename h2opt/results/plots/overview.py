@@ -9,6 +9,7 @@ from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.standing import SIZED, excess_words
 from h2opt.results.plots.business_tables import aim_title, business_tables
 from h2opt.results.plots.controllers import controller_table
+from h2opt.results.plots.names import input_named, named
 from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
 from h2opt.technologies import TECHNOLOGIES
 
@@ -52,10 +53,10 @@ def cost_lines(summary: Summary) -> list[CostLine]:
     for name, part in parts.items():
         items = {item: costs for item, costs in part["costs"].items() if abs(costs["annual_cost"]) > noise}
         for item, costs in items.items():
-            label = name if list(items) == ["equipment"] else f"{name}: {_ITEMS.get(item, item.replace('_', ' '))}"
+            label = named(name) + f": {_ITEMS.get(item, item.replace('_', ' '))}" * (list(items) != ["equipment"])
             lines.append(CostLine(label, name, costs))
     if summary["unserved_cost"]["annual_cost"] > noise:
-        lines.append(CostLine("unserved energy", None, summary["unserved_cost"]))
+        lines.append(CostLine("Unserved energy", None, summary["unserved_cost"]))
     return lines
 
 
@@ -111,9 +112,19 @@ def size_table(summary: Summary) -> Table:
     for name, part in summary["components"].items():
         sizes = [part.get("size_kw"), None if "size_kg" in part else part.get("size_kwh"), part.get("size_kg")]
         sizes += [part.get(key) for key in ("size_kg_per_h", "units", "power_units")]
-        rows.append([name, part["type"].replace("_", " "), *sizes, part["capex"], part["annual_cost"]])
+        is_unbuilt = 0 in sizes and not any(sizes)
+        kind = None if part["type"] in name else TECHNOLOGIES[part["type"]].label
+        rows.append(
+            [
+                named(name) + ", not built" * is_unbuilt,
+                kind,
+                *(size or None for size in sizes),
+                part["capex"],
+                part["annual_cost"],
+            ]
+        )
     if unserved := summary["unserved_cost"]["annual_cost"]:
-        rows.append(["unserved energy", *[None] * 8, unserved])
+        rows.append(["Unserved energy", *[None] * 8, unserved])
     rows.append(["Total", *[None] * 7, summary["capex"], summary["annual_cost"]])
     headings = [
         "Component",
@@ -148,7 +159,7 @@ def series_table(summary: Summary) -> Table:
     """Each input series as the run used it, in which a wrong unit shows at once."""
     rows: list[list[Cell]] = [
         [
-            key.removeprefix("components."),
+            input_named(key, "").label,
             own["source"] + (f", read in {own['source_unit']}" if own["source_unit"] else ""),
             *(own[name] for name in ("mean", "peak", "unit", "total_per_year", "total_unit")),
         ]
@@ -180,20 +191,30 @@ class SizeRow(NamedTuple):
 
 def size_rows(summaries: Sequence[Summary]) -> list[SizeRow]:
     return [
-        SizeRow(name, unit, [summary["components"][name][key] for summary in summaries])
-        for name, part in summaries[0]["components"].items()
-        for key, unit in TECHNOLOGIES[part["type"]].units_in(part).items()
+        SizeRow(name, unit, [summary["components"].get(name, {}).get(key, 0.0) for summary in summaries])
+        for name, key, unit in dict.fromkeys(
+            (name, *size)
+            for summary in summaries
+            for name, part in summary["components"].items()
+            for size in TECHNOLOGIES[part["type"]].units_in(part).items()
+        )
+    ]
+
+
+def merged_rows(runs: Sequence[Sequence[tuple[str, Cell, str]]]) -> list[list[Cell]]:
+    """A row for each name and unit of which any run has a value."""
+    values = [{(name, unit): value for name, value, unit in lines} for lines in runs]
+    return [
+        [name, *(own.get((name, unit)) for own in values), unit]
+        for name, unit in dict.fromkeys(key for own in values for key in own)
+        if any(own.get((name, unit)) is not None for own in values)
     ]
 
 
 def side_by_side(summaries: Mapping[str, Summary]) -> list[Table]:
-    """The key figures and the sizes of several runs of one study, by their titles."""
-    figures: list[list[Cell]] = []
-    for row in zip(*(key_figures(summary, every=True) for summary in summaries.values()), strict=True):
-        (name, _, unit), values = row[0], [value for _, value, _ in row]
-        if any(value is not None for value in values):
-            figures.append([name, *values, unit])
-    sizes: list[list[Cell]] = [[row.name, *row.sizes, row.unit] for row in size_rows(list(summaries.values()))]
+    """The key figures and the sizes of several runs in one currency, by their titles."""
+    figures = merged_rows([key_figures(summary, every=True) for summary in summaries.values()])
+    sizes: list[list[Cell]] = [[named(row.name), *row.sizes, row.unit] for row in size_rows(list(summaries.values()))]
     return [
         Table("Key figures", ["Figure", *summaries, "Unit"], figures),
         Table("Sizes", ["Component", *summaries, "Unit"], sizes),

@@ -61,7 +61,7 @@ def price_duration(run: Run) -> Chart:
             axes.xaxis.set_major_locator(MaxNLocator(5 if axes is whole else 3))
             axes.set_xlabel("hours, dearest first")
         is_spiky = _price_scale(whole, price)
-        title(whole, f"Shadow price of {carrier}")
+        title(whole, f"Shadow price of {CARRIERS[carrier].label}")
         title(peak, "The dearest hours")
         value_axis(whole, f"{run.money}/{CARRIERS[carrier].unit}" + ", log scale" * is_spiky)
         legend(peak, [curve, mean], [f"highest\n{figure(price.max(), 3)}", f"mean\n{figure(price.mean(), 3)}"])
@@ -71,6 +71,8 @@ def price_duration(run: Run) -> Chart:
 
 def price_map(run: Run) -> Chart:
     prices = _need_prices(run)
+    # A price that never changes would be one slab of colour.
+    prices = {name: own for name, own in prices.items() if np.ptp(own) > 1e-4 * np.abs(own).max()} or prices
     chart, panels = new_figure(len(prices), height_in=0.2 + 1.75 * len(prices), sharex=True)
     for axes, (carrier, price) in zip(panels, prices.items(), strict=True):
         cells, first = by_day_and_hour(run.system.axis, price)
@@ -94,7 +96,10 @@ def price_map(run: Run) -> Chart:
         bar.ax.tick_params(labelsize=TEXT_PT, color=GREY, labelcolor=INK)
         axes.set(yticks=range(0, 25, 6), ylabel="hour of the day")
         axes.grid(False)
-        title(axes, f"Shadow price of {carrier}, from {figure(price.min(), 3)} to {figure(price.max(), 3)}")
+        title(
+            axes,
+            f"Shadow price of {CARRIERS[carrier].label}, from {figure(price.min(), 3)} to {figure(price.max(), 3)}",
+        )
     date_ticks(panels[-1], None)
     if cells.shape[1] < 8:
         days = left + np.arange(cells.shape[1]) + 0.5

@@ -13,6 +13,7 @@ from h2opt.core.component import Component, Flow
 from h2opt.core.kinds import Generator, Store
 from h2opt.core.system import System
 from h2opt.core.units import Array
+from h2opt.results.plots.names import in_words
 from h2opt.results.plots.overview import money_of
 from h2opt.results.plots.palette import GREY, PALE, UNSERVED, colours_for, shade
 
@@ -100,7 +101,9 @@ class Run:
                 for flow in (flow for flow in part.flows if (flow.role, flow.carrier) == (role, carrier)):
                     if (name := f"{part.name}_{flow.column_key}") in self.timeseries:
                         colour = shade(self.colours[part.name], 0.65) if is_side_flow else self.colours[part.name]
-                        words = part.name if is_supply and not (part.intake or flow.column) else label.format(part.name)
+                        words = ("{}" if is_supply and not (part.intake or flow.column) else label).format(
+                            in_words(part.name)
+                        )
                         yield Stream(
                             carrier, words, "supply" if is_supply else "use", colour, self.column(name), part, flow
                         )

@@ -2,6 +2,7 @@
 
 from h2opt.core.digits import figure, size_text
 from h2opt.results.plots.controllers import CONTROLLER_TITLES, settings_text
+from h2opt.results.plots.names import named
 from h2opt.results.plots.overview import Summary, levelised, money_of
 from h2opt.results.plots.tables import Cell, Table
 
@@ -14,7 +15,7 @@ def runnable_tables(summary: Summary) -> list[Table]:
         return []
     money, runs = money_of(summary), (summary, found)
     rows: list[list[Cell]] = [
-        [name, *(size_text(run["components"][name]) for run in runs)]
+        [named(name), *(size_text(run["components"][name]) for run in runs)]
         for name, part in summary["components"].items()
         if size_text(part)
     ]

@@ -16,6 +16,7 @@ from h2opt.core.digits import figure
 from h2opt.core.errors import InputError
 from h2opt.core.kinds import Generator
 from h2opt.results.plots.chart import Chart
+from h2opt.results.plots.names import in_words
 from h2opt.results.plots.palette import INK, PALE, shade
 from h2opt.results.plots.run import Run, Stream, scaled
 from h2opt.results.plots.style import TEXT_PT, WIDTH_IN, new_figure, title, wrapped
@@ -159,7 +160,7 @@ def sankey(run: Run) -> Chart:
     greatest = max(node.kwh for node in nodes)
     inches, (divisor, unit) = _FULL_IN / greatest, scaled(greatest, "kWh")
     heights = {node: max(node.kwh * inches, 0.01) for node in nodes}
-    texts = {node: f"{wrapped(node.label, 20)}\n{figure(node.kwh / divisor, 3)}{node.note}" for node in nodes}
+    texts = {node: f"{wrapped(in_words(node.label), 20)}\n{figure(node.kwh / divisor, 3)}{node.note}" for node in nodes}
     for node in nodes:
         texts[node] += "".join(f"\nwith {figure(kwh / divisor, 3)} of {name}" for name, kwh in node.besides.items())
     tops, height_in = _tops(nodes, heights, texts)

@@ -3,7 +3,7 @@
 A box stands between two lines, in a row that it has to itself as far as its arrows reach, so no arrow crosses a box.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,27 +51,24 @@ def is_built(figures: Mapping[str, Any]) -> bool:
     return all(figures.get(key, 1) for key in TECHNOLOGIES[figures["type"]].units_in(figures))
 
 
-def _amounts(part: Component, figures: Mapping[str, Any]) -> Iterator[str]:
-    """What a source without a size, such as a grid, gives and takes in a year."""
-    for flow in part.flows:
-        carrier = CARRIERS[flow.carrier]
-        if flow.role in ("gives", "sold") and (amount := figures.get(f"{flow.amount}_{carrier.unit_key}", 0)) > 1e-6:
-            yield f"{quantity(amount, carrier.unit)} {'sold' if flow.role == 'sold' else 'bought'}"
-
-
 def _component_box(part: Component, colour: str, figures: Mapping[str, Any] | None) -> Box:
-    lines, built, roles = list[str](), True, {"takes", "passes", "sold"}
+    lines, built = list[str](), True
+    flows = [flow for flow in part.flows if flow.role != "sold" or part.sales]
     if figures is not None:
-        sizes, amounts = size_words(figures), [] if part.intake or part.sizes else list(_amounts(part, figures))
-        built = is_built(figures) and bool(sizes or amounts)
-        lines = [", ".join(sizes)] * bool(sizes) + amounts if built else ["not built" if sizes else "not used"]
-    sold = [flow for flow in part.flows if flow.role == "sold"]
-    if not part.sales or (figures and not any(figures.get(f"{flow.amount}_kwh") for flow in sold)):
-        roles.remove("sold")
+        sizes = size_words(figures)
+        lines, built = [", ".join(sizes)] * bool(sizes), is_built(figures)
+        if not part.intake and not part.RATED_FLOW:  # such as a grid, which is known by what passes through it
+            amounts = {f: figures.get(f"{f.amount}_{CARRIERS[f.carrier].unit_key}", 0.0) for f in flows}
+            used = [flow for flow, amount in amounts.items() if amount > 1e-6 * max(*amounts.values(), 1)]
+            for flow in used:
+                words = "sold" if flow.role == "sold" else "bought"
+                lines.append(f"{quantity(amounts[flow], CARRIERS[flow.carrier].unit)} {words}")
+            flows, built = used or flows, built and bool(lines)
+        lines = lines if built else ["not built" if sizes else "not used"]
     if isinstance(part, Inverter):
         lines.append(f"for {', '.join(map(in_words, part.behind))}")
-    gives = tuple(flow.carrier for flow in part.flows if flow.role in ("gives", "passes"))
-    takes = tuple(flow.carrier for flow in part.flows if flow.role in roles)
+    gives = tuple(flow.carrier for flow in flows if flow.role in ("gives", "passes"))
+    takes = tuple(flow.carrier for flow in flows if flow.role in ("takes", "passes", "sold"))
     return Box(named(part.name), tuple(lines), colour, gives, takes, built, part.intake is None)
 
 

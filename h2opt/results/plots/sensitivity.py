@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from h2opt.core.colours import BLUE, ORANGE, SKY
-from h2opt.core.digits import figure
+from h2opt.core.digits import figure, scale_for
 from h2opt.core.errors import InputError
 from h2opt.results.plots.business_tables import NAMES, NONE
 from h2opt.results.plots.gallery import Gallery
@@ -17,14 +17,14 @@ from h2opt.results.plots.heat_map import heat_map
 from h2opt.results.plots.overview import Summary
 from h2opt.results.plots.palette import GREY, INK
 from h2opt.results.plots.style import TEXT_PT, legend, new_figure, plain_ticks, title, value_axis, wrapped
-from h2opt.results.plots.uncertainty_tables import NO_DESIGN, heading, short_key, value_text
+from h2opt.results.plots.uncertainty_tables import NO_DESIGN, heading, key_heading, name_and_unit, value_text
 
 _MOST_BARS = 20  # what fits on a page
 _BESIDE: dict[str, Any] = {"textcoords": "offset points", "va": "center", "size": TEXT_PT - 1, "color": INK}
 
 
 def _first_of(count: int) -> str:
-    return f": the first {_MOST_BARS} of {count} keys" * (count > _MOST_BARS)
+    return f": the first {_MOST_BARS} of {count}" * (count > _MOST_BARS)
 
 
 class SensitivityPlots(Gallery):
@@ -50,29 +50,32 @@ class SensitivityPlots(Gallery):
     def tornado(self, column: str | None = None) -> Figure:
         """The optimum at each end of each range, beside the study's own. Each bar names the key's value."""
         runs, column, words = self._runs(column, "low", "high")
-        base = self._summary["base"][column]
+        name, unit = name_and_unit(self._summary, column)
+        divisor, unit = scale_for(runs[column].abs().max(), unit)
+        base, words = self._summary["base"][column] / divisor, f"{name} ({unit})" if unit else name
+        runs = runs.assign(**{column: runs[column] / divisor})
         ends = [(str(key), own) for key, own in runs.groupby("key", sort=False)]
         ends.sort(key=lambda pair: -np.nan_to_num(np.ptp([base, *pair[1][column]]), nan=np.inf))
         shown = ends[:_MOST_BARS]
         chart, (axes,) = new_figure(height_in=1.0 + 0.36 * len(shown))
-        for row, (_, own) in enumerate(shown):
+        for row, (key, own) in enumerate(shown):
             for shift, colour, value, outcome in zip(
                 (-0.19, 0.19), (BLUE, ORANGE), own["value"], own[column], strict=True
             ):
                 failed = np.isnan(outcome)
                 tip, side = (base, 1) if failed else (outcome, 1 if outcome >= base else -1)
                 axes.barh(row + shift, tip - base, 0.36, left=base, color=colour)
-                label = value_text(value) + f": {NONE if column in NAMES else NO_DESIGN}" * bool(failed)
+                label = value_text(key, value) + f": {NONE if column in NAMES else NO_DESIGN}" * bool(failed)
                 axes.annotate(label, (tip, row + shift), (3 * side, 0), ha="left" if side > 0 else "right", **_BESIDE)
         low, high = np.nanmin([base, *runs[column]]), np.nanmax([base, *runs[column]])
         margin = 0.16 * max(high - low, 1e-3 * abs(base)) or 1.0
         axes.set(xlim=(low - margin, high + margin * (1 + runs[column].isna().any())), ylim=(len(shown) - 0.5, -0.5))
         axes.axvline(base, color=INK, linewidth=0.8)
-        axes.set_yticks(range(len(shown)), [wrapped(short_key(key), 40) for key, _ in shown])
+        axes.set_yticks(range(len(shown)), [wrapped(key_heading(self._summary, key), 40) for key, _ in shown])
         axes.xaxis.set_major_formatter(plain_ticks())
         axes.set_xlabel(f"{words}; {figure(base)} as the study stands")
         axes.grid(False)
-        title(axes, f"One key at a time{_first_of(len(ends))}")
+        title(axes, f"One input at a time{_first_of(len(ends))}")
         legend(axes, [Patch(color=BLUE), Patch(color=ORANGE)], ["low end", "high end"])
         return chart
 
@@ -81,8 +84,11 @@ class SensitivityPlots(Gallery):
         runs, column, words = self._runs(column, "grid")
         down, across = self._summary["grid"]["keys"]
         cells = runs.pivot(index=down, columns=across, values=column)
-        rows, columns = ([value_text(value) for value in side] for side in (cells.index, cells.columns))
-        return heat_map(cells.to_numpy(), (short_key(down), rows), (short_key(across), columns), words, figure)
+        rows, columns = (
+            (key_heading(self._summary, key), [value_text(key, value) for value in side])
+            for key, side in ((down, cells.index), (across, cells.columns))
+        )
+        return heat_map(cells.to_numpy(), rows, columns, words, figure)
 
     def spread(self, column: str | None = None) -> Figure:
         """A histogram of the Monte Carlo runs, with P10, P50 and P90."""
@@ -120,14 +126,17 @@ class SensitivityPlots(Gallery):
         _, column, words = self._runs(column, "sample")
         if not (found := self._drivers(column)):
             raise InputError(f"There are too few runs, or too little spread, to name what drives the {words}.")
-        bars = [(short_key(each["key"]), each["share"], each["rank_correlation"]) for each in found[:_MOST_BARS]]
+        bars = [
+            (key_heading(self._summary, each["key"]), each["share"], each["rank_correlation"])
+            for each in found[:_MOST_BARS]
+        ]
         chart, (axes,) = new_figure(height_in=0.9 + 0.28 * (len(bars) + 1))
         shares = [share for _, share, _ in bars]
         shares.append(max(1 - sum(shares), 0))
         axes.barh(range(len(shares)), shares, 0.7, color=[*(ORANGE if r > 0 else BLUE for *_, r in bars), GREY])
         for row, share in enumerate(shares):
             axes.annotate(f"{share:.1%}", (share, row), (3, 0), **_BESIDE)
-        axes.set_yticks(range(len(shares)), [*(wrapped(key, 40) for key, *_ in bars), "the rest, and keys together"])
+        axes.set_yticks(range(len(shares)), [*(wrapped(key, 40) for key, *_ in bars), "the rest, and inputs together"])
         axes.set(xlim=(0, 1.15 * max(shares)), ylim=(len(shares) - 0.5, -0.5), xticks=[])
         axes.grid(False)
         axes.spines["bottom"].set_visible(False)

@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 from h2opt.core.carriers import levelised_in
 from h2opt.core.delivery import DELIVERED_COST
+from h2opt.core.digits import quantity
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.results.plots.business_tables import NAMES, uncertain_business_tables
+from h2opt.results.plots.names import input_named, named
 from h2opt.results.plots.overview import Summary, levelised, money_of
 from h2opt.results.plots.tables import Cell, Number, Table, cell_text, notebook_html, share
 
@@ -24,7 +26,7 @@ def name_and_unit(summary: Summary, column: str) -> tuple[str, str]:
     carriers = levelised_in([summary["measure"], column, "lcoh_per_kg", "lcoe_per_kwh"])
     costs = {key: (each.levelised_name, f"/{each.unit}") for key, each in carriers.items()} | _TOTALS
     known = {key: (name, money_of(summary) + per) for key, (name, per) in costs.items()}
-    known |= {key: (size["component"], size["unit"]) for key, size in summary["sizes"].items()}
+    known |= {key: (named(size["component"]), size["unit"]) for key, size in summary["sizes"].items()}
     returns = (summary.get("business_case") or {}).get("base", ())
     known |= {key: (name, unit.format(money_of(summary))) for key, (name, unit) in NAMES.items() if key in returns}
     if column not in known:
@@ -36,21 +38,21 @@ def heading(summary: Summary, column: str | None = None) -> str:
     return "{} ({})".format(*name_and_unit(summary, column or summary["measure"]))
 
 
-def short_key(key: str) -> str:
-    return key.removeprefix("components.")
+def key_heading(summary: Summary, key: str) -> str:
+    return input_named(key, money_of(summary)).heading
 
 
-def value_text(value: float) -> str:
+def _value(key: str, value: float | None) -> Cell:
     """A key's value, to as many digits as people write."""
-    return f"{float(f'{value:.6g}'):,.12g}"
+    return None if value is None else Number(float(f"{value:.6g}"), None, input_named(key, "").is_share)
+
+
+def value_text(key: str, value: float) -> str:
+    return cell_text(_value(key, value))
 
 
 def year_name(name: str) -> str:
     return "All years" if name == "all" else name
-
-
-def _value(value: float | None) -> Cell:
-    return None if value is None else Number(float(f"{value:.6g}"), None)
 
 
 def _or_failed(value: float | None, shown: Callable[[float], Cell] = float) -> Cell:
@@ -58,28 +60,30 @@ def _or_failed(value: float | None, shown: Callable[[float], Cell] = float) -> C
 
 
 def tornado_table(summary: Summary) -> Table:
-    name, base = name_and_unit(summary, summary["measure"])[0], summary["base"][summary["measure"]]
+    (name, unit), base = name_and_unit(summary, summary["measure"]), summary["base"][summary["measure"]]
     rows: list[list[Cell]] = [
         [
-            bar["key"],
-            *(_value(bar[which]) for which in ("low", "base_value", "high")),
+            key_heading(summary, bar["key"]),
+            *(_value(bar["key"], bar[which]) for which in ("low", "base_value", "high")),
             *(_or_failed(bar[which]) for which in ("at_low", "at_high")),
             bar["swing"],
         ]
         for bar in summary["tornado"]
     ]
-    headings = ["Key", "Low", "Study", "High", f"{name} at low", f"{name} at high", "Swing"]
-    note = f"As the study stands, it is {cell_text(base)}. Each end is sized afresh."
-    return Table(f"{heading(summary)}, one key at a time", headings, rows, note=note)
+    headings = ["Input", "Low", "Study", "High", f"{name} at low", f"{name} at high", "Swing"]
+    note = f"As the study stands, it is {quantity(base, unit, 4)}. Each end is sized afresh."
+    return Table(f"{heading(summary)}, one input at a time", headings, rows, note=note, unit=unit, unit_from=4)
 
 
 def grid_table(summary: Summary) -> Table:
     (down, across), (downs, acrosses) = summary["grid"]["keys"], summary["grid"]["values"]
     rows: list[list[Cell]] = [
-        [value_text(value), *map(_or_failed, costs)]
+        [value_text(down, value), *map(_or_failed, costs)]
         for value, costs in zip(downs, summary["grid"]["costs"], strict=True)
     ]
-    return Table(f"{heading(summary)}, with {across} across", [down, *map(value_text, acrosses)], rows)
+    headings = [key_heading(summary, down), *(value_text(across, value) for value in acrosses)]
+    unit, note = name_and_unit(summary, summary["measure"])[1], f"Across: {key_heading(summary, across)}."
+    return Table(f"{heading(summary)}, for two inputs", headings, rows, note=note, unit=unit)
 
 
 def percentile_table(summary: Summary) -> Table:
@@ -107,17 +111,19 @@ def driver_table(summary: Summary) -> Table:
     rows: list[list[Cell]] = []
     for key in dict.fromkeys([*found, *runs["distributions"]]):
         own, driver = runs["distributions"][key], found.get(key, {})
-        shape = "".join(f", {name} {value_text(own[name])}" for name in ("mode", "mean", "sd") if name in own)
-        words = f"{own['distribution']}, {value_text(own['low'])} to {value_text(own['high'])}{shape}"
-        rows.append([key, words, share(driver.get("share")), Number(driver.get("rank_correlation"), 2)])
+        shape = "".join(f", {name} {value_text(key, own[name])}" for name in ("mode", "mean", "sd") if name in own)
+        words = f"{own['distribution']}, {value_text(key, own['low'])} to {value_text(key, own['high'])}{shape}"
+        rows.append(
+            [key_heading(summary, key), words, share(driver.get("share")), Number(driver.get("rank_correlation"), 2)]
+        )
     rest = max(1 - sum(driver["share"] for driver in found.values()), 0)
     note = (
-        f"The other {rest:.1%} comes from keys that act together, or from bends that the fit misses."
+        f"The other {rest:.1%} comes from inputs that act together, or from bends that the fit misses."
         if found
         else "There are too few runs, or too little spread, to name what drives it."
     )
-    title = f"What drives the spread of the {heading(summary)}" if found else "The keys that were drawn"
-    return Table(title, ["Key", "Distribution", "Share of variance", "Rank correlation"], rows, note=note).trimmed()
+    title = f"What drives the spread of the {heading(summary)}" if found else "The inputs that were drawn"
+    return Table(title, ["Input", "Distribution", "Share of variance", "Rank correlation"], rows, note=note).trimmed()
 
 
 def sensitivity_tables(summary: Summary) -> list[Table]:
@@ -145,12 +151,12 @@ def design_table(summary: Summary) -> Table:
     return Table("Least-cost designs", ["Sized for", *(heading(summary, key) for key in columns)], rows)
 
 
-def _matrix_table(title: str, cells: Summary, shown: Callable[[float], Cell], note: str) -> Table:
+def _matrix_table(title: str, cells: Summary, shown: Callable[[float], Cell], note: str, unit: str = "") -> Table:
     rows: list[list[Cell]] = [
         [year_name(design), *("none" if value is None else shown(value) for value in own.values())]
         for design, own in cells.items()
     ]
-    return Table(title, ["Sized for", *map(year_name, cells)], rows, note=note)
+    return Table(title, ["Sized for", *map(year_name, cells)], rows, note=note, unit=unit)
 
 
 def matrix_tables(summary: Summary) -> list[Table]:
@@ -158,7 +164,13 @@ def matrix_tables(summary: Summary) -> list[Table]:
     delivered = "It counts what is delivered. A shortfall costs nothing here, unless the study gives it a price."
     return [
         _matrix_table("Demand unserved, by the weather that a design meets", summary["unserved_shares"], share, alone),
-        _matrix_table(f"{heading(summary)}, by the weather that a design meets", summary["costs"], float, delivered),
+        _matrix_table(
+            f"{heading(summary)}, by the weather that a design meets",
+            summary["costs"],
+            float,
+            delivered,
+            name_and_unit(summary, summary["measure"])[1],
+        ),
     ]
 
 

@@ -25,7 +25,7 @@ from h2opt.outputs.reports.inputs import inputs_section
 from h2opt.outputs.reports.words import flatten, in_words
 from h2opt.results.plots.chart import svg_bytes
 from h2opt.results.plots.fonts import missing_note
-from h2opt.results.plots.tables import Table, share
+from h2opt.results.plots.tables import Table, cell_text, share
 from tests.drawn_runs import BATTERY, DIESEL, ELECTROLYSER, NAMES, PV, TITLE, run
 from tests.sweep_inputs import dataset, plant, write_store
 
@@ -69,9 +69,10 @@ def pdf_text(content):
     return unicodedata.normalize("NFKC", "\n".join(pages))
 
 
-def sheets_of(content):
+def sheets_of(content, *with_formulas):
     book = openpyxl.load_workbook(io.BytesIO(content))
-    assert not [cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
+    formulas = (cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
+    assert {cell.parent.title for cell in formulas} == set(with_formulas)
     return {sheet.title: list(sheet.values) for sheet in book}
 
 
@@ -95,8 +96,17 @@ def test_every_format_has_the_summarys_numbers_and_the_names_as_they_are(name):
         sheets_of(report(name, "xlsx")),
     )
     cells = [cell for title in ("Summary", "System", "Costs", "CO2") for row in sheets[title] for cell in row]
+    tables = [block for own in document_of(run(name)).sections for block in own.blocks if isinstance(block, Table)]
+    pairs = [
+        pair
+        for own in tables
+        for rows in zip(own.rows, own.scaled().rows, strict=True)
+        for pair in zip(*rows, strict=True)
+    ]
     for value in values:
-        assert figure(value) in texts and figure(value) in printed.split()
+        shown = next(cell_text(scaled) for cell, scaled in pairs if getattr(cell, "value", cell) == value)
+        assert shown in texts and shown in printed.split()
+        assert any(float(shown.replace(",", "")) == pytest.approx(value / each, rel=0.05) for each in (1, 1e3, 1e6))
         assert pytest.approx(value, rel=1e-14) in cells
     assert {TITLE, *NAMES} <= set(texts) and {TITLE, *NAMES} <= set(cells)
     for text in (TITLE, *NAMES):
@@ -108,10 +118,9 @@ def test_every_format_has_the_summarys_numbers_and_the_names_as_they_are(name):
 @pytest.mark.parametrize(("name", "has_prices"), [("optimum", True), ("simulation", False)])
 def test_the_sections(name, has_prices):
     titles = [section.title for section in document_of(run(name)).without(Sheet)]
-    middle = ["Shadow prices"] * has_prices
     assert titles == [
-        "Summary", "Inputs", "Climate", "Demand", "System", "Dispatch", *middle, "Costs", "CO2",
-        "Assumptions and warnings",
+        "Summary", "Costs", "CO2", "System", "Dispatch", "Inputs", "Climate", "Demand", "Assumptions and warnings",
+        "Annex: year by year", *["Annex: proof", "Annex: shadow prices"] * has_prices,
     ]  # fmt: skip
 
 
@@ -141,7 +150,7 @@ def test_the_page_runs_nothing_and_fetches_nothing():
     targets = [link[1:] for link in links if link.startswith("#")] + re.findall(r"url\(#([^)]+)", content.decode())
     assert all(link.startswith(("#", "data:")) for link in links)
     assert len(ids) == len(set(ids)) and set(targets) <= set(ids)
-    assert sum(tag == "svg" for tag, _ in tags) == 8
+    assert sum(tag == "svg" for tag, _ in tags) == 10
 
 
 def test_no_report_tells_of_the_authors_folders():
@@ -251,7 +260,7 @@ def test_the_command_writes_into_the_folder_and_spares_an_edited_report(tmp_path
     run("grid alone").save(tmp_path)
     command = ["report", str(tmp_path), "--format", "xlsx"]
     for _ in range(2):
-        assert CliRunner().invoke(app, command).output.strip() == f"Wrote {tmp_path / 'report.xlsx'}"
+        assert CliRunner().invoke(app, command).output.split() == ["Wrote", str(tmp_path / "report.xlsx")]
     assert ("Annual cost", pytest.approx(0.2 * 2e6 * 8760), "¤ a year") in [
         row[:3] for row in sheets_of((tmp_path / "report.xlsx").read_bytes())["Summary"]
     ]

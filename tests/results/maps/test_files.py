@@ -1,6 +1,7 @@
 """Figures and GIS files, of made-up sweeps."""
 
 import io
+import itertools
 import json
 import subprocess
 import sys
@@ -14,7 +15,7 @@ import shapely
 import xarray as xr
 
 from h2opt.core.errors import InputError
-from h2opt.results.maps import files, gis
+from h2opt.results.maps import files, gis, maps
 from h2opt.results.plots.chart import png_bytes
 from h2opt.results.sweep import Sweep
 from tests.results.maps.made_up import made_up_atlas
@@ -91,6 +92,23 @@ def test_a_figure_says_if_its_period_is_no_whole_year(grid, hours, words):
     table = grid.table.assign(period_hours=np.resize(hours, len(grid.table)))
     shown = texts(Views(replace(grid, table=table)).figure("tank_hours"))
     assert words in shown and ("scaled to a year" in shown) == bool(words)
+
+
+def test_the_maps_of_all_scenarios_share_a_scale_and_name_a_few_sites():
+    names = ["Antofagasta", "Mejillones", "Calama", "Punta $Arenas$"]
+    places = {"latitude": [-23.65, -23.1, -22.46, -53.16], "longitude": [-70.4, -70.45, -68.93, -70.9]}
+    atlas = made_up_atlas(
+        pd.DataFrame({"site": names, "country": "CHL"} | places), None, ("base", "only_pv", "only_wind")
+    )
+    charts = [maps.cost_map(atlas, name) for name in atlas.scenarios]
+    scales = [chart.axes[0].child_axes[0].get_ylim() for chart in charts]
+    assert scales == [pytest.approx((atlas.table.lcoh_per_kg.min(), atlas.table.lcoh_per_kg.max()))] * 3
+    assert len({maps.difference_map(atlas, name).axes[0].child_axes[0].get_ylim() for name in atlas.scenarios[1:]}) == 1
+    charts[0].draw_without_rendering()
+    labels = charts[0].axes[0].texts
+    assert [label.get_text() for label in labels] == names
+    for one, other in itertools.combinations(labels, 2):
+        assert not one.get_window_extent().overlaps(other.get_window_extent())
 
 
 def test_a_far_island_does_not_shrink_the_mainland():
