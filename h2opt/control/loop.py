@@ -9,7 +9,7 @@ from h2opt.core.compiled import compiled_whole
 from h2opt.core.units import Array
 
 
-@compiled_whole("records.py", "books.py", "step.py", "steering.py", "processes.py")
+@compiled_whole
 def run_steps(
     parts: Records,
     lists: Ints,

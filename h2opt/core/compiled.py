@@ -2,13 +2,21 @@
 
 import zlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 
 
+@cache
+def _checksum(folder: Path) -> int:
+    return zlib.crc32(b"".join(map(Path.read_bytes, sorted([*folder.glob("*.py"), *folder.parent.glob("lanes.py")]))))
+
+
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    # numba notices a change only in a function's own file, so what it may call is part of the name in the cache.
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent):08x}"
     try:
         return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     except RuntimeError:  # no folder can be written, so each process compiles for itself
@@ -47,13 +55,5 @@ def compiled_inline(function: Callable[..., Any]) -> Any:
     return numba.njit(forceinline=True, **_INNER)(function)
 
 
-def compiled_whole(*neighbours: str) -> Callable[[Callable[..., Any]], Any]:
-    """For a loop that calls into these files beside its own. numba would not notice a change in them, so their
-    checksum goes into the name under which it is cached."""
-
-    def decorate(function: Callable[..., Any]) -> Any:
-        folder = Path(function.__code__.co_filename).parent
-        function.__qualname__ += f"_{zlib.crc32(b''.join((folder / name).read_bytes() for name in neighbours)):08x}"
-        return _compile(function, **_LEAN)
-
-    return decorate
+def compiled_whole(function: Callable[..., Any]) -> Any:
+    return _compile(function, **_LEAN)
