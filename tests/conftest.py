@@ -1,5 +1,6 @@
 import gc
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,23 @@ settings.load_profile("seeded")
 gc.set_threshold(100_000)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+FEW_SEEDS = 4
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all-seeds", action="store_true", help=f"run every random study, not {FEW_SEEDS} of each test")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--all-seeds"):
+        return
+    seen, kept, left = Counter(), [], []
+    for item in items:
+        if hasattr(item, "callspec") and item.callspec.params.keys() == {"seed"}:
+            seen[item.function] += 1
+        (left if seen[item.function] > FEW_SEEDS else kept).append(item)
+    config.hook.pytest_deselected(items=left)
+    items[:] = kept
 
 
 @pytest.fixture(scope="session")

@@ -61,7 +61,7 @@ def test_a_key_in_another_unit_is_no_slip_of_the_pen(key):
 
 def test_a_price_is_not_taken_for_a_penalty(tmp_path):
     text = "catalog: hydrogen-2020\ndemand: {hydrogen: {kg_per_h: 1, price_per_t: 4}}\ncomponents: {electrolyser: {}}"
-    assert "unknown key. Choose from: " in fault_of(tmp_path, text)
+    assert 'Did you mean "price_per_kg"?' in fault_of(tmp_path, text)
     assert "Did you mean" not in suggest_key("price_per_kg", ["kg_per_h", "unserved_price_per_kg"])
 
 
