@@ -3,8 +3,9 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -56,6 +57,21 @@ class Section(BaseModel):
         coerce_numbers_to_str=True,
         defer_build=True,
     )
+    ONE_OF: ClassVar[tuple[str, ...]] = ()  # keys of which exactly one must be given
+    RIVALS: ClassVar[tuple[tuple[str, ...], ...]] = ()  # sets of keys of which at most one may be given
+    RISING: ClassVar[tuple[str, ...]] = ()  # keys of which none may be above the next
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        for keys in (*self.RIVALS, self.ONE_OF):
+            if len(given := [key for key in keys if getattr(self, key) is not None]) > 1:
+                raise ValueError(f"{' and '.join(given)} each give the same thing. Keep one.")
+        if self.ONE_OF and not given:
+            raise ValueError(f"it needs {' or '.join(self.ONE_OF)}. Add one.")
+        for (lower, low), (upper, high) in pairwise((key, getattr(self, key)) for key in self.RISING):
+            if high is not None and low > high:
+                raise ValueError(f"{lower} ({low:g}) is above {upper} ({high:g}). Swap them.")
+        return self
 
     @classmethod
     def _known_keys(cls, data: dict[str, Any]) -> Collection[str]:
@@ -136,12 +152,7 @@ class Range(Section):
     """The greatest size; no limit if absent."""
     min_if_built: Amount = 0
     """It is either not built, or at least this large."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.max is not None and self.min > self.max:
-            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g}). Swap them.")
-        return self
+    RISING = ("min", "max")
 
 
 def word_or_number(word: str) -> Discriminator:

@@ -1,6 +1,7 @@
 """What an unknown key may have meant. A key that only looks alike is not offered, as the user would take it."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from difflib import SequenceMatcher
 
@@ -49,3 +50,8 @@ def suggest_key(key: str, known: Collection[str]) -> str:
     if alike := [f'"{name}"' for name, theirs in options.items() if stem and says(stem, _without_unit(theirs))]:
         return f"Did you mean {' or '.join(alike)}? Give the value in the unit of that key."
     return choices(known, most=len(known))
+
+
+def letters_of(name: str) -> str:
+    """What two spellings of one name have in common."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))

@@ -20,12 +20,7 @@ class Offtake(Section):
     """The least rate of delivery."""
     max_kg_per_h: Positive | None = None
     """The greatest rate of delivery; no limit if absent."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.max_kg_per_h is not None and self.min_kg_per_h > self.max_kg_per_h:
-            raise ValueError("min_kg_per_h is above max_kg_per_h. Swap them.")
-        return self
+    RISING = ("min_kg_per_h", "max_kg_per_h")
 
 
 class ProductDemand(Section):
@@ -80,13 +75,11 @@ class ElectricityDemand(Section):
     """What a kWh sells for in the first year of operation, for the business case."""
     unserved_price_per_kwh: Amount | None = None
     """What a kWh not delivered costs; if absent, all must be served."""
+    RIVALS = (("kw", "standard_load", "appliances"),)
 
     @model_validator(mode="after")
-    def _has_one_load(self) -> Self:
-        given = [key for key in ("kw", "standard_load", "appliances") if getattr(self, key) is not None]
-        if len(given) > 1:
-            raise ValueError(f"{' and '.join(given)} each give the load. Keep one.")
-        if self.kwh_per_year is None and not given:
+    def _has_a_load(self) -> Self:
+        if self.kwh_per_year is None and all(getattr(self, key) is None for key in self.RIVALS[0]):
             raise ValueError("the load is missing. Add kw, appliances, or standard_load with kwh_per_year.")
         if self.kwh_per_year is None and self.standard_load:
             raise ValueError(f"the standard load {self.standard_load} is only a shape. Add kwh_per_year.")
@@ -105,6 +98,7 @@ class Demand(Section):
     """Electricity to deliver."""
     cooking: Cooking | None = None
     """Cooking with hydrogen, in place of `hydrogen`."""
+    RIVALS = (("cooking", "hydrogen"),)
 
     @classmethod
     def _known_keys(cls, data: dict[str, Any]) -> Collection[str]:
@@ -117,8 +111,6 @@ class Demand(Section):
     def _not_empty(self) -> Self:
         if not self.model_fields_set:
             raise ValueError("nothing is demanded. Add hydrogen: {kg_per_h: ...} or electricity: {kw: ...}.")
-        if self.cooking and self.hydrogen:
-            raise ValueError("cooking and hydrogen each give the demand for hydrogen. Keep one.")
         if self.cooking and self.cooking.stage == "surplus" and not self.electricity:
             raise ValueError("the stage surplus sizes for an electricity demand, and there is none. Use stage: full.")
         return self

@@ -24,11 +24,10 @@ class Uncertain(Section):
     """The mean of a normal or lognormal distribution before truncation; by default the study's value."""
     sd: Positive | None = None
     """Its standard deviation before truncation, in the key's unit."""
+    RISING = ("low", "high")
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        if self.low > self.high:
-            raise ValueError(f"low ({self.low:g}) is above high ({self.high:g}). Swap them.")
         for name in ("mode", "mean", "sd"):
             if (value := getattr(self, name)) is None:
                 continue

@@ -1,8 +1,8 @@
 """The sites of a sweep."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from h2opt.core.section import Efficiency, File, Positive, Section
 
@@ -51,11 +51,4 @@ class Sites(Section):
     longer there. Without it, their yearly output and curtailment are left empty."""
     potential: Potential = Field(default_factory=Potential)
     """The land that the cost-potential curves count."""
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.table is not None and self.store is not None:
-            raise ValueError("table and store both list the sites. Remove one.")
-        if self.table is None and self.store is None:
-            raise ValueError("nothing lists the sites. Add table or store.")
-        return self
+    ONE_OF = ("table", "store")

@@ -52,14 +52,12 @@ class TankKeys(StoreKeys):
     """Compression of what goes in."""
     pressure_bar: Positive | None = None
     """Its pressure when full, from which the volume of hydrogen is reported."""
+    RIVALS = (("fill_size_kw", "fill_size_kg_per_h"), ("empty_size_kw", "empty_size_kg_per_h"))
 
     @model_validator(mode="after")
     def _one_capex(self) -> Self:
         if self.capex_per_kg and self.capex_per_kwh:
             raise ValueError("its content is costed twice. Give capex_per_kg or capex_per_kwh, not both.")
-        for key in ("fill_size", "empty_size"):
-            if getattr(self, f"{key}_kw") is not None and getattr(self, f"{key}_kg_per_h") is not None:
-                raise ValueError(f"{key}_kw and {key}_kg_per_h each give that flow. Keep one.")
         return self
 
     @model_validator(mode="after")

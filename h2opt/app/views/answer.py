@@ -23,16 +23,8 @@ from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.plots.business_tables import aim_words, business_highlights, business_tables
 from h2opt.results.plots.controllers import controller_table
 from h2opt.results.plots.delivery import delivery_tables
-from h2opt.results.plots.names import named
-from h2opt.results.plots.overview import (
-    Summary,
-    headline_costs,
-    levelised,
-    money_of,
-    run_title,
-    series_table,
-    side_by_side,
-)
+from h2opt.results.plots.names import money_of, named
+from h2opt.results.plots.overview import Summary, headline_costs, levelised, run_title, series_table, side_by_side
 from h2opt.results.plots.runnable import runnable_tables
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.technologies.registry import SIZE_UNITS

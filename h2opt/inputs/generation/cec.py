@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import re
 import warnings
 from functools import cache
 from typing import Any, Literal
@@ -12,6 +11,7 @@ import pandas as pd
 
 from h2opt.core.errors import InputError
 from h2opt.core.notes import Note
+from h2opt.core.spelling import letters_of
 from h2opt.core.units import Array
 from h2opt.inputs.installed import package_file
 from h2opt.inputs.keys.physics import PowerRange, PvPhysics
@@ -34,16 +34,12 @@ def devices(kind: Kind) -> pd.DataFrame:
     return table.drop_duplicates("Name").set_index("Name")
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
-
-
 def named_device(kind: Kind, name: str) -> pd.Series:
     """A device by its name in the list or in pvlib, or by a part of it that only one has."""
     table = devices(kind)
     if name in table.index:
         return table.loc[name]
-    wanted, plain = _plain(name), {known: _plain(known) for known in table.index}
+    wanted, plain = letters_of(name), {known: letters_of(known) for known in table.index}
     found = [known for known in plain if plain[known] == wanted] or [known for known in plain if wanted in plain[known]]
     if len(found) == 1:
         return table.loc[found[0]]

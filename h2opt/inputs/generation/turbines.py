@@ -12,6 +12,7 @@ import numpy as np
 
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.notes import Note
+from h2opt.core.spelling import letters_of
 from h2opt.core.units import Array
 from h2opt.inputs.installed import package_file
 from h2opt.inputs.tables.cells import quote
@@ -98,17 +99,13 @@ def library() -> dict[str, Turbine]:
     return turbines
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
-
-
 @cache
 def named_turbine(name: str) -> Turbine:
     """A turbine by its name, with or without its maker, whatever the case and punctuation."""
     turbines = library()
     for known in (*turbines, *OTHER_NAMES):
         turbine = turbines[OTHER_NAMES.get(known, known)]
-        if _plain(name) in (_plain(known), _plain(turbine.maker + known)):
+        if letters_of(name) in (letters_of(known), letters_of(turbine.maker + known)):
             return replace(turbine, name=known)
     hint = suggest(name, [*turbines, *OTHER_NAMES], most=5)
     raise InputError(f'turbine "{name}" is not known. {hint} "h2opt list turbines" shows them all.')

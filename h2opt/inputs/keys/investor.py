@@ -27,14 +27,6 @@ def _check_tax(value: float) -> float:
     return value
 
 
-def _one_of(section: Section, first: str, second: str) -> None:
-    given = [getattr(section, key) is not None for key in (first, second)]
-    if all(given):
-        raise ValueError(f"{first} and {second} each give its amount. Keep one.")
-    if not any(given):
-        raise ValueError(f"its amount is missing. Add {first} or {second}.")
-
-
 Change = Annotated[Number, AfterValidator(_check_change)]
 
 
@@ -71,10 +63,10 @@ class Debt(Section):
     large as those payments repay."""
     max_share: Share = 1
     """With `dscr`: the most that is lent, as a share of the investment."""
+    ONE_OF = ("share", "dscr")
 
     @model_validator(mode="after")
-    def _has_one_size(self) -> Self:
-        _one_of(self, "share", "dscr")
+    def _share_fits(self) -> Self:
         if self.share is not None and self.share > self.max_share:
             raise ValueError(f"share ({self.share:g}) is above max_share ({self.max_share:g}). Remove max_share.")
         return self
@@ -96,10 +88,10 @@ class Support(Section):
     """Whether it rises with inflation; by default only `45v` does."""
     carrier: str | None = None
     """What `per_kg` is paid on; by default hydrogen if that is demanded, and otherwise the product."""
+    ONE_OF = ("per_kg", "per_kwh")
 
     @model_validator(mode="after")
-    def _has_one_sum(self) -> Self:
-        _one_of(self, "per_kg", "per_kwh")
+    def _terms_fit(self) -> Self:
         if self.per_kg == "45v" and (self.years > 10 or self.carrier not in (None, "hydrogen")):
             raise ValueError("45V is paid on hydrogen, for 10 years. For other terms, give per_kg as a number.")
         return self
@@ -112,11 +104,7 @@ class Grant(Section):
     """As a share of the investment."""
     amount: Amount | None = None
     """As a sum."""
-
-    @model_validator(mode="after")
-    def _has_one_size(self) -> Self:
-        _one_of(self, "share", "amount")
-        return self
+    ONE_OF = ("share", "amount")
 
 
 Depreciation = Annotated[

@@ -80,12 +80,7 @@ class PowerRange(Section):
     """The least rated power."""
     max_kw: Positive | None = None
     """The greatest rated power; no limit if absent."""
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.max_kw is not None and self.min_kw > self.max_kw:
-            raise ValueError(f"min_kw ({self.min_kw:g}) is above max_kw ({self.max_kw:g}). Swap them.")
-        return self
+    RISING = ("min_kw", "max_kw")
 
     def holds(self, power_kw: Any) -> Any:
         """Whether a power, or each of an array's, lies in the range."""

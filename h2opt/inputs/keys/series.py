@@ -2,9 +2,9 @@
 
 import re
 from datetime import date, datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from h2opt.core.section import Amount, Count, File, Number, PlainOrSection, Positive, Section
 from h2opt.inputs.keys.site import Zone
@@ -99,8 +99,4 @@ class Time(Section):
     def sets_period(self) -> bool:
         return (self.start, self.hours, self.years) != (None, None, None)
 
-    @model_validator(mode="after")
-    def _one_length(self) -> Self:
-        if self.hours is not None and self.years is not None:
-            raise ValueError("hours and years both give the period's length. Remove one.")
-        return self
+    RIVALS = (("hours", "years"),)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import unicodedata
 from dataclasses import dataclass
 from functools import cache as once
 from functools import lru_cache
@@ -10,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from h2opt.core.errors import InputError, suggest
+from h2opt.core.spelling import letters_of
 from h2opt.core.units import Array
 from h2opt.inputs import cache
 from h2opt.inputs.installed import package_file
@@ -49,17 +49,13 @@ def all_ports() -> tuple[Port, ...]:
     )
 
 
-def _plain(text: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
-
-
 @lru_cache(maxsize=64)
 def find_port(name: str) -> Port:
     """By its code, its name, or its name and country."""
-    ports, plain = all_ports(), _plain(name)
+    ports, plain = all_ports(), letters_of(name)
     found = [each for each in ports if each.code == name.replace(" ", "")]
-    found = found or [each for each in ports if plain in (own := _plain(each.name), own + _plain(each.country))]
-    found = found or [each for each in ports if plain in (each.code.casefold(), _plain(each.label))]
+    found = found or [each for each in ports if plain in (own := letters_of(each.name), own + letters_of(each.country))]
+    found = found or [each for each in ports if plain in (each.code.casefold(), letters_of(each.label))]
     if not found:
         hint = suggest(name, [each.name for each in ports])
         hint = f"{hint} " if hint.startswith("Did you mean") else ""

@@ -45,12 +45,6 @@ _TEXT_PARSERS = (
 _JSON_PARSERS = (pvgis.read_json, nasa_power.read_json, open_meteo.read_json)
 
 
-def read_weather(file: str | Path | WeatherFile, zone: dt.tzinfo | None = None) -> Weather:
-    """One file's weather. `zone` is the site's, for a file that does not name its own."""
-    spec = file if isinstance(file, WeatherFile) else WeatherFile(file=str(file))
-    return weathers_of([read_record(spec, zone)], zone)[0]
-
-
 def weathers_of(records: Iterable[Record], zone: dt.tzinfo | None) -> list[Weather]:
     """Records as weather, with consecutive periods of one series joined."""
     groups: list[list[Record]] = []

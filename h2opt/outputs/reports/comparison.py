@@ -12,7 +12,8 @@ from h2opt.outputs.reports.run import SIGNS, condition_sections, telling_weeks
 from h2opt.results.comparison import RUN_TITLES, Comparison
 from h2opt.results.plots import comparison, dispatch
 from h2opt.results.plots.controllers import controller_table
-from h2opt.results.plots.overview import Summary, cost_lines, levelised, money_of, side_by_side, size_rows
+from h2opt.results.plots.names import money_of
+from h2opt.results.plots.overview import Summary, cost_lines, levelised, side_by_side, size_rows
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.results.result import plotted
 

@@ -11,8 +11,8 @@ from h2opt.core.standing import SIZED, excess_words, parted
 from h2opt.outputs.reports.document import Block, Highlights, Picture, Points
 from h2opt.results.maps.site import has_place, site_and_costs
 from h2opt.results.plots.business_tables import aim_words, business_highlights
-from h2opt.results.plots.names import in_words
-from h2opt.results.plots.overview import Summary, headline_costs, money_of
+from h2opt.results.plots.names import in_words, money_of
+from h2opt.results.plots.overview import Summary, headline_costs
 from h2opt.results.plots.run import Run
 from h2opt.results.plots.schematic import is_built, schematic, size_words
 from h2opt.results.plots.tables import Cell, cell_text, share

@@ -20,16 +20,8 @@ from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import conditions, dispatch, money, outage, prices, sankey
 from h2opt.results.plots.delivery import delivery_tables
 from h2opt.results.plots.grid_bills import bill_tables
-from h2opt.results.plots.names import named
-from h2opt.results.plots.overview import (
-    Summary,
-    cost_lines,
-    cost_table,
-    figure_table,
-    money_of,
-    run_title,
-    size_table,
-)
+from h2opt.results.plots.names import money_of, named
+from h2opt.results.plots.overview import Summary, cost_lines, cost_table, figure_table, run_title, size_table
 from h2opt.results.plots.run import Run
 from h2opt.results.plots.runnable import runnable_tables
 from h2opt.results.plots.tables import Cell, Table

@@ -13,7 +13,8 @@ from h2opt.outputs.reports.words import in_words
 from h2opt.results.maps import tables as statistics
 from h2opt.results.maps.data import UnavailableError
 from h2opt.results.maps.files import all_figures
-from h2opt.results.plots.overview import Summary, headline_costs, money_of, scenario_table, sized_count
+from h2opt.results.plots.names import money_of
+from h2opt.results.plots.overview import Summary, headline_costs, scenario_table, sized_count
 from h2opt.results.plots.tables import Cell, Table, share
 from h2opt.results.sweep import OF_FIGURES, Sweep, atlas_of
 from h2opt.technologies import TECHNOLOGIES

@@ -11,9 +11,10 @@ from h2opt.accounts.security import TELLING_HOURS
 from h2opt.core.carriers import CARRIERS, levelised_in
 from h2opt.outputs.reports.words import flatten, name_and_unit
 from h2opt.results.plots.money import CASH_FLOWS
-from h2opt.results.plots.names import input_named, named
-from h2opt.results.plots.overview import Summary, money_of
+from h2opt.results.plots.names import input_named, money_of, named
+from h2opt.results.plots.overview import Summary
 from h2opt.results.plots.run import Run
+from h2opt.results.plots.schematic import is_built
 from h2opt.results.plots.tables import Cell, Number, Table, number_in, share
 from h2opt.technologies import TECHNOLOGIES
 
@@ -62,10 +63,6 @@ def _cell(key: str, value: Any) -> Cell:
     return Number(value, None) if key in _COUNTS and value is not None and value % 1 == 0 else value
 
 
-def _is_built(part: Summary) -> bool:
-    return not (sizes := TECHNOLOGIES[part["type"]].sizes) or any(part.get(key) for key in sizes)
-
-
 def operation_tables(summaries: Summaries) -> Iterator[Table]:
     first = next(iter(summaries.values()))
     tables: dict[str, dict[str, str]] = {}
@@ -77,7 +74,7 @@ def operation_tables(summaries: Summaries) -> Iterator[Table]:
             [named(name), run, *(_cell(key, part.get(key)) for key in columns)]
             for name in first["components"]
             for run, summary in summaries.items()
-            if (part := summary["components"][name])["type"] in types and _is_built(part) and part.keys() & columns
+            if (part := summary["components"][name])["type"] in types and is_built(part) and part.keys() & columns
         ]
         headings = ["Component", "Run", *(heading.format(money_of(first)) for heading in columns.values())]
         note = _SUPPLY_NOTE if "source_lcoe_per_kwh" in columns else ""

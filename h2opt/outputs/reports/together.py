@@ -17,8 +17,8 @@ from h2opt.outputs.reports.words import without_folder
 from h2opt.results.comparison import Comparison
 from h2opt.results.plots import comparison as figures
 from h2opt.results.plots.business_tables import business_tables
-from h2opt.results.plots.names import input_named
-from h2opt.results.plots.overview import Summary, headline_costs, merged_rows, money_of, side_by_side, size_rows
+from h2opt.results.plots.names import input_named, money_of
+from h2opt.results.plots.overview import Summary, headline_costs, merged_rows, side_by_side, size_rows
 from h2opt.results.plots.schematic import schematic
 from h2opt.results.plots.tables import Cell, Table
 from h2opt.results.plots.uncertainty_tables import name_and_unit

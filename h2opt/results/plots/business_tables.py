@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from h2opt.core.digits import figure, money_text, quantity
-from h2opt.results.plots.names import in_words, input_named
+from h2opt.results.plots.names import in_words, input_named, money_of
 from h2opt.results.plots.tables import Cell, Number, Table, cell_text, share
 
 Summary = Mapping[str, Any]
@@ -25,10 +25,6 @@ NAMES = {
 """By column of a table of runs, its name and its unit, with a place for the currency."""
 
 
-def _money(summary: Summary) -> str:
-    return summary["currency"] or "¤"
-
-
 def _cell(column: str, value: float | None) -> Cell:
     if value is None:
         return NONE
@@ -37,7 +33,7 @@ def _cell(column: str, value: float | None) -> Cell:
 
 def line(summary: Summary, column: str, value: float | None) -> Line:
     name, unit = NAMES[column]
-    return name, _cell(column, value), "" if value is None else unit.format(_money(summary))
+    return name, _cell(column, value), "" if value is None else unit.format(money_of(summary))
 
 
 def business_highlights(summary: Summary) -> list[Line]:
@@ -52,7 +48,7 @@ def business_highlights(summary: Summary) -> list[Line]:
 
 
 def _business_lines(summary: Summary) -> Iterator[Line]:
-    case, money = summary["business_case"], _money(summary)
+    case, money = summary["business_case"], money_of(summary)
     has_debt = case["least_dscr"] is not None
     if case["npv"] is not None:
         yield f"NPV to equity, at {case['equity_rate']:.2%}", case["npv"], money
@@ -79,7 +75,7 @@ def _business_lines(summary: Summary) -> Iterator[Line]:
 
 
 def _baseline_lines(summary: Summary) -> Iterator[Line]:
-    own, money, saving = summary["baseline"], _money(summary), summary["baseline"]["saving_per_year"]
+    own, money, saving = summary["baseline"], money_of(summary), summary["baseline"]["saving_per_year"]
     yield "Cost of doing nothing", own["annual_cost"], f"{money} a year"
     yield "Saving" if saving >= 0 else "The project costs more, by", abs(saving), f"{money} a year"
     yield "Added investment", own["added_capex"], money
@@ -136,7 +132,7 @@ def uncertain_business_tables(summary: Summary) -> list[Table]:
     if not (own := summary.get("business_case")):
         return []
     measure = own["measure"]
-    name, unit = NAMES[measure][0], NAMES[measure][1].format(_money(summary))
+    name, unit = NAMES[measure][0], NAMES[measure][1].format(money_of(summary))
     rows: list[list[Cell]] = [
         [input_named(bar["key"], "").label, *(_cell(measure, bar[end]) for end in ("at_low", "at_high")), bar["swing"]]
         for bar in own["tornado"]
@@ -150,7 +146,7 @@ def uncertain_business_tables(summary: Summary) -> list[Table]:
             [
                 NAMES[column][0],
                 *(_cell(column, value) for value in (own["base"][column], *spread.values())),
-                NAMES[column][1].format(_money(summary)),
+                NAMES[column][1].format(money_of(summary)),
             ]
             for column, spread in runs["percentiles"].items()
         ]

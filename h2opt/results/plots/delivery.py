@@ -3,7 +3,8 @@
 from h2opt.core.carriers import CARRIERS, HYDROGEN
 from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.digits import quantity
-from h2opt.results.plots.overview import Summary, money_of
+from h2opt.results.plots.names import money_of
+from h2opt.results.plots.overview import Summary
 from h2opt.results.plots.tables import Cell, Number, Table, share
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from h2opt.accounts.grid_bills import ITEMS
-from h2opt.results.plots.names import in_words
-from h2opt.results.plots.overview import Summary, money_of
+from h2opt.results.plots.names import in_words, money_of
+from h2opt.results.plots.overview import Summary
 from h2opt.results.plots.tables import Cell, Table
 
 _HEADINGS = {

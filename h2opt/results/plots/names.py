@@ -1,7 +1,8 @@
 """What people call the things that a study names by keys."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 _KEY = re.compile(r"[a-z][a-z0-9]*(_[a-z0-9]+)*")
 _CAPITALS = {
@@ -130,3 +131,8 @@ def input_named(dotted: str, money: str, within: str | None = None) -> Input:
         where[-1], unit = "takes" if path[1:] else "Takes", f"{unit}/kg"
     label = ": ".join(filter(None, [", ".join(where), name])) if path else name[0].upper() + name[1:]
     return Input(label, unit, bool(_SHARE.search(key)) or outer == "escalation")
+
+
+def money_of(summary: Mapping[str, Any]) -> str:
+    """The currency, or the sign for any currency where a study names none."""
+    return summary["currency"] or "¤"

@@ -9,7 +9,7 @@ from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.standing import SIZED, excess_words
 from h2opt.results.plots.business_tables import aim_title, business_tables
 from h2opt.results.plots.controllers import controller_table
-from h2opt.results.plots.names import input_named, named
+from h2opt.results.plots.names import input_named, money_of, named
 from h2opt.results.plots.tables import Cell, Number, Table, notebook_html, share
 from h2opt.technologies import TECHNOLOGIES
 
@@ -28,11 +28,6 @@ class CostLine(NamedTuple):
     label: str
     component: str | None  # None for unserved energy
     figures: Summary  # annual_cost, and each levelised cost
-
-
-def money_of(summary: Summary) -> str:
-    """The currency, or the sign for any currency where a study names none."""
-    return summary["currency"] or "¤"
 
 
 def levelised(figures: Summary) -> dict[str, tuple[str, str]]:

@@ -13,8 +13,7 @@ from h2opt.core.component import Component, Flow
 from h2opt.core.kinds import Generator, Store
 from h2opt.core.system import System
 from h2opt.core.units import Array
-from h2opt.results.plots.names import in_words
-from h2opt.results.plots.overview import money_of
+from h2opt.results.plots.names import in_words, money_of
 from h2opt.results.plots.palette import GREY, PALE, UNSERVED, colours_for, shade
 
 _NOISE = 1e-7  # of a carrier's whole supply: what a solver leaves of a flow that is 0

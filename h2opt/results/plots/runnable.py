@@ -2,8 +2,8 @@
 
 from h2opt.core.digits import figure, size_text
 from h2opt.results.plots.controllers import CONTROLLER_TITLES, settings_text
-from h2opt.results.plots.names import named
-from h2opt.results.plots.overview import Summary, levelised, money_of
+from h2opt.results.plots.names import money_of, named
+from h2opt.results.plots.overview import Summary, levelised
 from h2opt.results.plots.tables import Cell, Table
 
 TITLE = "With minimum loads, starts and fuel curves"

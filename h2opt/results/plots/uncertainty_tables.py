@@ -8,8 +8,8 @@ from h2opt.core.digits import quantity
 from h2opt.core.errors import InputError, suggest
 from h2opt.core.standing import SIZED
 from h2opt.results.plots.business_tables import NAMES, uncertain_business_tables
-from h2opt.results.plots.names import input_named, named
-from h2opt.results.plots.overview import Summary, levelised, money_of
+from h2opt.results.plots.names import input_named, money_of, named
+from h2opt.results.plots.overview import Summary, levelised
 from h2opt.results.plots.tables import Cell, Number, Table, cell_text, notebook_html, share
 
 _TOTALS = {

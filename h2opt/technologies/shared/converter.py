@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field
 
 from h2opt.core.component import Cost, Running
 from h2opt.core.errors import InputError
@@ -28,12 +28,7 @@ class Stack(Section):
     """Its life, where it is replaced by use. It costs what the same life by the calendar does."""
     efficiency_loss: Share = 0
     """The share of its efficiency that a stack has lost at its end. `finance.degradation` says what applies."""
-
-    @model_validator(mode="after")
-    def _one_life(self) -> Self:
-        if (self.lifetime_years is None) == (self.lifetime_full_load_h is None):
-            raise ValueError("a stack needs one life. Give lifetime_years or lifetime_full_load_h, not both.")
-        return self
+    ONE_OF = ("lifetime_years", "lifetime_full_load_h")
 
 
 class Heat(Section):
@@ -70,14 +65,7 @@ class ConverterKeys(BuiltKeys):
     """Stack replacement and degradation."""
     heat: Heat | None = None
     """Sale of waste heat."""
-
-    @model_validator(mode="after")
-    def _one_efficiency(self) -> Self:
-        if self.efficiency is None and self.efficiency_curve is None:
-            raise ValueError("it needs an efficiency. Give efficiency or efficiency_curve.")
-        if self.efficiency is not None and self.efficiency_curve is not None:
-            raise ValueError("it needs one efficiency. Give efficiency or efficiency_curve, not both.")
-        return self
+    ONE_OF = ("efficiency", "efficiency_curve")
 
 
 def stack_degradation(part: ConverterKeys, costing: Costing) -> dict[str, float]:

@@ -14,8 +14,8 @@ from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.sun import sun_position
 from h2opt.inputs.keys.physics import PvPhysics
 from h2opt.inputs.weather.data import Weather
-from h2opt.inputs.weather.files import read_weather
 from tests.made_up_weather import Place
+from tests.weather_files import read_weather
 
 MODULE, INVERTER = "Canadian Solar Inc. CS5P-220M", "SMA America: SB5000US [240V]"
 

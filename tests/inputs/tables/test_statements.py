@@ -8,8 +8,8 @@ from h2opt.core.notes import Note
 from h2opt.inputs.generation.turbines import read_power_curve
 from h2opt.inputs.keys.site import parse_zone
 from h2opt.inputs.series.quantities import POWER, PRICE
-from h2opt.inputs.weather.files import read_weather
 from tests.series_files import read, save, stamped
+from tests.weather_files import read_weather
 
 LISBON = parse_zone("Europe/Lisbon")
 

@@ -14,9 +14,10 @@ from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.site import load_site
 from h2opt.inputs.keys.physics import PvPhysics
 from h2opt.inputs.keys.site import Site, WeatherFile
-from h2opt.inputs.weather.files import profile_trace, read_weather
+from h2opt.inputs.weather.files import profile_trace
 from tests import made_up_weather as made_up
 from tests.made_up_weather import Place, saved
+from tests.weather_files import read_weather
 
 PLACE = Place()
 

@@ -8,8 +8,9 @@ from h2opt.inputs.generation.capacity_factors import generation
 from h2opt.inputs.generation.site import load_site
 from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
 from h2opt.inputs.keys.site import Site
-from h2opt.inputs.weather.files import profile_trace, read_weather
+from h2opt.inputs.weather.files import profile_trace
 from tests.made_up_weather import minutes_after_noon
+from tests.weather_files import read_weather
 
 # Each file's steps, first step in UTC, sum of irradiance or output, and a wind height with its sum of speeds.
 FILES = {

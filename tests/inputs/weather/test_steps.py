@@ -9,8 +9,8 @@ from h2opt.inputs.generation.capacity_factors import generation
 from h2opt.inputs.generation.site import load_site
 from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
 from h2opt.inputs.keys.site import Site
-from h2opt.inputs.weather.files import read_weather
 from tests.made_up_weather import Place, open_meteo_csv, saved
+from tests.weather_files import read_weather
 
 WIND = WindPhysics(turbine="E-82/3000", hub_height_m=100)
 

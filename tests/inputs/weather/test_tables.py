@@ -17,10 +17,10 @@ from h2opt.inputs.generation.site import load_site
 from h2opt.inputs.generation.wind import wind_output
 from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
 from h2opt.inputs.keys.site import Site, WeatherFile
-from h2opt.inputs.weather.files import read_weather
 from h2opt.inputs.weather.headings import meanings_of, stated_in
 from tests import made_up_weather as made_up
 from tests.made_up_weather import HOUR, Place, saved
+from tests.weather_files import read_weather
 
 PLACE = Place()
 COORDINATES = {"latitude": PLACE.latitude, "longitude": PLACE.longitude}
