@@ -42,3 +42,4 @@ components:  # the lines and meters of the village are not costed
     fuel_curve: [0.108, 0.892]
     min_load: 0.3
     opex_per_start: 0.5
+baseline: {}  # the diesel alone

@@ -1,7 +1,11 @@
-"""Draws the manual's plots and its map into docs/images: python docs/make_images.py"""
+"""Draws the manual's pictures into docs/images: python docs/make_images.py
+
+The report's page needs poppler, and the app's needs Chromium and the `test` extra.
+"""
 
 import io
 import re
+import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +19,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import h2opt
+from h2opt.outputs.reports.formats import make_report
 from h2opt.runs.prepare.run import prepare
+from tests.app.browsing import Tab, chromium, running_app
 
 DOCS = Path(__file__).parent
 CONFIGS = DOCS.parent / "configs"
@@ -78,10 +84,34 @@ def figures() -> Iterator[tuple[str, Figure]]:
     yield "map", cost_map()
 
 
-if __name__ == "__main__":
+def report_page() -> bytes:
+    pdf = make_report(h2opt.size(CONFIGS / "project-100mw.yaml"), "pdf").content
+    command = ["pdftoppm", "-png", "-r", "95", "-singlefile", "-"]
+    return subprocess.run(command, input=pdf, stdout=subprocess.PIPE, check=True).stdout
+
+
+def app_pages() -> Iterator[tuple[str, bytes]]:
+    with tempfile.TemporaryDirectory() as folder, running_app(Path(folder)) as (_, url), chromium() as browser:
+        tab = Tab(browser, url)
+        tab.page.get_by_role("button", name="Make hydrogen").click()
+        for page in ("Site", "Components"):
+            tab.go(page)
+            tab.lcoh.wait_for()
+            tab.page.wait_for_timeout(2000)  # pictures fade in
+            yield f"app-{page.lower()}", tab.page.screenshot()
+
+
+def pictures() -> Iterator[tuple[str, bytes]]:
     for name, figure in figures():
-        png = io.BytesIO()
-        figure.savefig(png, dpi=110)
-        picture = Image.open(png).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        figure.savefig(png := io.BytesIO(), dpi=110)
+        yield name, png.getvalue()
+    yield "report", report_page()
+    yield from app_pages()
+
+
+if __name__ == "__main__":
+    for name, png in pictures():
+        picture = Image.open(io.BytesIO(png)).convert("RGB")
+        picture = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         picture.save(DOCS / "images" / f"{name}.png", optimize=True)
         print(f"{name}.png")

@@ -41,5 +41,7 @@ def shared():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_cache(tmp_path_factory):
+def _own_environment(tmp_path_factory):
+    os.environ["COLUMNS"] = ""  # readline sets it behind Python's back, and messages would be wrapped to it
+    del os.environ["COLUMNS"]
     os.environ["H2OPT_CACHE_DIR"] = str(tmp_path_factory.mktemp("cache"))

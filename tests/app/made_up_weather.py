@@ -14,7 +14,7 @@ def _rows(moments, **columns):
 
 
 def nsrdb():
-    zenith = pvlib.solarposition.ephemeris(_HOURS, LATITUDE, LONGITUDE)["zenith"].to_numpy()
+    zenith = pvlib.solarposition.get_solarposition(_HOURS, LATITUDE, LONGITUDE)["zenith"].to_numpy()
     height = np.maximum(np.cos(np.radians(zenith)), 0)
     dni = 900 * height**0.3 * np.repeat(np.random.default_rng(1).uniform(0.3, 1, 365), 24)
     columns = {"GHI": (dni + 120) * height, "DNI": dni, "DHI": 120 * height, "Temperature": 10 + 15 * height}

@@ -88,7 +88,7 @@ def test_from_an_example_to_the_same_result_on_the_command_line(tab, tmp_path):
     rows = [f"2019-01-01 {hour:02}:00,{3 * (8 <= hour < 18)}" for hour in range(24)]
     (tmp_path / "load.csv").write_text("\n".join(["time,kg/h", *rows]))
     tab.upload(tmp_path / "load.csv")
-    expect(page.get_by_role("row", name="Hydrogen")).to_contain_text("10,950")
+    expect(page.get_by_role("row", name="Hydrogen").first).to_contain_text("10,950")
     shown = tab.lcoh.inner_text()
     assert shown != cheaper
 

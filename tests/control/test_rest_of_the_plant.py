@@ -50,7 +50,7 @@ def test_each_part_has_its_line_in_the_lcoh(result):
         "cavern: equipment": 10 * 7,
         "cavern: compression": 1 * 40,
     }
-    found = {line.label: line.figures["lcoh_per_kg"] * MADE_KG for line in cost_lines(result.summary)}
+    found = {line.label.lower(): line.figures["lcoh_per_kg"] * MADE_KG for line in cost_lines(result.summary)}
     assert found == approx(expected)
     assert result.summary["lcoh_per_kg"] == approx(sum(expected.values()) / MADE_KG)
 

@@ -216,4 +216,4 @@ def test_the_command_shows_the_three_side_by_side(tmp_path):
     arguments = ["compare", str(tmp_path / "peak.yaml"), "--out", str(tmp_path / "out")]
     shown = CliRunner().invoke(app, arguments, catch_exceptions=False).stdout
     assert "diesel 2.000 kW 2.000 kW 5.000 kW" in " ".join(shown.split())
-    assert h2opt.load_result(tmp_path / "out").summary["findings"][1] in shown
+    assert h2opt.load_result(tmp_path / "out").summary["findings"][1] in " ".join(shown.split())

@@ -71,7 +71,7 @@ def test_it_is_saved_loaded_drawn_and_reported(tmp_path):
     assert nodes["to boiler"].inflows[nodes["Electricity"]] == pytest.approx(3 * 8760)
     assert nodes["to boiler"].note == "\nfor 52.6 t of distillate"
     page = make_report(loaded, "html").content.decode()
-    assert all(words in page for words in ("Stills, in a year", "Levelised cost of distillate", "Distillate (kg)"))
+    assert all(words in page for words in ("Stills, in a year", "Levelised cost of distillate", "Distillate (t)"))
 
 
 def test_it_is_in_a_sweeps_row(tmp_path):

@@ -284,7 +284,7 @@ def test_the_terminal_and_the_report_show_the_bills(capsys):
     keys = grid(demand_charge_per_kw_month=10, **built("grid", 50))
     result = h2opt.size(study({"grid": keys}, kw=100, time={"start": "2019-01-01", "years": 1, **DAILY}))
     show_summary(result.summary)
-    assert re.search(r"2019-02 +67\.20 +100(\.0)? +6,720 +1,000 +7,720", capsys.readouterr().out)
+    assert re.search(r"2019-02 +67\.2 +100(\.0)? +6,720 +1,000 +7,720", capsys.readouterr().out)
     (costs,) = (section for section in document(result).sections if section.title == "Costs")
     (table,) = (block for block in costs.blocks if getattr(block, "title", "").startswith("Bills of grid"))
     assert table.rows[-1][-1] == approx(99_600)

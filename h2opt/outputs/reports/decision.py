@@ -32,19 +32,29 @@ def _price(summary: Summary, value: float, unit: str) -> str:
     return f"{figure(value, 3)} {money_of(summary)}/{unit}"
 
 
+def _sized(name: str, own: Summary) -> str:
+    units = [f"{own['units']:,} unit{'s' * (own['units'] > 1)}"] if own.get("units") else []
+    return f"{in_words(name)} ({', '.join([*size_words(own), *units]) if is_built(own) else 'none'})"
+
+
 def _build(run: Run) -> Iterator[str]:
     summary, groups = run.summary, dict[str, list[str]]()
     openings = ("Build" if summary["status"] in SIZED else "The sizes were given:", "Keep", "Contract", "Not built:")
     for part in run.system.components:
-        if sizes := size_words(own := summary["components"][part.name]):
+        if size_words(own := summary["components"][part.name]):
             exists = any(cost.life_left is not None for size in part.sizes.values() for cost in size.costs)
             kind = 3 if not is_built(own) else 2 if isinstance(part, Generator) and part.is_contracted else int(exists)
-            sizes += [f"{own['units']:,} unit{'s' * (own['units'] > 1)}"] if own.get("units") else []
-            words = in_words(part.name) + f" ({', '.join(sizes)})" * (kind < 3)
-            groups.setdefault(openings[kind], []).append(words)
+            groups.setdefault(openings[kind], []).append(_sized(part.name, own) if kind < 3 else in_words(part.name))
     yield from (f"{opening} {listed(groups[opening])}." for opening in openings if opening in groups)
     if openings[0] not in groups:
         yield "Nothing new is built."
+    runnable = summary.get("runnable", {}).get("components", {})
+    if changed := [
+        _sized(name, own)
+        for name, own in runnable.items()
+        if size_words(own) != size_words(summary["components"][name])
+    ]:
+        yield f"For a plant that runs under a real controller, take instead: {listed(changed)}."
     products = [each for each in levelised_in(summary).values() if summary["delivered"][each.amount_key]]
     if amounts := [f"{quantity(summary['delivered'][c.amount_key], c.unit)} of {c.label}" for c in products]:
         sent = summary.get("delivery")
@@ -80,6 +90,8 @@ def _earnings(summary: Summary) -> Iterator[str]:
         payback = "equity is never paid back" if back is None else f"equity is back after {back:.1f} years"
         verdict = "The project pays" if case["npv"] >= 0 else "The project does not earn that return"
         yield f"{verdict}: the NPV is {sum_text(summary, case['npv'])}, and {payback}."
+        if (residual := case["residual_present_value"]) > 0.1 * abs(case["npv"]):
+            yield f"That NPV counts {sum_text(summary, residual)} for what the plant is still worth at the end."
     for name, own in case["products"].items() if case else ():
         if own["break_even_price"] is not None:
             yield f"{CARRIERS[name].title} breaks even at {_price(summary, own['break_even_price'], own['unit'])}."
@@ -89,7 +101,8 @@ def _earnings(summary: Summary) -> Iterator[str]:
         amount = sum_text(summary, abs(saving))
         words = f"saves {amount} a year" if saving >= 0 else f"costs {amount} a year more"
         words += f", pays back in {own['payback_years']:.1f} years" if saving > 0 and own["payback_years"] else ""
-        words += f", and avoids {figure(avoided, 3)} t of CO2 a year" * (avoided > 1e-6)
+        if abs(avoided) > 1e-6:
+            words += f", and {'avoids' if avoided > 0 else 'adds'} {figure(abs(avoided), 3)} t of CO2 a year"
         yield f"Against doing nothing{f' ({sources})' * bool(sources)}, it {words}."
     elif not case:
         yield "This is not known: the study gives no selling price, and nothing to compare the project with."
@@ -107,7 +120,7 @@ def _sureness(summary: Summary, evidence: Sequence[str]) -> Iterator[str]:
     if own := summary.get("runnable"):
         words = "no design was found that meets the demand"
         if own["found"]:
-            words = f"the best design found costs {sum_text(summary, own['annual_cost'])} a year (see its sizes below)"
+            words = f"the best design found costs {sum_text(summary, own['annual_cost'])} a year"
         yield f"With minimum loads, starts and fuel curves, and without foresight, {words}."
     yield from evidence
     if count := len(parted(summary)[0]):

@@ -49,6 +49,8 @@ def input_cell(key: str, value: Any, digits: int = 6) -> Cell:
 
 def _rows(prefix: str, tree: Any, money: str, source: Callable[[str], str]) -> Iterator[list[Cell]]:
     for key, value in leaves(tree):
+        if key.startswith("electricity.appliances."):  # they have a table of their own
+            continue
         own = input_named(key, money, within=prefix)
         cell = input_cell(f"{prefix}.{key}", value, 4 if source(key) == _MODELLED else 6)
         yield [own.label, cell, own.unit if isinstance(value, int | float | list) else None, source(key)]
@@ -77,6 +79,21 @@ def _part_table(study: Study, part: str, given: Any) -> Table:
         return next((name for name, keys in shared.items() if {key, f"{key}.1"} & keys), own_source(study))
 
     return _table(named(part), _rows(part, given, study.finance.currency or "¤", source))
+
+
+def _appliance_table(study: Study) -> Table:
+    appliances = (study.demand.electricity and study.demand.electricity.appliances) or {}
+    rows: list[list[Cell]] = [
+        [
+            named(name),
+            *(input_cell("", value) for value in (own.power_w, own.count)),
+            ", ".join(f"{start:g} to {end:g}" for start, end in own.between or [(0, 24)]),
+            own.hours_per_day and input_cell("", own.hours_per_day),
+        ]
+        for name, own in appliances.items()
+    ]
+    headings = ["Appliance", "Power (W)", "Number", "Used from, to (o'clock)", "Hours a day"]
+    return Table("Appliances", headings, rows, note=f"Source: {own_source(study)}.", is_for_inputs=True)
 
 
 def _catalogs(study: Study) -> Iterator[str]:
@@ -125,6 +142,7 @@ def inputs_section(
         Table("Setting", ["Item", "Value"], [[name, text] for name, text in setting if text]),
         series_table(summary or {}),
         *(_part_table(study, part, given) for part, given in parts.items()),
+        _appliance_table(study),
         *(
             _component_table(study, name, given, (details or {}).get(name, {}))
             for name, given in tree["components"].items()

@@ -14,7 +14,7 @@ RECORDS: dict[str, tuple[type, str]] = {
     "system": (
         system.System,
         "name axis components demands limits rules cooking rate project_years currency site climate warnings series "
-        "study investor is_sized_for_break_even baseline delivery",
+        "study investor is_sized_for_break_even baseline delivery generated",
     ),
     "delivery": (delivery.Delivery, "product chain others route is_chosen_by_study"),
     "chain": (delivery.Chain, "shipped_as steps"),

@@ -65,7 +65,8 @@ def test_each_cell_is_painted_at_its_place_in_its_value_s_colour(west):
     chart.canvas.draw()
     pixels, axes = np.asarray(chart.canvas.buffer_rgba())[::-1], chart.axes[0]
     top = axes.child_axes[0].get_ylim()[1]
-    assert np.ptp(axes.get_xlim()) < 6 and costs.median() < top <= costs.max()
+    widest = atlas.costs.sub(atlas.costs["base"], axis=0).max().max()  # all scenarios share the scale
+    assert np.ptp(axes.get_xlim()) < 6 and costs.median() < top <= widest
     for site, place in atlas.sites.iterrows():
         x, y = axes.transData.transform((place.longitude % 360, place.latitude)).astype(int)
         colour = np.median(pixels[y - 8 : y + 8, x - 8 : x + 8], axis=(0, 1))
