@@ -6,7 +6,7 @@ Names after the command, such as sand-point, choose among them.
 import statistics
 import sys
 import tempfile
-from dataclasses import is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -40,7 +40,9 @@ def tiled(value):
         return np.tile(value, 10)
     if isinstance(value, tuple):
         return tuple(map(tiled, value))
-    return replace(value, **{key: tiled(each) for key, each in vars(value).items()}) if is_dataclass(value) else value
+    if is_dataclass(value):
+        return replace(value, **{field.name: tiled(getattr(value, field.name)) for field in fields(value)})
+    return value
 
 
 def ten_years(system):

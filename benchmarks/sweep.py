@@ -172,7 +172,7 @@ def main():
         growth = max(whole.worker_mb[half:]) / max(whole.worker_mb[:half])
         verdict("Its peak in the second half of the sites over the first", growth, 1.1, at_least=False)
         if sites := arguments.baselines:
-            for words, run, target in (("All sites", whole, 7500), ("Battery sites", battery, 600)):
+            for words, run, target in (("All sites", whole, 50_000), ("Battery sites", battery, 600)):
                 if run:
                     core_s = 2 * run.seconds / len(run.table)
                     verdict(

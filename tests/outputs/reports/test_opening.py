@@ -16,6 +16,7 @@ from h2opt.outputs.reports.formats import document_of, make_report
 from h2opt.results.maps.site import cost_parts
 from h2opt.results.plots.tables import Table, cell_text
 from h2opt.results.result import plotted
+from h2opt.runs.examples import example_files
 from tests.accounts.test_business import SAM_TERMS, plant
 from tests.drawn_runs import TITLE
 from tests.outputs.reports.test_reports import Page, sheets_of
@@ -64,6 +65,20 @@ def test_the_first_page_has_the_decision_and_the_proof_comes_last():
 def test_a_project_that_loses_money_is_told_so():
     words = answers(document_of(h2opt.size(plant(SAM_TERMS, 2))))["What it earns or saves"]
     assert "does not earn that return: the NPV is -44.7 million, and equity is never paid back" in words
+
+
+def test_the_decision_names_the_design_to_order_the_residual_value_and_added_co2():
+    village = h2opt.size(h2opt.load_study(example_files()["village"], {"time.hours": 240}))
+    village.summary["runnable"]["components"]["battery"] |= {"size_kw": 48, "size_kwh": 286, "units": 20}
+    village.summary["baseline"]["co2_avoided_t_per_year"] = -12.5
+    whole = document_of(village)
+    assert "take instead: " in (words := answers(whole)["What to build"]) and "(48.0 kW, 286 kWh, 20 units)" in words
+    assert "adds 12.5 t of CO2 a year" in answers(whole)["What it earns or saves"]
+    assert shown(whole)["Appliances"][0] == ["Lamps", "9", "1,200", "5 to 7, 18 to 23", "5"]
+    # Half of its life is left after the 20 years. At no interest that is worth half of 100 million.
+    study = plant({"equity_rate": 0})
+    study["components"]["electrolyser"]["lifetime_years"], study["finance"]["wacc"] = 40, 0
+    assert "NPV counts 50.0 million for what" in answers(document_of(h2opt.size(study)))["What it earns or saves"]
 
 
 def test_the_cost_breakdown_adds_up_to_the_cost_at_the_buyer():

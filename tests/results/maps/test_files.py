@@ -17,6 +17,7 @@ import xarray as xr
 from h2opt.core.errors import InputError
 from h2opt.results.maps import files, gis, maps
 from h2opt.results.plots.chart import png_bytes
+from h2opt.results.plots.palette import DIVERGING
 from h2opt.results.sweep import Sweep
 from tests.results.maps.made_up import made_up_atlas
 
@@ -65,12 +66,14 @@ def test_each_cell_is_painted_at_its_place_in_its_value_s_colour(west):
     chart.canvas.draw()
     pixels, axes = np.asarray(chart.canvas.buffer_rgba())[::-1], chart.axes[0]
     top = axes.child_axes[0].get_ylim()[1]
-    widest = atlas.costs.sub(atlas.costs["base"], axis=0).max().max()  # all scenarios share the scale
+    widest = atlas.costs.sub(atlas.costs["base"], axis=0).abs().max().max()  # all scenarios share the scale
     assert np.ptp(axes.get_xlim()) < 6 and costs.median() < top <= widest
     for site, place in atlas.sites.iterrows():
         x, y = axes.transData.transform((place.longitude % 360, place.latitude)).astype(int)
         colour = np.median(pixels[y - 8 : y + 8, x - 8 : x + 8], axis=(0, 1))
-        np.testing.assert_allclose(colour, 255 * np.array(mpl.colormaps["Reds"](costs[site] / top)), atol=2)
+        np.testing.assert_allclose(
+            colour, 255 * np.array(mpl.colormaps[DIVERGING](0.5 + costs[site] / top / 2)), atol=2
+        )
 
 
 def test_a_map_says_what_it_does_not_show(grid):
