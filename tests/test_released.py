@@ -23,8 +23,10 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import h2opt
+from h2opt.outputs.reports.formats import make_report
 from tests.studies import RELEASED, built, study, table_rows, write_series
 
+SECOND_FORMAT = ("export-result", "village-result")
 PAGE = (RELEASED / "interface.md").read_text(encoding="utf-8")
 SIGNATURES = {cells[0][0].partition("(")[0]: cells[0][0] for cells in table_rows(PAGE, "Function")}
 PUBLIC = {" ".join(usage[0].split()[:2]): set(flags) for usage, _, flags in table_rows(PAGE, "Command")}
@@ -287,7 +289,7 @@ def stored(name):
     return json.loads((RELEASED / name).read_bytes())
 
 
-@pytest.mark.parametrize("name", ["result", "comparison/resized", "sweep/series/base/sunny"])
+@pytest.mark.parametrize("name", ["result", "comparison/resized", "sweep/series/base/sunny", *SECOND_FORMAT])
 def test_a_stored_result_opens_whole(name):
     result = h2opt.load_result(RELEASED / name)
     assert result.summary == stored(f"{name}/summary.json")
@@ -311,6 +313,13 @@ def test_a_stored_table_of_runs_opens_whole(kind):
     assert opened.summary == record["summary"]
     assert {name: own.to_numpy(object, na_value=None).tolist() for name, own in opened.table.items()} == record["table"]
     assert set(opened.study.components) == set(record["study"]["components"])
+
+
+@pytest.mark.parametrize("name", ["result", "comparison", "sweep", "sensitivity", "years", *SECOND_FORMAT])
+def test_a_stored_run_is_shown_and_reported(name):
+    opened = h2opt.load_result(RELEASED / name)
+    assert "<table" in opened._repr_html_()
+    assert b"Inputs" in make_report(opened, "html").content
 
 
 @covers()

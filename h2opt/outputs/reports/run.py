@@ -52,7 +52,8 @@ def proof_table(summaries: Mapping[str, Summary]) -> Table:
     for title, own in summaries.items():
         if own["status"] in SIZED:
             solver = own["solver"]
-            sums = (figure(value, 7) for value in (own["annual_cost"], solver["lower_bound"]))
+            cost = own["annual_cost"]  # the first release stored the gap without the bound
+            sums = (figure(value, 7) for value in (cost, solver.get("lower_bound", cost - abs(cost) * solver["gap"])))
             gap = f"{solver['gap']:.0e}" if solver["gap"] > 1e-12 else "below 1e-12"
             rows.append([title, solver["method"], *sums, gap])
     money = money_of(next(iter(summaries.values())))
