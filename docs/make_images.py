@@ -1,4 +1,4 @@
-"""Draws the manual's pictures into docs/images: python docs/make_images.py
+"""Draws the manual's pictures into docs/images: python -m docs.make_images
 
 The report's page needs poppler, and the app's needs Chromium and the `test` extra.
 """

@@ -185,7 +185,7 @@ def test_the_report_shows_the_case_and_its_years_add_up():
     result = h2opt.size(plant(SAM_TERMS | {"investment_credit": 0.3, "building_years": 2}))
     blocks = [*business_section(plotted(result)).blocks, *yearly_tables(plotted(result))]
     tables = {block.title.partition(" (")[0]: block for block in blocks if isinstance(block, Table)}
-    assert list(tables) == ["Business case", "Earnings", "Cash flow to equity", "Debt and tax"]
+    assert list(tables) == ["Key figures", "Earnings", "Cash flow to equity", "Debt and tax"]
     for title, total in (("Earnings", -1), ("Cash flow to equity", -2)):
         for row in tables[title].rows:
             values = [cell.value if cell else 0 for cell in row[1:]]

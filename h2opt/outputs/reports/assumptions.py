@@ -19,7 +19,7 @@ _ACCOUNTS = (
     "Yearly figures are the mean over the period, scaled to a year. Every year of the project is taken to be alike.",
     "A levelised cost is annual cost over what is delivered. With several demands, costs and CO2 follow the energy "
     "step by step, from each source through the stores to each use.",
-    "Hydrogen holds 33.33 kWh/kg, its lower heating value.",
+    "Any hydrogen counts as 33.33 kWh/kg, its lower heating value.",
 )
 
 

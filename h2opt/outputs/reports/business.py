@@ -1,5 +1,6 @@
 """The business case in a report."""
 
+from dataclasses import replace
 from functools import partial
 
 from h2opt.core.digits import scale_for
@@ -84,8 +85,10 @@ def yearly_tables(run: Run) -> list[Table]:
 
 
 def business_section(run: Run) -> Section:
-    blocks: list[Block] = list(business_tables(run.summary))
+    title = "Business case"
+    tables = business_tables(run.summary)
+    blocks: list[Block] = [replace(each, title="Key figures") if each.title == title else each for each in tables]
     if run.business_case is not None:
         caption = "What comes in and goes out in each year, and what the owners have had back so far."
         blocks += [Picture(partial(money.business_case, run), caption), *model_sheet(run)]
-    return Section("Business case", blocks)
+    return Section(title, blocks)

@@ -20,6 +20,11 @@ from h2opt.technologies import TECHNOLOGIES
 _APART = ("name", "catalog", "components", "scenarios", "sensitivity")
 _CHOICES = ("model", "roughness", "tracking", "standard_load", "makes", "holds", "gives", "losses", "shipped_as")
 _MODELLED = "h2opt's model"
+_CREDITS = {
+    "delivery": "The catalog's figures are from GeoX, TRACE, IRENA, the Danish Energy Agency and others: see the "
+    "manual's page on delivery. It assumes the prices of electricity, losses and diesel, and the days in a terminal. "
+    "Only the steps in the section Delivery are paid for."
+}
 
 
 def pairs_sheet(title: str, tree: Any) -> Sheet:
@@ -78,7 +83,8 @@ def _part_table(study: Study, part: str, given: Any) -> Table:
     def source(key: str) -> str:
         return next((name for name, keys in shared.items() if {key, f"{key}.1"} & keys), own_source(study))
 
-    return _table(named(part), _rows(part, given, study.finance.currency or "¤", source))
+    credit = _CREDITS.get(part, "") if any(shared.values()) else ""
+    return _table(named(part), _rows(part, given, study.finance.currency or "¤", source), credit)
 
 
 def _appliance_table(study: Study) -> Table:
