@@ -280,7 +280,7 @@ def test_a_site_without_a_design_is_unsolved(tmp_path):
         ({"scenarios": {"a": {"sites.only": ["s0"]}}}, "the same in every scenario"),
         ({"scenarios": {"a": {"finance.currency": "USD"}}}, "Use one currency"),
         ({"sites": None}, "neither sites nor scenarios"),
-        ({"sites": {}}, "Add table or store"),
+        ({"sites": {}}, "sites: it needs table or store. Add one"),
     ],
 )
 def test_a_faulty_study_is_refused(tmp_path, change, words):
