@@ -159,5 +159,6 @@ def answer_panel(form: Form) -> None:
         _comparison(summary)
     else:
         _run(form, outcome)
-    show.table(series_table(summary["optimum"] if is_comparison else summary))
+    # The panel is narrow: the sources would push the unit of the yearly total out of sight.
+    show.table(series_table(summary["optimum"] if is_comparison else summary, has_sources=False))
     show.block(note_points(summary))

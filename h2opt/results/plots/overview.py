@@ -150,12 +150,12 @@ def cost_table(summary: Summary) -> Table:
     return Table("Costs by component", headings, rows, has_total=True).trimmed()
 
 
-def series_table(summary: Summary) -> Table:
+def series_table(summary: Summary, *, has_sources: bool = True) -> Table:
     """Each input series as the run used it, in which a wrong unit shows at once."""
     rows: list[list[Cell]] = [
         [
             input_named(key, "").label,
-            own["source"] + (f", read in {own['source_unit']}" if own["source_unit"] else ""),
+            own["source"] + (f", read in {own['source_unit']}" if own["source_unit"] else "") if has_sources else None,
             *(own[name] for name in ("mean", "peak", "unit", "total_per_year", "total_unit")),
         ]
         for key, own in summary.get("series", {}).items()
