@@ -99,7 +99,7 @@ def _appliance_table(study: Study) -> Table:
         for name, own in appliances.items()
     ]
     headings = ["Appliance", "Power (W)", "Number", "Used from, to (o'clock)", "Hours a day"]
-    return Table("Appliances", headings, rows, note=f"Source: {own_source(study)}.", is_for_inputs=True)
+    return Table("Appliances", headings, rows, note=f"Source: {own_source(study)}.")
 
 
 def _catalogs(study: Study) -> Iterator[str]:

@@ -75,6 +75,9 @@ def test_the_decision_names_the_design_to_order_the_residual_value_and_added_co2
     assert "take instead: " in (words := answers(whole)["What to build"]) and "(48.0 kW, 286 kWh, 20 units)" in words
     assert "adds 12.5 t of CO2 a year" in answers(whole)["What it earns or saves"]
     assert shown(whole)["Appliances"][0] == ["Lamps", "9", "1,200", "5 to 7, 18 to 23", "5"]
+    pages = pypdf.PdfReader(io.BytesIO(pdf.render(whole).content)).pages
+    lines = [" ".join(line.split()) for each in pages for line in each.extract_text().splitlines()]
+    assert {"Lamps 9 1,200 5 to 7, 18 to 23 5", "Televisions 60 150 18 to 23 4"} <= set(lines)
     # Half of its life is left after the 20 years. At no interest that is worth half of 100 million.
     study = plant({"equity_rate": 0})
     study["components"]["electrolyser"]["lifetime_years"], study["finance"]["wacc"] = 40, 0
