@@ -74,7 +74,8 @@ def list_command(
         typer.echo(found.to_json(orient="records", indent=2))
         return
     if found.empty:
-        say("Nothing fits. Try fewer or shorter words, or a wider range of power.")
+        wider = ", or a wider range of power" * (min_kw is not None or max_kw is not None)
+        say(f"Nothing fits. Try fewer or shorter words{wider}.")
         return
     rows = (
         [f"{cell:g}" if isinstance(cell, float) else cell for cell in row]

@@ -203,7 +203,8 @@ def show_inputs(description: Figures) -> None:
     for key, words in (("premium_source", "Premium"), ("weather", "Weather"), ("weather_terms", "Terms of use")):
         if value := description["site"].get(key):
             say(f"{words}: {', '.join(value) if isinstance(value, list) else value}")
-    rows = [(f"{carrier} demand", "", _pairs(figures)) for carrier, figures in description["demand"].items()]
+    where = " at the gate" * ("delivery" in description)
+    rows = [(f"{carrier} demand{where}", "", _pairs(figures)) for carrier, figures in description["demand"].items()]
     if cooking := description.get("cooking"):
         rows.append(("cooking", "", _pairs(cooking)))
     if delivery := description.get("delivery"):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from h2opt.core.carriers import CARRIERS, ELECTRICITY, HYDROGEN
 from h2opt.core.spelling import suggest_key
+from h2opt.study.catalog import YEARS, built_in
 from h2opt.study.demand import products_of
 from h2opt.study.study import Study
 from h2opt.technologies import TECHNOLOGIES
@@ -27,6 +28,9 @@ def _unmade(study: Study, named: list[tuple[str, Named]]) -> Iterator[str]:
             hint = suggest_key(carrier, [name for name in (*given, HYDROGEN, ELECTRICITY) if name != carrier])
             maker = "an electrolyser" if carrier == HYDROGEN else f"a process with makes: {carrier}"
             repair = f"Add {maker}, or a supply with gives: {carrier}."
+            entries = built_in(f"costs-{YEARS[0]}")["components"]
+            if own := [name for name, keys in entries.items() if carrier in (keys.get("makes"), keys.get("gives"))]:
+                repair += f" The catalogs for {YEARS[0]} to {YEARS[-1]} have {' and '.join(own)}."
             yield f"{where}: nothing makes {carrier}. {hint if hint.startswith('Did you mean') else repair}"
 
 

@@ -10,12 +10,13 @@ from h2opt.inputs.generation.cec import Kind, devices
 from h2opt.inputs.generation.samples import SAMPLES
 from h2opt.inputs.generation.turbines import OTHER_NAMES, library
 from h2opt.inputs.loads.standard import list_profiles
-from h2opt.inputs.places.ports import all_ports
+from h2opt.inputs.places.ports import PORT_CODES, all_ports, find_port
 from h2opt.study.catalog import list_catalogs
 
 
 def _ports() -> pd.DataFrame:
-    rows = [(each.name, each.code, each.country, *each.point, each.is_terminal) for each in all_ports()]
+    named = [*((each.name, each) for each in all_ports()), *((name.title(), find_port(name)) for name in PORT_CODES)]
+    rows = [(name, each.code, each.country, *each.point, each.is_terminal) for name, each in named]
     return pd.DataFrame(rows, columns=["name", "code", "country", "latitude", "longitude", "terminal"])
 
 

@@ -134,10 +134,20 @@ def test_a_named_buyer_gives_the_legs():
     assert ([each["name"] for each in near["steps"]], near["from_port"]) == (["overland"], None)
 
 
+def test_a_port_is_found_by_its_english_name_and_a_far_one_is_doubted_on_the_coast():
+    def doubts(site, **keys):
+        system = h2opt.build_system(plant({"to": "Busan", **keys}, "ammonia", site=site))
+        assert system.delivery.route["to"] == "Pusan (KRPUS)"
+        return [text for text in system.warnings if "Its list lacks some ports" in text]
+
+    duqm = {"latitude": 19.66, "longitude": 57.7}
+    assert doubts(duqm) and not doubts(duqm, legs={"to_port": {"km": 5}}) and not doubts(NAMIBIA)
+
+
 @pytest.mark.parametrize(
     ("keys", "site", "words"),
     [
-        ({"to": "Roterdam"}, NAMIBIA, 'delivery.to: there is no port "Roterdam". Did you mean "Rotterdam"'),
+        ({"to": "Roterdam"}, NAMIBIA, 'delivery.to: there is no port "Roterdam". Did you mean "Rotterdam" in Neth'),
         ({"to": "Newcastle"}, NAMIBIA, "several ports.*AUNTL"),
         ({"to": "Rotterdam"}, {"latitude": 0, "longitude": -25}, "no route: the site is on the open sea"),
         ({"to": "Rotterdam"}, {"latitude": -80, "longitude": 0}, "no route: no port on the site's land"),

@@ -160,6 +160,7 @@ def test_carriers_are_a_studys_own_and_in_the_order_of_making():
     ("overrides", "words"),
     [
         ({"components.bought": None}, "synthesis.takes_per_kg: nothing makes co2. Add a process with makes: co2"),
+        ({"components.bought": None}, "The catalogs for 2025 to 2050 have co2 and air_capture"),
         ({"components.electrolyser": None}, "nothing makes hydrogen. Add an electrolyser, or a supply"),
         ({"demand.methanl": {"kg_per_h": 1}}, 'demand.methanl: nothing makes methanl. Did you mean "methanol"'),
         ({"components.t": tank("iron")}, "components.t.holds: nothing makes iron"),

@@ -65,6 +65,8 @@ def _loan(case: BusinessCase, figures: Figures) -> Iterator[str]:
 
 def _terms(case: BusinessCase) -> Iterator[str]:
     terms, summary = case.terms, case.summary
+    if not terms.tax_rate:
+        yield Note("The business case pays no tax. Set finance.investor.tax_rate for returns after tax.")
     if terms.grant_amount > summary["capex"]:
         yield "The grant is larger than the investment, so it is cut to that."
     for name, support in (("production credit", terms.production_credit), ("premium", terms.premium)):

@@ -218,7 +218,7 @@ def _density(
             thinner = 1 - float(np.mean(np.asarray(air_density(weather, 100)))) / STANDARD_DENSITY_KG_PER_M3
             notes.append(
                 f"At 100 m, the air here is {thinner:.0%} thinner than power curves assume, so "
-                "the wind yield is too high. Set air_density_kg_per_m3: auto to correct it."
+                "the wind yield is too high. Set air_density_kg_per_m3: auto on the turbine to correct it."
             )
         return None
     details["air_density_kg_per_m3"] = round(mean, 4)

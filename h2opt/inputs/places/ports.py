@@ -22,6 +22,9 @@ _ALWAYS_CLOSED = ("northwest",)  # the Arctic
 _AT_LANE_KM, _RIVER_REACH_KM, _COAST_REACH_KM = 50, 100, 400
 _SMALL_PORT_KM = 500  # a port that is no terminal is taken only if it is this much nearer
 _SAME_PORT_KM = 100
+# Large ports that the list has under a local, former or misspelt name.
+PORT_CODES = {"antwerp": "BEANR", "busan": "KRPUS", "flushing": "NLVLI", "genoa": "ITGOA", "gothenburg": "SEGOT"}
+PORT_CODES |= {"kolkata": "INCCU", "lisbon": "PTLIS", "zeebrugge": "BEZEE"}
 _WATER_WEIGHT = 4  # a port across a gulf is seldom the nearest by road
 
 
@@ -53,12 +56,13 @@ def all_ports() -> tuple[Port, ...]:
 def find_port(name: str) -> Port:
     """By its code, its name, or its name and country."""
     ports, plain = all_ports(), letters_of(name)
-    found = [each for each in ports if each.code == name.replace(" ", "")]
+    found = [each for each in ports if each.code == PORT_CODES.get(plain, name.replace(" ", ""))]
     found = found or [each for each in ports if plain in (own := letters_of(each.name), own + letters_of(each.country))]
     found = found or [each for each in ports if plain in (each.code.casefold(), letters_of(each.label))]
     if not found:
         hint = suggest(name, [each.name for each in ports])
-        hint = f"{hint} " if hint.startswith("Did you mean") else ""
+        near = next((each for each in ports if hint == f'Did you mean "{each.name}"?'), None)
+        hint = f'Did you mean "{near.name}" in {near.country}? ' if near else ""  # it may be half a world away
         raise InputError(f'there is no port "{name}". {hint}"h2opt list ports" searches them by name and country.')
     first, *found = [each for each in found if each.is_terminal] or found
     if any(distance_km(first.point, each.point) > _SAME_PORT_KM for each in found if each.code != first.code):

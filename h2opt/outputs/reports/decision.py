@@ -89,8 +89,10 @@ def _earnings(summary: Summary) -> Iterator[str]:
         back = case["payback_years"]
         payback = "equity is never paid back" if back is None else f"equity is back after {back:.1f} years"
         verdict = "The project pays" if case["npv"] >= 0 else "The project does not earn that return"
+        residual = case["residual_present_value"]
+        verdict += " only with its residual value" * (0 <= case["npv"] < residual)
         yield f"{verdict}: the NPV is {sum_text(summary, case['npv'])}, and {payback}."
-        if (residual := case["residual_present_value"]) > 0.1 * abs(case["npv"]):
+        if residual > 0.1 * abs(case["npv"]):
             yield f"That NPV counts {sum_text(summary, residual)} for what the plant is still worth at the end."
     for name, own in case["products"].items() if case else ():
         if own["break_even_price"] is not None:
@@ -144,7 +146,8 @@ def _highlights(summary: Summary) -> Highlights:
         for key, (name, unit) in headline_costs(summary).items()
         if summary[key] is not None
     ]
-    costs.append(("Investment", summary["capex"], money))
+    on_the_way = summary.get("delivery", {}).get("capex") or 0.0
+    costs.append(("Investment" + ", with delivery" * bool(on_the_way), summary["capex"] + on_the_way, money))
     returns = business_highlights(summary)[:2]
     annual = [("Annual cost", summary["annual_cost"], f"{money} a year")] * (len(costs + returns) < _MOST_CARDS)
     return Highlights([*costs, *annual, *returns])

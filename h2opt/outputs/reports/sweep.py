@@ -61,7 +61,7 @@ def _table(title: str, rows: pd.DataFrame, headings: Mapping[str, str]) -> Table
         [None if pd.isna(value) else share(value) if _is_share(column) else value for column, value in row.items()]
         for _, row in shown.iterrows()
     ]
-    note = f"The first {_MOST_ROWS} of {len(rows):,}. The workbook's own sheets have all." * (len(rows) > _MOST_ROWS)
+    note = f"The first {_MOST_ROWS} of {len(rows):,}. The report as a workbook has all." * (len(rows) > _MOST_ROWS)
     return Table(title, [headings[column] for column in shown], cells, note=note).trimmed()
 
 
@@ -75,12 +75,15 @@ def _base_tables(sweep: Sweep) -> Iterator[Table]:
     scenario, own = next(iter(sweep.summary["scenarios"].items()))
     solved = sweep.table[(sweep.table["scenario"] == scenario) & sweep.table["status"].isin(SIZED)]
     best = solved.sort_values(key, kind="stable")
+    places = best.head(_MOST_ROWS)[["latitude", "longitude"]].dropna()
+    best["place"] = pd.Series([f"{north:.2f}, {east:.2f}" for north, east in places.to_numpy()], places.index, object)
     yield _table(
         "The cheapest sites",
         best,
         {
             "site": "Site",
             "country": "Country",
+            "place": "Latitude, longitude",
             key: cost,
             "delivery_from_port": "Port",
             "annual_cost": f"Annual cost ({money_of(sweep.summary)})",

@@ -174,9 +174,13 @@ def co2_table(summaries: Summaries) -> Table:
     products = (each for each in levelised_in(next(iter(summaries.values()))).values() if not each.acronym)
     spans = {"running": "fuel and imports", "lifetime": "with equipment"}
     own = {co2_key(span, c): (f"{c.title}: {words}", "kg/kg") for c in products for span, words in spans.items()}
+    names = _CO2 | own
+    if not any(summary["co2"]["embodied_t"] for summary in summaries.values()):  # 0 would pass for a finding
+        names = {key: words for key, words in names.items() if not key.startswith(("embodied", "lifetime_kg"))}
+        names["lifetime_t"] = "Fuel and imports, over the project", "t"
     rows: list[list[Cell]] = [
         [name, *(Number(summary["co2"].get(key)) for summary in summaries.values()), unit]
-        for key, (name, unit) in (_CO2 | own).items()
+        for key, (name, unit) in names.items()
         if any(summary["co2"].get(key) is not None for summary in summaries.values())
         and (key != "exported_t_per_year" or any(summary["co2"][key] for summary in summaries.values()))
     ]

@@ -91,7 +91,7 @@ def business_tables(summary: Summary) -> list[Table]:
     """Those of a run; none if its study asks for no business case and no baseline."""
     tables, headings = [], ["Figure", "Value", "Unit"]
     if "business_case" in summary:
-        note = "Nominal money, after tax. Prices are those of the first year of operation."
+        note = "Nominal money, after any tax. Prices are those of the first year of operation."
         tables.append(Table("Business case", headings, list(_business_lines(summary)), note=note))
     if own := summary.get("baseline"):
         sources = [*map(in_words, own["components"]), *(f"bought {in_words(name)}" for name in own["bought"])]

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from h2opt.core.errors import InputError, suggest
 from h2opt.inputs.keys.delivery import Delivery
-from h2opt.inputs.places.land import lands_at, water_km
+from h2opt.inputs.places.land import is_coastal, lands_at, water_km
 from h2opt.inputs.places.locate import Point, distance_km
 from h2opt.inputs.places.ports import Port, find_port, nearest_port, sea_km_to
 
 _BRIDGED_KM = 25  # estuaries, and the coarseness of the map
 _DOUBTFUL_WATER_KM = 100
+_DOUBTFUL_COAST_KM = 150  # from a site by the sea to its port
 _BY_SEA, _OVERLAND = ("to_port", "sea", "to_buyer"), "overland"
 _OWN_LEGS = "Give the distances in place of to, as in legs: {sea: {by: ship, km: 5000}}."
 
@@ -89,6 +90,12 @@ def _by_sea(keys: Delivery, site: Point | None, buyer: Point, end: Port | None, 
     )
     if not start.is_terminal and not keys.from_port:
         warnings.append(f"The port {start.label} is not listed as a terminal. Check that large ships can load there.")
+    is_chosen = not keys.from_port and "to_port" not in keys.legs
+    if is_chosen and site and distance_km(site, start.point) > _DOUBTFUL_COAST_KM and is_coastal(site):
+        warnings.append(
+            f"The site is near the sea, but the port that h2opt took is over {_DOUBTFUL_COAST_KM} km away. Its list "
+            "lacks some ports. If there is a nearer one, give the way to it as delivery.legs.to_port.km."
+        )
     shown = shown | {"from_port": start.label, "to_port": end.label}
     return Route(tuple(leg for leg in legs if leg.km or leg is sea), shown, tuple(warnings))
 
