@@ -61,9 +61,10 @@ def _degradation(system: System, part: Component, figures: Figures) -> Iterator[
     if not isinstance(part, Generator) and "stack_lifetime_years" not in figures:
         when = f"From year {year} of each stack on"
     yield (
-        f"{part.name}: the run takes its mean degradation, {loss:.1%}. {when} it yields less than that, in the end "
-        f"{1 - (1 - end_loss) / (1 - loss):.1%} less, and the plant {'buys more or ' * has_backup}falls short. To "
-        "size for the last year, set finance.degradation: last_year."
+        f"{part.name}: it loses {end_loss:.1%} of its yield with age, and the run takes the mean loss, {loss:.1%}. "
+        f"{when} the plant therefore {'buys more or ' * has_backup}falls short, as this part yields up to "
+        f"{1 - (1 - end_loss) / (1 - loss):.1%} less than the run shows. To size for the last year, set "
+        "finance.degradation: last_year."
     )
 
 

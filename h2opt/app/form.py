@@ -71,7 +71,7 @@ class Form(Inputs):
             self.pick(key, shape, {word: word.replace("_", " ") for word in shape.words})
         elif shape.kinds == {list} and shape.item and shape.item.words:
             chosen = [str(word) for word in own] if isinstance(own := self.value(key), list) else []
-            bound = self.bound(key, chosen, lambda words: self.put(key, words or ABSENT))
+            bound = self.bound(key, chosen, lambda words: self.put(key, words or ABSENT), "default")
             st.multiselect(shape.label, list(dict.fromkeys([*shape.item.words, *chosen])), help=shape.help, **bound)
         elif key[-1] == "turbine":
             self.pick(key, shape, _turbines(), accept_new_options=True)

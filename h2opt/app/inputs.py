@@ -51,13 +51,32 @@ class Inputs:
         """A widget's key."""
         return f"{self.session.opened}-{'.'.join(parts)}"
 
-    def bound(self, key: Key, shown: Any, take: Callable[[Any], object]) -> dict[str, Any]:
-        """The arguments that make a widget show a value, and hand a new one to `take`."""
-        name = self.name(*key)
-        # Setting it on every run would wipe out what is being typed.
-        if st.session_state.get(name, ABSENT) != shown:
+    def _version(self, key: Key) -> tuple[int, Any]:
+        """How often a widget has been replaced, and what it showed last."""
+        version: tuple[int, Any] = st.session_state.setdefault("versions", {}).get(self.name(*key), (0, ABSENT))
+        return version
+
+    def _widget(self, key: Key) -> str:
+        number = self._version(key)[0]
+        return f"{number}v" * bool(number) + self.name(*key)
+
+    def held(self, key: Key) -> Any:
+        """What a bound widget holds, which may have been refused."""
+        return st.session_state.get(self._widget(key), self._version(key)[1])
+
+    def bound(self, key: Key, shown: Any, take: Callable[[Any], object], start: str | None = "value") -> dict[str, Any]:
+        """The arguments that make a widget show a value, and hand a new one to `take`. `start` names its first value.
+
+        A widget that holds another value is replaced. A value that is only sent to it is lost if the next click cuts
+        the run short, and the browser then hands back the old one as if the user had entered it.
+        """
+        number, last = self._version(key)
+        is_stale = last is not ABSENT and (self.held(key) != shown or (start is None and last != shown))
+        st.session_state["versions"][self.name(*key)] = number + is_stale, shown
+        name = self._widget(key)
+        if start is None:  # a choice that can be cleared takes no first value, so it is sent in every run
             st.session_state[name] = shown
-        return {"key": name, "on_change": lambda: take(st.session_state[name])}
+        return {"key": name, "on_change": lambda: take(st.session_state[name]), **({start: shown} if start else {})}
 
     def go(self, page: str) -> None:
         """For a button to call."""
@@ -93,9 +112,11 @@ class Inputs:
     ) -> None:
         """One of some options, each with its words."""
         options = dict(options) if chosen is None or chosen in options else {chosen: str(chosen), **options}
-        bound = self.bound(key, chosen, take)
-        index = None if chosen is None or "placeholder" in more else 0
-        st.selectbox(label, list(options), index, lambda each: options.get(each, str(each)), **bound, **more)
+        if chosen is None or "placeholder" in more:
+            bound = self.bound(key, chosen, take, None) | {"index": None}
+        else:
+            bound = self.bound(key, chosen, take, "index") | {"index": list(options).index(chosen)}
+        st.selectbox(label, list(options), format_func=lambda each: options.get(each, str(each)), **bound, **more)
 
     def understood(self, key: Key, text: str, shape: Shape) -> Any:
         """What was typed for a key. If it could have meant something else, `doubt` says how it was read."""

@@ -86,6 +86,8 @@ def _findings(summary: Figures, currency: str) -> Iterator[str]:
             short = f", {figure(unserved)} {unit} unserved" if unserved > 1e-9 * delivered else ""
             where = " at the gate" if "delivery" in summary else ""
             yield f"{carrier}: {quantity(delivered, unit, 4)} delivered a year{where}{short}"
+    if fuel_l := summary["totals"]["fuel_l"]:
+        yield f"Fuel: {figure(fuel_l)} l a year"
     share, co2_t = summary["renewable_share"], summary["co2"]["running_t_per_year"]
     if (share is not None and share < 1) or co2_t > 0:
         renewable = "" if share is None else f"Renewable share {share:.1%}; "
@@ -132,10 +134,6 @@ def show_summary(summary: Figures) -> None:
     say()
     warnings, notes = parted(summary)
     show_warnings(warnings)
-    for table in runnable_tables(summary):
-        say(table.title, "bold")
-        show_table(table.headings, ([cell_text(cell) for cell in row] for row in table.rows))
-        say(table.note)
     for finding in (*_findings(summary, currency), *run_findings(summary)):
         say(finding)
     for bills in bill_tables(summary):
@@ -148,6 +146,8 @@ def show_summary(summary: Figures) -> None:
         say(f"Found by {solver['method']} in {seconds} s: {excess_words(solver['gap'])}")
     elif summary["status"] == "optimal":
         say(f"Proven optimal by {solver['method']}, to within {max(solver['gap'], 1e-15):.0e}, in {seconds} s")
+    for table in runnable_tables(summary):  # last, as all above is of the optimum
+        _show_titled(table)
     _show_series(summary)
     show_notes(notes)
 

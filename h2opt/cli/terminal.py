@@ -84,12 +84,15 @@ def working(words: str) -> Iterator[None]:
     progress = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     task = progress.add_task(words)
 
+    said = set[str]()
+
     class Shown(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             if console.is_terminal:
                 progress.update(task, description=plain(record.getMessage()).plain, refresh=True)
-            else:
-                say(record.getMessage(), stderr=True)
+            elif (message := record.getMessage()) not in said:  # a search solves again and again
+                said.add(message)
+                say(message, stderr=True)
 
     log, handler = logging.getLogger("h2opt"), Shown()
     level = log.level

@@ -33,7 +33,7 @@ def families(system: System) -> Iterator[tuple[str, tuple[str, ...]]]:
     reserves = _RESERVES if may_fail or system.limits.on_security else ()
     tuned: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {  # those that make it what it is, and further ones
         "cycle_charging": (("cycle_charging_soc",), ()),
-        "backup_reserve": (reserves, ()),
+        "backup_reserve": (reserves, () if grids else ("cycle_charging_soc",)),
         "by_price": (_PRICES if len(prices) and prices[0] < prices[-1] else (), reserves),
         "peak_shaving": (("peak_kw",) if has_peaks else (), _RESERVES),
     }

@@ -1,7 +1,7 @@
 """The settings of the rule-based controllers, as guides. Each step's guides follow from that step alone."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -23,17 +23,19 @@ from h2opt.control.records import (
     HOLD,
     PACE,
     PROCESS,
+    SOURCES,
     STORES,
     TANK,
 )
 from h2opt.control.tables import Tables, kind_of
+from h2opt.core.component import Component
 from h2opt.core.system import Rules, System
 from h2opt.core.units import Array
 from h2opt.technologies.grid import Grid
 
 _NEEDS = {
     "cycle_charging_soc": ((BATTERY, ENGINE), "a battery, and a generator that burns fuel"),
-    "reserve_soc": ((BATTERY, GRID), "a battery and a grid"),
+    "reserve_soc": ((BATTERY, SOURCES), "a battery, and a grid or a generator that burns fuel"),
     "tank_reserve_soc": ((TANK, ELECTROLYSER, GRID), "a tank, an electrolyser and a grid"),
     "charge_below_per_kwh": ((BATTERY, GRID), "a battery and a grid"),
     "discharge_above_per_kwh": ((BATTERY, GRID), "a battery and a grid"),
@@ -45,16 +47,21 @@ _NEEDS = {
 _WITHOUT_GUIDES = {"turn_down_soc", "process_reserve_soc", "look_ahead_h"}
 
 
+def _kinds(parts: Iterable[Component]) -> set[int]:
+    kinds = set(map(kind_of, parts))
+    return kinds | {SOURCES} if kinds & {GRID, ENGINE} else kinds
+
+
 def usable_settings(system: System) -> list[str]:
     """Those for which the system has the components."""
     able = [part for part in system.components if part.may_be_built]
-    kinds = {kind_of(part) for part in able if not isinstance(part, Grid) or part.max_import_kw.any()}
+    kinds = _kinds(part for part in able if not isinstance(part, Grid) or part.max_import_kw.any())
     return [key for key, (needed, _) in _NEEDS.items() if kinds.issuperset(needed)]
 
 
 def idle_settings(system: System) -> Iterator[str]:
     for key in system.rules.settings:
-        if key in _NEEDS and not {kind_of(part) for part in system.components}.issuperset(_NEEDS[key][0]):
+        if key in _NEEDS and not _kinds(system.components).issuperset(_NEEDS[key][0]):
             yield f"rules.{key} does nothing here: it needs {_NEEDS[key][1]}."
 
 
@@ -121,7 +128,10 @@ class Guides:
             return (self.price <= (-math.inf if price is None else price)).astype(float)
 
         reserve = (rules.peak_kw is not None) if rules.reserve_soc is None else rules.reserve_soc
-        filled = np.maximum(reserve * is_up, below(rules.charge_below_per_kwh))
+        is_off_grid = not is_up.any() and bool(self.of_kind(ENGINE))  # the engines then keep the reserve
+        for number in self.of_kind(ENGINE) if is_off_grid else ():
+            guides[:, number, FOR_STORES] = math.inf if reserve else 0.0
+        filled = np.maximum(reserve * (is_up | is_off_grid), below(rules.charge_below_per_kwh))
         held = np.maximum(filled, below(rules.discharge_above_per_kwh))
         for number in self.of_kind(BATTERY):
             guides[:, number, FILL], guides[:, number, HOLD] = filled, held

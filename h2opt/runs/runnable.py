@@ -16,6 +16,7 @@ from h2opt.core.standing import add_remarks
 from h2opt.core.starts import leaves_out, starts, units_on
 from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
+from h2opt.runs.aims.baseline import add_baseline
 from h2opt.runs.search import Found, search_sizes
 from h2opt.runs.simulation import run_rules
 from h2opt.solvers.methods import optimise
@@ -82,7 +83,9 @@ def add_runnable(result: Result, time_limit_s: float | None) -> None:
         return
     settings: dict[str, Any] = dict(found.settings)
     result.runnable = run_rules(replace(ruled, rules=replace(ruled.rules, **settings)), found.sizes)
+    add_baseline(result.runnable, time_limit_s=time_limit_s)
     run = result.runnable.summary
+    figures |= {key: run[key] for key in ("unserved", "baseline", "business_case") if key in run}
     figures |= {key: run[key] for key in ("annual_cost", "capex", *levelised_in(run))}
     figures["gap"] = max(run["annual_cost"] - bound, 0.0) / abs(bound) if bound else None
     figures |= {"controller": controller, "settings": parts_of(result.runnable)[0].rules.settings}

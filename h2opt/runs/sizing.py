@@ -1,6 +1,7 @@
 """One sizing, and what its matching, its cap on CO2 per kg and its flexible offtake cost or save."""
 
 import logging
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -79,7 +80,11 @@ def _cost_change(result: Result, other: System, method: str, time_limit_s: float
         add_remarks(result.summary, [Note(f"There is no optimum {what} to compare with. {error}")])
         return dict.fromkeys(keys)
     ours = result.summary
-    return {key: None if ours[key] is None or theirs[key] is None else ours[key] - theirs[key] for key in keys}
+
+    def change(key: str) -> float:
+        return 0.0 if math.isclose(ours[key], theirs[key], rel_tol=1e-9) else ours[key] - theirs[key]
+
+    return {key: None if ours[key] is None or theirs[key] is None else change(key) for key in keys}
 
 
 def size_with_worth(system: System, method: str, time_limit_s: float | None) -> Result:

@@ -232,7 +232,7 @@ def _assumed(files: list[_Need], traces: Mapping[Key, Trace], zone: tzinfo | Non
     for need in files:
         # A share shows its unit by its range, and a shape needs none.
         if (measure := _measure(need.key)).quantity != "share" and need.total_per_year is None:
-            notes += assumed_unit(traces[need.key], "prices per kWh" if measure is quantities.PRICE else measure.unit)
+            notes += assumed_unit(traces[need.key], measure)
     return notes
 
 

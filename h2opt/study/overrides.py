@@ -6,6 +6,7 @@ from typing import Any
 
 from h2opt.core.errors import InputError, suggest
 from h2opt.inputs.keys.physics import PvPhysics, WindPhysics
+from h2opt.inputs.keys.site import PROVIDER_NAMES
 from h2opt.study.study import Tree
 from h2opt.study.yaml_text import parse_yaml
 
@@ -81,8 +82,9 @@ def apply_overrides(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
         for part in parents:
             if isinstance(node.get(part), list):
                 raise InputError(f"{dotted}: {part} is a list, whose items have no keys. Set the whole list.")
-            if not isinstance(node.get(part), dict):
-                node[part] = {}
+            if not isinstance(short := node.get(part), dict):
+                is_named = part == "weather" and isinstance(short, str) and last not in ("file", "provider")
+                node[part] = {"provider" if short in PROVIDER_NAMES else "file": short} if is_named else {}
             node = node[part]
         if len(parents) == 1 and parents[0] in _NAMED and value is None:
             if last not in node:

@@ -39,7 +39,8 @@ class Rules(Section):
     cycle_charging_soc: Share | None = None
     """Cycle charging: a diesel that must run also charges the batteries, and runs on until they hold this share."""
     reserve_soc: Share | None = None
-    """The share of each battery that is kept for blackouts and peaks, and that the grid refills."""
+    """The share of each battery that is kept for blackouts and peaks, and that the grid refills; without a grid, the
+    diesel does."""
     tank_reserve_soc: Share | None = None
     """The share of each hydrogen tank that is kept for blackouts, and that electrolysers refill from the grid."""
     charge_below_per_kwh: Number | None = None

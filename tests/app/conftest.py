@@ -46,7 +46,9 @@ class App:
         self.run()
 
     def widget(self, key):
-        return self.test.get_by_key(f"{self.session.opened}-{key}")
+        name = f"{self.session.opened}-{key}"
+        number = self.test.session_state["versions"].get(name, (0,))[0]
+        return self.test.get_by_key(f"{number}v" * bool(number) + name)
 
     def set(self, key, value):
         self.widget(key).set_value(value)

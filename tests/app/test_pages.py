@@ -362,3 +362,14 @@ def test_a_delivery_is_added_and_changed(app):
     expected = h2opt.size(h2opt.load_study(PLANT, {"delivery": keys})).summary["delivered_cost_per_kg"]
     assert app.summary["delivered_cost_per_kg"] == pytest.approx(expected)
     assert "Delivered cost" in app.texts("cards")[0]
+
+
+def test_an_input_whose_value_the_app_changes_is_replaced_so_that_a_slow_browser_cannot_undo_that(app):
+    app.go("Demand")
+    app.set("demand.hydrogen.kg_per_h", "7")
+    typed_into = app.widget("demand.hydrogen.kg_per_h").key
+    app.run()
+    assert app.widget("demand.hydrogen.kg_per_h").key == typed_into
+    app.press("Undo")
+    box = app.widget("demand.hydrogen.kg_per_h")
+    assert box.key != typed_into and box.proto.default == "1" and not box.proto.set_value

@@ -47,6 +47,12 @@ def test_a_reserve_is_refilled_by_the_grid_and_used_only_in_a_blackout(run):
     assert column(result, "diesel_kw") == [0, 0, 0, 0, 0, 0, 2, 0]
 
 
+def test_without_a_grid_the_diesel_keeps_the_reserve(run):
+    result = run([19, 0, 0, 0, 0], [4, 4, 4, 13, 4], **rules(reserve_soc=0.5), battery=battery(20), diesel=diesel(10))
+    assert column(result, "battery_level_kwh") == [15, 11, 10, 7, 10]
+    assert column(result, "diesel_kw") == [0, 0, 3, 10, 7]
+
+
 def test_a_tanks_reserve_feeds_the_fuel_cell_only_in_a_blackout(run):
     parts = {"maker": converter("electrolyser", 12), "cell": converter("fuel_cell", 10), "tank": tank(20)}
     result = run([0] * 4, [2] * 4, **rules(tank_reserve_soc=0.5), grid=grid(available=[1, 1, 1, 0]), **parts)
@@ -104,7 +110,7 @@ def test_what_a_shared_inverter_cannot_pass_charges_the_battery_behind_it(run):
 
 def test_a_setting_without_its_components_is_reported(run):
     result = run([0, 0], [1, 1], **rules(reserve_soc=0.5), diesel=diesel(2))
-    assert warned(result, "rules.reserve_soc does nothing here: it needs a battery and a grid")
+    assert warned(result, "rules.reserve_soc does nothing here: it needs a battery, and a grid or")
 
 
 def test_the_forecast_is_the_usual_day_plus_a_fading_difference():

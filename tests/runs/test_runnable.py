@@ -67,4 +67,6 @@ def test_the_villages_design_is_shown_saved_and_meets_the_demand(tmp_path, capsy
     assert again["annual_cost"] == pytest.approx(result.summary["runnable"]["annual_cost"])
     assert all(isinstance(part["units"], int) for part in again["components"].values())
     show_summary(result.summary)
-    assert "Runnable design" in capsys.readouterr().out
+    assert "Runnable design" in (printed := capsys.readouterr().out)
+    saving = result.runnable.summary["baseline"]["saving_per_year"]
+    assert saving == pytest.approx(again["baseline"]["saving_per_year"]) and f"{saving:,.0f}" in printed

@@ -118,6 +118,15 @@ def test_the_step_follows_the_inputs_and_keeps_the_energy(tmp_path, load_step, p
     assert any("peak" in text for text in remarks(inputs)) == (counts[0] > len(inputs.axis))
 
 
+def test_a_lost_peak_is_told_in_a_longer_file_too_and_only_of_the_period(tmp_path):
+    load = np.ones(4 * 24 * 5)
+    load[[9, -1]] = 5, 100  # the first makes its hour's mean 2, and the second is not run
+    inputs = inputs_of(save(tmp_path, stamped(load, step="15min")), time={"hours": 24, "step_minutes": 60})
+    unit, peak = sorted(remarks(inputs), key=lambda text: "peak" in text)
+    assert "its peak is 60% lower" in peak and "time.step_minutes: 15" in peak
+    assert "If it holds the kWh of each step, the demand is 4 times that" in unit
+
+
 def test_a_local_load_stays_in_phase_with_utc_weather_at_150_east(tmp_path):
     site = {"timezone": "Australia/Brisbane"}
     inputs = inputs_of(year_file(tmp_path, 2019), sun_file(tmp_path, 2019, noon_utc=2), site=site)

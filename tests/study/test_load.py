@@ -3,7 +3,7 @@ import yaml
 
 import h2opt
 from h2opt.study.load import resolved_tree
-from h2opt.study.overrides import parse_assignments
+from h2opt.study.overrides import apply_overrides, parse_assignments
 from h2opt.study.study import origin_of
 from h2opt.study.yaml_text import dump_yaml, parse_yaml
 
@@ -306,3 +306,9 @@ def test_null_removes_a_scenario_or_a_range(write):
 @pytest.mark.parametrize("text", ["N/A", "n.a.", "#N/A", "<NA>"])
 def test_not_available_is_not_namibia(write, text):
     assert "not a known country" in faults_of(write(PLANT), {"site.country": text})[0]
+
+
+@pytest.mark.parametrize(("short", "name"), [("mast.csv", "file"), ("pvgis", "provider")])
+def test_a_key_that_is_set_under_the_weathers_short_form_keeps_its_source(short, name):
+    tree = apply_overrides({"site": {"weather": short}}, {"site.weather.year": 2020})
+    assert tree == {"site": {"weather": {name: short, "year": 2020}}}

@@ -132,6 +132,7 @@ class BusinessCase:
             "least_dscr_before_replacements": _least(table["ebitda"][paying] / table["debt_service"][paying]),
             "dscr_by_year": {str(year): float(table["dscr"][year]) for year in np.flatnonzero(paying).tolist()},
             "equity_rate": terms.equity_rate,
+            "sales_escalation": terms.escalation.get("sales", terms.inflation),
             "first_year_of_operation": start + 1,
             "equity": 0.0 - float(table["equity_cash_flow"][: start + 1].sum()),
             "debt": float(table["debt"][start]),

@@ -50,8 +50,8 @@ def _loan(case: BusinessCase, figures: Figures) -> Iterator[str]:
         yield f"The DSCR falls below 1: the plant's cash does not cover the loan's payments in every year.{credit}"
     elif least is not None and least < 1 - 1e-9:
         yield (
-            "The DSCR falls below 1 in a year that pays for a replacement, so equity must make up the rest. To save "
-            "for it over more years, set finance.investor.replacement_reserve_years."
+            "The DSCR falls below 1 in a year that pays or saves for a replacement, so equity must make up the rest. "
+            "Borrow less, or save over more years with finance.investor.replacement_reserve_years."
         )
     elif loan.dscr and least is not None and least > loan.dscr * (1 + 1e-9):
         yield (

@@ -82,10 +82,10 @@ def _settings(form: Form, ranges: list[str]) -> None:
     for cell, name in zip(st.columns([2, 2, 8, 2]), ("samples", "seed", "grid", "grid_steps"), strict=True):
         with cell:
             if name == "grid":
-                bound = form.bound(_GRID, grid, lambda keys: form.put(_GRID, keys or ABSENT))
+                bound = form.bound(_GRID, grid, lambda keys: form.put(_GRID, keys or ABSENT), "default")
                 options = list(dict.fromkeys([*ranges, *grid]))
                 words = partial(_in_words, form)
-                st.multiselect("Two inputs for a heat map", options, None, words, help=shapes[name].help, **bound)
+                st.multiselect("Two inputs for a heat map", options, format_func=words, help=shapes[name].help, **bound)
             else:
                 form.text((*_SETTINGS, name), shapes[name])
     form.faults(_SETTINGS)

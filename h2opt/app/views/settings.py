@@ -36,7 +36,7 @@ def finance_page(form: Form) -> None:
         "Catalogs of default costs",
         list(dict.fromkeys([*CATALOG_NAMES, *files, *chosen])),
         help="The first has priority. To use your own, add its file on the page Text and files.",
-        **form.bound(_CATALOG, chosen, take),
+        **form.bound(_CATALOG, chosen, take, "default"),
     )
     form.faults(_CATALOG)
     currency_inputs(form)

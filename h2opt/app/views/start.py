@@ -82,7 +82,7 @@ def text_page(form: Form) -> None:
         form.attempt(key, lambda: session.change(replace(session.draft, tree=study_tree(text))))
 
     # A text that is not YAML stays in the box, to be mended.
-    shown = st.session_state.get(form.name(*key)) if key in session.refusals else None
+    shown = form.held(key) if key in session.refusals else None
     st.text_area("Study", height=460, **form.bound(key, shown or form.reading.draft.text, take))
     form.refusals(key)
     show.faults(session.faults)

@@ -39,6 +39,13 @@ def align(
     return values, warnings
 
 
+def peak_in(trace: Trace, axis: TimeAxis, by_weekday: bool) -> float:
+    """The highest of the trace's own values that the axis uses, before they are averaged."""
+    places_s = _places(trace, axis, False, by_weekday)[0] % trace.span_s
+    offsets = range(0, round(axis.step_h * 3600), trace.step_s)
+    return float(max(trace.values.take((places_s + each) // trace.step_s, mode="wrap").max() for each in offsets))
+
+
 def days_moved(trace: Trace, axis: TimeAxis, follows_sun: bool, by_weekday: bool) -> Ints:
     """For each step, by how many days it lies after the date that its value has in a dated trace."""
     assert trace.start is not None
@@ -113,7 +120,7 @@ def _repeated(trace: Trace, zone: tzinfo, steps_s: Ints, follows_sun: bool) -> I
 def _wrap_text(trace: Trace, seconds: int) -> str:
     said = (
         f"{trace.source} is offset from the run's period by {hours_text(seconds / 3600)}, "
-        "so that much was taken from its other end."
+        "so values from its other end fill that gap."
     )
     return Note(said) if is_year_long(trace) else said
 

@@ -58,7 +58,12 @@ def assumed_zones(traces: Iterable[Trace], has_site_zone: bool) -> list[str]:
     ]
 
 
-def assumed_unit(trace: Trace, unit: str) -> list[str]:
+def assumed_unit(trace: Trace, measure: Measure) -> list[str]:
+    """In steps other than hours, a rate and an amount in each step differ, and meters write both."""
     if trace.unit:
         return []
-    return [Note(f"{trace.source} names no unit, so it was read as {unit}. If that is wrong, set unit.")]
+    said = f"{trace.source} names no unit, so it was read as {'prices per kWh' if measure is PRICE else measure.unit}."
+    if (amount := _TOTAL_UNITS.get(measure.quantity)) and trace.step_h != 1:
+        factor = f"{1 / trace.step_h:.3g} times" if trace.step_h < 1 else f"1/{trace.step_h:.3g} of"
+        return [f"{said} If it holds the {amount} of each step, the demand is {factor} that: set unit: {amount}."]
+    return [Note(f"{said} If that is wrong, set unit.")]

@@ -8,7 +8,7 @@ import numpy as np
 from h2opt.core.notes import Note
 from h2opt.core.time_axis import TimeAxis
 from h2opt.inputs.keys.series import Time
-from h2opt.inputs.series.align import align, days_moved
+from h2opt.inputs.series.align import align, days_moved, peak_in
 from h2opt.inputs.series.period import is_dated, is_year_long
 from h2opt.inputs.tables.gaps import hours_text
 from h2opt.inputs.tables.stamps import DAY_S
@@ -25,24 +25,24 @@ _MOST_TARIFF_RATES = 48  # a series with more different prices is a market's
 @lru_cache(maxsize=64)
 def what_is_lost(trace: Trace, axis: TimeAxis, time: Time, is_demand: bool) -> tuple[str, ...]:
     """Say what of a file the run does not see, unless the study asks for just that."""
-    hours = trace.span_s / 3600
-    if hours > axis.hours + 48:
+    hours, by_weekday, remarks = trace.span_s / 3600, time.match == "weekday", list[str]()
+    if hours > axis.hours + 48 and not time.sets_period:
         since = f" from {axis.starts[0]:%Y-%m-%d}" if is_dated(trace) else ""
         note = (
             f"{trace.source} holds {hours_text(hours)}, of which the run uses {axis.hours:,g}{since}. "
             "Set time.start and time.years to choose the period."
         )
-        return () if time.sets_period else (Note(note),)
-    if not is_demand or trace.step_h >= axis.step_h or hours > axis.hours:
-        return ()
-    peak, kept = trace.values.max(), align(trace, axis, False, time.match == "weekday")[0].max()
-    if kept < 0.99 * peak:
-        finer = " Set time.step_minutes for shorter steps." if axis.step_h > 0.25 else ""
-        return (
-            f"{trace.source}: on the run's steps of {hours_text(axis.step_h)}, its peak is {1 - kept / peak:.0%} "
-            f"lower than in the file. Sizes cover only that lower peak.{finer}",
-        )
-    return ()
+        remarks.append(Note(note))
+    if is_demand and trace.step_h < axis.step_h:
+        peak, kept = peak_in(trace, axis, by_weekday), align(trace, axis, False, by_weekday)[0].max()
+        if kept < 0.99 * peak:
+            minutes = max(60 * trace.step_h, 15)
+            finer = f" Set time.step_minutes: {minutes:g} to see more of it." if axis.step_h > 0.25 else ""
+            remarks.append(
+                f"{trace.source}: on the run's steps of {hours_text(axis.step_h)}, its peak is {1 - kept / peak:.0%} "
+                f"lower than in the file. Sizes and demand charges see only that lower peak.{finer}"
+            )
+    return tuple(remarks)
 
 
 def check_steps(supply: tuple[Trace, ...], axis: TimeAxis) -> tuple[str, ...]:

@@ -39,7 +39,7 @@ def _sized(name: str, own: Summary) -> str:
 
 def _build(run: Run) -> Iterator[str]:
     summary, groups = run.summary, dict[str, list[str]]()
-    openings = ("Build" if summary["status"] in SIZED else "The sizes were given:", "Keep", "Contract", "Not built:")
+    openings = ("Build" if summary["status"] in SIZED else "The design has", "Keep", "Contract", "Not built:")
     for part in run.system.components:
         if size_words(own := summary["components"][part.name]):
             exists = any(cost.life_left is not None for size in part.sizes.values() for cost in size.costs)
@@ -83,6 +83,8 @@ def _earnings(summary: Summary) -> Iterator[str]:
     if case and case["npv"] is not None:
         sold = [(CARRIERS[name].label, own) for name, own in case["products"].items() if own["price"] is not None]
         prices = listed([f"{name} at {_price(summary, own['price'], own['unit'])}" for name, own in sold])
+        if prices and (rise := case.get("sales_escalation")):
+            prices += f" at first, {'rising' if rise > 0 else 'falling'} by {100 * abs(rise):.3g}% a year"
         asked, irr = (cell_text(share(case[key])) for key in ("equity_rate", "equity_irr"))
         earns = f"equity earns {irr} a year, against the {asked} asked" if irr else f"equity asks for {asked} a year"
         yield f"With {prices}, {earns}." if prices else f"{earns[0].upper()}{earns[1:]}."
@@ -101,7 +103,7 @@ def _earnings(summary: Summary) -> Iterator[str]:
         saving, avoided = own["saving_per_year"], own["co2_avoided_t_per_year"] or 0
         sources = listed([*map(in_words, own["components"]), *(f"bought {in_words(name)}" for name in own["bought"])])
         amount = sum_text(summary, abs(saving))
-        words = f"saves {amount} a year" if saving >= 0 else f"costs {amount} a year more"
+        words = f"saves {amount} a year after the cost of capital" if saving >= 0 else f"costs {amount} a year more"
         words += f", pays back in {own['payback_years']:.1f} years" if saving > 0 and own["payback_years"] else ""
         if abs(avoided) > 1e-6:
             words += f", and {'avoids' if avoided > 0 else 'adds'} {figure(abs(avoided), 3)} t of CO2 a year"

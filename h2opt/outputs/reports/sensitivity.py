@@ -6,7 +6,7 @@ from h2opt.outputs.reports.assumptions import OPTIMUM, assumptions_section, warn
 from h2opt.outputs.reports.document import Block, Document, Highlights, Picture, Points, Section, Sheet
 from h2opt.outputs.reports.inputs import inputs_section, pairs_sheet
 from h2opt.results.plots import uncertainty_tables as tables
-from h2opt.results.plots.business_tables import uncertain_business_tables
+from h2opt.results.plots.business_tables import chances, uncertain_business_tables
 from h2opt.results.plots.overview import levelised
 from h2opt.results.plots.tables import Cell
 from h2opt.results.run_table import Sensitivity
@@ -36,8 +36,10 @@ def document(result: Sensitivity) -> Document:
     def pictures(name: str, caption: str) -> list[Block]:
         return [Picture(partial(getattr(plot, name), key), caption.format(words)) for key, words in costs.items()]
 
+    drawn = (summary.get("business_case") or {}).get("monte_carlo")
     opening: list[Block] = [
         Highlights(highlights),
+        Points("The risk to the return", list(chances(drawn)) if drawn else []),
         warning_points(summary),
         f"The study was sized {summary['runs']:,} times.",
         Points("Not sized", summary["failures"]),

@@ -174,7 +174,10 @@ def co2_table(summaries: Summaries) -> Table:
     products = (each for each in levelised_in(next(iter(summaries.values()))).values() if not each.acronym)
     spans = {"running": "fuel and imports", "lifetime": "with equipment"}
     own = {co2_key(span, c): (f"{c.title}: {words}", "kg/kg") for c in products for span, words in spans.items()}
-    names = _CO2 | own
+    names, types = _CO2 | own, {part["type"] for each in summaries.values() for part in each["components"].values()}
+    rivals = {f"avoided_against_{name}_t_per_year": name in types for name, t in TECHNOLOGIES.items() if t.is_baseline}
+    if any(rivals.values()):  # a site with a grid does not think of diesel
+        names = {key: words for key, words in names.items() if rivals.get(key, True)}
     if not any(summary["co2"]["embodied_t"] for summary in summaries.values()):  # 0 would pass for a finding
         names = {key: words for key, words in names.items() if not key.startswith(("embodied", "lifetime_kg"))}
         names["lifetime_t"] = "Fuel and imports, over the project", "t"

@@ -61,6 +61,8 @@ def _business_lines(summary: Summary) -> Iterator[Line]:
         if own["price"] is not None:
             yield f"Price of {label}", own["price"], unit
         yield f"Break-even price of {label}", _cell("price", own["break_even_price"]), unit
+    if rise := case.get("sales_escalation"):
+        yield "Yearly rise of these prices", share(rise), ""
     if has_debt:
         yield line(summary, "least_dscr", case["least_dscr"])
         if (before := case["least_dscr_before_replacements"]) > case["least_dscr"] + 0.005:
@@ -96,6 +98,7 @@ def business_tables(summary: Summary) -> list[Table]:
     if own := summary.get("baseline"):
         sources = [*map(in_words, own["components"]), *(f"bought {in_words(name)}" for name in own["bought"])]
         note = f"Doing nothing is: {', '.join(sources)}. Real money, before tax. Yearly costs include that of capital."
+        note += " The payback counts the saving before that cost." * bool(own["payback_years"])
         tables.append(Table("Against doing nothing", headings, list(_baseline_lines(summary)), note=note))
     return tables
 
@@ -150,14 +153,14 @@ def uncertain_business_tables(summary: Summary) -> list[Table]:
             ]
             for column, spread in runs["percentiles"].items()
         ]
-        note = " ".join([*_chances(runs), "P10 is the low end of each figure. Each run is sized afresh for its draws."])
+        note = " ".join([*chances(runs), "P10 is the low end of each figure. Each run is sized afresh for its draws."])
         tables.append(
             Table("Returns in the Monte Carlo", ["Figure", "Study", "P10", "P50", "P90", "Unit"], rows, note=note)
         )
     return tables
 
 
-def _chances(runs: Summary) -> Iterator[str]:
+def chances(runs: Summary) -> Iterator[str]:
     for key, words in (
         ("chance_of_missing_return", "that equity misses its return"),
         ("chance_of_dscr_below_1", "of a year with a DSCR below 1"),

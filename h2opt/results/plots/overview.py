@@ -129,7 +129,7 @@ def size_table(summary: Summary) -> Table:
         "Size (kg)",
         "Size (kg/h)",
         "Units",
-        "Units of power",
+        "Inverters",
         f"Investment ({money})",
         f"Annual cost ({money})",
     ]

@@ -67,6 +67,14 @@ def test_a_project_that_loses_money_is_told_so():
     assert "does not earn that return: the NPV is -44.7 million, and equity is never paid back" in words
 
 
+def test_the_decision_says_that_a_price_rises_and_that_no_tax_is_paid():
+    result = h2opt.size(plant({"equity_rate": 0.1, "inflation": 0.02}))
+    assert "at first, rising by 2% a year" in answers(document_of(result))["What it earns or saves"]
+    assert any("pays no tax" in text for text in result.summary["warnings"])
+    fixed = h2opt.size(plant({"equity_rate": 0.1, "inflation": 0.02, "escalation": {"sales": 0}}))
+    assert "rising" not in answers(document_of(fixed))["What it earns or saves"]
+
+
 def test_the_decision_names_the_design_to_order_the_residual_value_and_added_co2():
     village = h2opt.size(h2opt.load_study(example_files()["village"], {"time.hours": 240}))
     village.summary["runnable"]["components"]["battery"] |= {"size_kw": 48, "size_kwh": 286, "units": 20}
