@@ -112,10 +112,9 @@ class Inputs:
     ) -> None:
         """One of some options, each with its words."""
         options = dict(options) if chosen is None or chosen in options else {chosen: str(chosen), **options}
-        if chosen is None or "placeholder" in more:
-            bound = self.bound(key, chosen, take, None) | {"index": None}
-        else:
-            bound = self.bound(key, chosen, take, "index") | {"index": list(options).index(chosen)}
+        may_be_empty = chosen is None or "placeholder" in more
+        bound = self.bound(key, chosen, take, None if may_be_empty else "index")
+        bound["index"] = None if may_be_empty else list(options).index(chosen)
         st.selectbox(label, list(options), format_func=lambda each: options.get(each, str(each)), **bound, **more)
 
     def understood(self, key: Key, text: str, shape: Shape) -> Any:
