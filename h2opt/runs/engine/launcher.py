@@ -66,6 +66,7 @@ def _serve(address: str | None, folder: str, ready: Connection) -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
     os.dup2(2, 1)
     dask.config.set(_SETTINGS)
+    gc.set_threshold(20_000)  # a sizing's objects are freed without it, and at Python's 700 it runs for each site
     asyncio.run(serve())
 
 
