@@ -10,7 +10,7 @@ from h2opt.core.system import System
 
 def describe_period(system: System) -> dict[str, Any]:
     axis = system.axis
-    return {"start": axis.start.isoformat(), "steps": len(axis), "step_h": axis.step_h, "years": axis.years}
+    return {"start": axis.start_text, "steps": len(axis), "step_h": axis.step_h, "years": axis.years}
 
 
 def _way(delivery: Delivery) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import ClassVar
 
@@ -14,6 +14,7 @@ from h2opt.core.component import Amounts, Component, Element, Flow, FlowConstrai
 from h2opt.core.time_axis import TimeAxis
 from h2opt.core.units import Array
 
+_GENERATED = Flow("output_kw", ELECTRICITY, "gives", "", "output", matching=-1.0)
 _AUXILIARY = Flow("auxiliary_kw", ELECTRICITY, "auxiliary", "auxiliary", "auxiliary")
 
 
@@ -29,7 +30,7 @@ class Generator(Component):
 
     @property
     def flows(self) -> tuple[Flow, ...]:
-        return (Flow("output_kw", ELECTRICITY, "gives", "", "output", matching=-1.0),)
+        return (_GENERATED,)
 
     def elements(self) -> Iterator[Element]:
         supply = ((ELECTRICITY, 1.0),)
@@ -140,7 +141,7 @@ class Store(Component):
     duration_h: float | None = None  # ties `size_kw` to the content
     max_flow_share_per_h: float = math.inf  # of the content, for each of the other two sizes
 
-    @property
+    @cached_property
     def flows(self) -> tuple[Flow, ...]:
         # What a store of electricity takes needs cover, so that it turns no imports into renewables.
         matching = float(self.CARRIER == ELECTRICITY)

@@ -40,6 +40,10 @@ class TimeAxis:
     def start(self) -> pd.Timestamp:
         return self.starts[0]
 
+    @cached_property
+    def start_text(self) -> str:
+        return self.start.isoformat()
+
     @property
     def hours(self) -> float:
         return len(self) * self.step_h

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from h2opt.core.compiled import compiled
+from h2opt.core.compiled import compiled, inlined
 from h2opt.core.units import Array
 
 
-@compiled
+@inlined
 def _add_lot(costs: Array, amounts: Array, first: int, end: int, cost: float, amount: float) -> int:
     place = end
     while place > first and costs[place - 1] > cost:

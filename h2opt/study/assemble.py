@@ -171,15 +171,17 @@ def _untaxed(study: Study, premium: float) -> Iterator[str]:
 def _rules(study: Study, components: list[Component]) -> Rules:
     orders, faults = {}, []
     for order in ("surplus", "deficit", "hydrogen"):
-        words, kinds = getattr(study.rules, order), (each.component for each in TECHNOLOGIES.values())
+        if (words := getattr(study.rules, order)) is None:
+            continue
+        kinds = (each.component for each in TECHNOLOGIES.values())
         known = dict.fromkeys(kind.ORDERS[order] for kind in kinds if order in kind.ORDERS)
         known |= dict.fromkeys(word for part in components if order in part.ORDERS for word in (part.name, part.type))
         faults += [
             f'{origin_of(study).label}, rules.{order}: "{word}" cannot stand in this order. {suggest(word, known)}'
-            for word in words or ()
+            for word in words
             if word not in known
         ]
-        orders[order] = None if words is None else tuple(words)
+        orders[order] = tuple(words)
     if faults:
         raise InputError(*faults)
     settings = {key: getattr(study.rules, key) for key in ("cyclic_start", *SETTINGS)}

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from h2opt.core.errors import InputError
 
@@ -69,6 +69,7 @@ def _tables() -> tuple[dict[str, str], dict[str, str]]:
     return codes, names
 
 
+@lru_cache(maxsize=1024)
 def find_country(text: str) -> str | None:
     """The code of a country given by code or name, or None. A remark in final brackets is ignored."""
     if re.fullmatch(r"(?i)[#<]na>?|#?n[/.] ?a\.?", text.strip()):  # "not available", where NA is Namibia

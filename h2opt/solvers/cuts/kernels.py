@@ -94,7 +94,11 @@ def flows(
 ) -> tuple[Array, Array, Array, Array]:
     """In kW, what goes to the tank, what leaves it, and the electrolyser's power; and the share of supply in use."""
     into, out, efficiency, compression = losses
-    charge, drawn = np.maximum(inflows, 0) * (1 / into), np.maximum(-inflows, 0)
-    made = np.maximum(delivered + charge - drawn * out, 0)
-    used = np.minimum((made + compression * charge) / np.maximum(supply + delivered, 1e-300), 1)
-    return charge * unit_kw, drawn * unit_kw, made * (unit_kw / efficiency), used
+    charge, drawn = np.empty_like(inflows), np.empty_like(inflows)
+    power, used = np.empty_like(inflows), np.empty_like(inflows)
+    for step in range(len(inflows)):
+        charged, released = max(inflows[step], 0.0) * (1 / into), max(-inflows[step], 0.0)
+        made = max(delivered[step] + charged - released * out, 0.0)
+        used[step] = min((made + compression * charged) / max(supply[step] + delivered[step], 1e-300), 1.0)
+        charge[step], drawn[step], power[step] = charged * unit_kw, released * unit_kw, made * (unit_kw / efficiency)
+    return charge, drawn, power, used

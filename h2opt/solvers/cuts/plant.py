@@ -82,9 +82,10 @@ class Plant:
             firm = np.full(self.steps, offtake.min_kw / unit_kw)
             if tank:  # it carries hydrogen from one period to the next, so here they count as one
                 ends, needs = ends[-1:], needs.sum(keepdims=True)
-        lengths = np.diff(ends, prepend=0)
-        profiles = np.array([part.capacity_factors for part in self.generators]).reshape(-1, self.steps)
-        profiles *= self.yield_per_kwh
+        lengths = np.diff(ends, prepend=0) if offtake else ends
+        profiles = np.empty((len(self.generators), self.steps))
+        for profile, part in zip(profiles, self.generators, strict=True):
+            np.multiply(part.capacity_factors, self.yield_per_kwh, out=profile)
         return Conditions(
             yields=profiles,
             firm=firm,

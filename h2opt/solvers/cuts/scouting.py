@@ -7,13 +7,27 @@ solves the master on the cuts found, and the rounds go on.
 import numpy as np
 from numpy.typing import NDArray
 
-from h2opt.core.compiled import compiled
+from h2opt.core.compiled import compiled, inlined
 from h2opt.core.units import Array
 from h2opt.solvers.cuts.separation import MOST_CUTS_A_ROUND, Conditions, Cuts, separate
 
 TOLERANCE = 1e-10
 MOST_PIVOTS = 100  # in a round, which takes a few
+FIRST_ROUNDS, LAG = 4, 0.15
 Rows = NDArray[np.int64]
+
+
+@inlined
+def _most_violated(factors: Array, least: Array, x: Array) -> tuple[int, float]:
+    """The row, or −1, and by how much."""
+    worst, violation = -1, TOLERANCE / 2
+    for row in range(len(least)):
+        short = least[row]
+        for column in range(len(x)):
+            short -= factors[row, column] * x[column]
+        if short > violation:
+            worst, violation = row, short
+    return worst, violation
 
 
 @compiled
@@ -22,13 +36,7 @@ def _pivot_to_optimum(factors: Array, least: Array, x: Array, duals: Array, inve
     columns = len(x)
     weights = np.empty(columns)
     for _ in range(MOST_PIVOTS):
-        entering, violation = -1, TOLERANCE / 2
-        for row in range(len(least)):
-            short = least[row]
-            for column in range(columns):
-                short -= factors[row, column] * x[column]
-            if short > violation:
-                entering, violation = row, short
+        entering, violation = _most_violated(factors, least, x)
         if entering < 0:
             return True
         leaving, step = -1, np.inf
@@ -79,10 +87,18 @@ def scout(plant: Conditions, costs: Array, x: Array, cuts: Cuts, basis: Rows, co
 
     Returns the count, the duals of the basis, and whether they prove that `x` is the optimum.
     """
-    duals, inverse = costs.copy(), np.eye(len(x))
-    while count + MOST_CUTS_A_ROUND <= len(cuts.least) // 2:
+    duals, inverse, tried, rounds = costs.copy(), np.eye(len(x)), x.copy(), 0
+    while count + 2 * MOST_CUTS_A_ROUND <= len(cuts.least) // 2:
         if not _pivot_to_optimum(cuts.factors[:count], cuts.least[:count], x, duals, inverse, basis):
             break
+        if (rounds := rounds + 1) > FIRST_ROUNDS:  # the optimum zigzags, so a point that lags behind it cuts deeper
+            for column in range(len(x)):
+                tried[column] = x[column] + LAG * (tried[column] - x[column])
+            before, count = count, separate(plant, tried, TOLERANCE, cuts, count)
+            if _most_violated(cuts.factors[before:count], cuts.least[before:count], x)[1] > 100 * TOLERANCE:
+                continue
+        for column in range(len(x)):
+            tried[column] = x[column]
         before, count = count, separate(plant, x, TOLERANCE, cuts, count)
         if count == before:
             _refine(cuts, costs, x, duals, inverse, basis)
