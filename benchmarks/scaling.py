@@ -5,6 +5,7 @@ The whole command is timed too, against that on a hydrogen plant.
 
 import json
 import resource
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -17,11 +18,15 @@ SPANS = {"an hourly year": 1, "a 15-minute year": 4, "ten hourly years": 10}
 
 
 def measure(path, span):
-    system = h2opt.build_system(h2opt.load_study(path, {"time.step_minutes": 15} if SPANS[span] == 4 else {}))
-    system = ten_years(system) if SPANS[span] == 10 else system
-    seconds, gap = median_seconds(lambda: size_afresh(system), 3), h2opt.size(system).summary["solver"]["gap"]
+    """Long runs differ much in their iterations, so there are seven decades, each timed beside the one year."""
+    year = h2opt.build_system(path)
+    system = h2opt.build_system(h2opt.load_study(path, {"time.step_minutes": 15})) if SPANS[span] == 4 else year
+    times = []
+    for seed in range(7 if SPANS[span] == 10 else 1):
+        system = ten_years(year, seed) if SPANS[span] == 10 else system
+        times.append([median_seconds(lambda each=each: size_afresh(each), n) for each, n in ((system, 3), (year, 7))])
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    print(json.dumps([seconds, peak_mb, gap]))
+    print(json.dumps([statistics.median(own for own, _ in times), sorted(a / b for a, b in times), peak_mb]))
 
 
 def main():
@@ -29,14 +34,12 @@ def main():
         (CASES, ["island-diesel", "weak-grid"]) if CASES.is_dir() else (ROOT / "configs", ["seasonal-storage"])
     )
     for name in names:
-        for span, steps in SPANS.items():
+        for span in SPANS:
             command = [sys.executable, "-m", "benchmarks.scaling", str(folder / f"{name}.yaml"), span]
-            seconds, peak_mb, gap = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-            if steps == 1:
-                year_s, year_mb = seconds, peak_mb
-            growth = f"{seconds / year_s:.1f}× the time and {peak_mb / year_mb:.1f}× the memory for {steps}× the steps"
-            print(f"{name}, {span}: {seconds:.2f} s, {peak_mb:,.0f} MB, gap {gap:.0e}; {growth}")
-        verdict(f"{name}, ten years over one", seconds / year_s, 15, False)
+            seconds, ratios, peak_mb = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+            listed = ", ".join(f"{ratio:.1f}" for ratio in ratios)
+            print(f"{name}, {span}: {seconds:.2f} s, {peak_mb:,.0f} MB; times an hourly year: {listed}")
+        verdict(f"{name}, ten years over one, in the median", statistics.median(ratios), 15, False)
         verdict(f"{name}, peak MB of ten years", peak_mb, 1500, False)
     with tempfile.TemporaryDirectory() as out:
         paths = folder / f"{names[-1]}.yaml", EXAMPLE

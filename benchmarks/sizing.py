@@ -45,9 +45,9 @@ def tiled(value):
     return value
 
 
-def ten_years(system):
+def ten_years(system, seed=0):
     """A made-up decade: each year is the real one, shifted by some days and scaled."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
 
     def repeated(values):
         return np.concatenate([np.roll(values, 24 * rng.integers(-15, 15)) * rng.uniform(0.85, 1) for _ in range(10)])

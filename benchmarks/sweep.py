@@ -157,7 +157,7 @@ def main():
         whole, one = quickest_runs(folder, store, arguments.rounds)
         verdict("Two workers over one", one.seconds / whole.seconds, 1.8, at_least=True)
 
-        make_store(folder / "part.nc", min(count, 120), series)
+        make_store(folder / "part.nc", min(count, 600), series)
         probe = measure(folder, "probe", folder / "part.nc", 2, "half_battery_cost")
         building = probe.table.loc[probe.table["battery_size_kwh"] > 0, "site"]
         battery = (
