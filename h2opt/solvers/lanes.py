@@ -17,8 +17,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from h2opt.core.units import Array
 
-WIDTH = 16
-_VECTOR, _INDEX, _LANE = ir.VectorType(ir.DoubleType(), WIDTH), ir.IntType(64), ir.IntType(32)
+WIDTH, PARTS = 16, 4
+_INDEX, _LANE = ir.IntType(64), ir.IntType(32)
 
 
 def zeros_together(shapes: list[tuple[int, ...]]) -> list[Array]:
@@ -41,39 +41,56 @@ def from_lanes(laid: Array) -> Array:
 
 
 class _Vector(types.Type):
-    """It takes + − × /, `min` and `max`, with vectors and with numbers."""
+    """It takes + − × /, `min` and `max`, with vectors of its width and with numbers."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__(f"vector of {width}")
+        self.width, self.held = width, ir.VectorType(ir.DoubleType(), width)
 
 
 class _Table(types.Type):
     """An array, indexed by all its axes but the last."""
 
+    def __init__(self, vector: _Vector) -> None:
+        super().__init__(f"table of {vector}")
+        self.vector = vector
 
-_vector, _table = _Vector("vector"), _Table("table of vectors")
-register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+_vector = _Vector(WIDTH)
+register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.held))
 register_model(_Table)(
-    lambda manager, kind: models.PrimitiveModel(manager, kind, ir.LiteralStructType([_VECTOR.as_pointer(), _INDEX]))
+    lambda manager, kind: models.PrimitiveModel(
+        manager, kind, ir.LiteralStructType([kind.vector.held.as_pointer(), _INDEX])
+    )
 )
 
 
+def _vector_among(*kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, _Vector)), None)
+
+
 def _shuffled(builder: Any, value: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_LANE, WIDTH), lanes))
+    return builder.shuffle_vector(value, value, ir.Constant(ir.VectorType(_LANE, len(lanes)), lanes))
 
 
-def _as_vector(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if kind == _vector:
+def _as_vector(context: Any, builder: Any, kind: Any, value: Any, vector: _Vector) -> Any:
+    if kind == vector:
         return value
     number = context.cast(builder, value, kind, types.float64)
-    return _shuffled(builder, builder.insert_element(_VECTOR(ir.Undefined), number, _LANE(0)), [0] * WIDTH)
+    return _shuffled(builder, builder.insert_element(vector.held(ir.Undefined), number, _LANE(0)), [0] * vector.width)
+
+
+def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    pairs = zip(signature.args, values, strict=True)
+    return [_as_vector(context, builder, kind, value, signature.return_type) for kind, value in pairs]
 
 
 def _define(functions: tuple[Any, ...], emit: Callable[..., Any]) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(
-            builder, *(_as_vector(context, builder, *each) for each in zip(signature.args, values, strict=True))
-        )
+        return emit(builder, *_operands(context, builder, signature, values))
 
     for function in functions:
-        type_callable(function)(lambda _: lambda left, right: _vector if _vector in (left, right) else None)
+        type_callable(function)(lambda _: lambda left, right: _vector_among(left, right))
         for kinds in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
             lower_builtin(function, *kinds)(lower)
 
@@ -97,8 +114,8 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.gep(builder.extract_value(table, 0), [offset])
 
 
-type_callable(operator.getitem)(lambda _: lambda table, index: _vector if table == _table else None)
-type_callable(operator.setitem)(lambda _: lambda table, index, value: types.none if table == _table else None)
+type_callable(operator.getitem)(lambda _: lambda table, index: table.vector if isinstance(table, _Table) else None)
+type_callable(operator.setitem)(lambda _: lambda table, index, value: types.none if isinstance(table, _Table) else None)
 
 
 @lower_builtin(operator.getitem, _Table, types.Any)
@@ -108,25 +125,30 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.setitem, _Table, types.Any, types.Any)
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    value = _as_vector(context, builder, signature.args[2], values[2])
+    value = _as_vector(context, builder, signature.args[2], values[2], signature.args[0].vector)
     builder.store(value, _address(context, builder, signature, values), align=8)
     return context.get_dummy_value()
 
 
-def _vectors(_: Any, array: Any) -> Any:
-    """An array as a table of vectors. It checks no index, and keeps nothing alive: the array must be an argument."""
+def _tables(parts: int) -> Any:
+    kind = _Table(_Vector(WIDTH // parts))
 
-    def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        parts = context.make_array(array)(context, builder, values[0])
-        table = context.get_value_type(_table)(ir.Undefined)
-        table = builder.insert_value(table, builder.bitcast(parts.data, _VECTOR.as_pointer()), 0)
-        return builder.insert_value(table, builder.extract_value(parts.shape, 1), 1)
+    def as_table(_: Any, array: Any) -> Any:
+        """It checks no index, and keeps nothing alive: the array must be an argument."""
 
-    return (_table(array), lower) if array.layout == "C" and array.dtype == types.float64 else None
+        def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            own = context.make_array(array)(context, builder, values[0])
+            table = context.get_value_type(kind)(ir.Undefined)
+            table = builder.insert_value(table, builder.bitcast(own.data, kind.vector.held.as_pointer()), 0)
+            return builder.insert_value(table, builder.mul(builder.extract_value(own.shape, 1), _INDEX(parts)), 1)
+
+        return (kind(array), lower) if array.layout == "C" and array.dtype == types.float64 else None
+
+    return intrinsic(as_table)
 
 
 def _everywhere(_: Any, number: Any) -> Any:
-    return _vector(number), lambda context, builder, _, values: _as_vector(context, builder, number, values[0])
+    return _vector(number), lambda context, builder, _, values: _as_vector(context, builder, number, values[0], _vector)
 
 
 def _from_lane(shift: int) -> Any:
@@ -134,7 +156,9 @@ def _from_lane(shift: int) -> Any:
     return intrinsic(lambda _, value: (_vector(_vector), lambda _, builder, __, of: _shuffled(builder, of[0], lanes)))
 
 
-vectors: Any = intrinsic(_vectors)
+vectors = _tables(1)
+vector_parts = _tables(PARTS)
+"""Part p of item i is its item `PARTS` × i + p. A loop with many sums then keeps them all in registers."""
 everywhere: Any = intrinsic(_everywhere)
 from_lane_before, from_lane_after = _from_lane(-1), _from_lane(1)
 
@@ -143,10 +167,10 @@ def _if_below(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """In each lane, the third value where the first is below the second, and else the fourth."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        a, b, *choices = (_as_vector(context, builder, *each) for each in zip(signature.args, values, strict=True))
+        a, b, *choices = _operands(context, builder, signature, values)
         return builder.select(builder.fcmp_ordered("<", a, b), *choices)
 
-    return _vector(left, right, then, otherwise), lower
+    return _vector_among(left, right, then, otherwise)(left, right, then, otherwise), lower
 
 
 if_below: Any = intrinsic(_if_below)

@@ -12,7 +12,7 @@ import numpy as np
 from h2opt.core.compiled import compiled, compiled_finite
 from h2opt.core.units import Array
 from h2opt.solvers.cuts.kernels import Shape, active_piece
-from h2opt.solvers.lanes import WIDTH, everywhere, if_below, vectors
+from h2opt.solvers.lanes import PARTS, WIDTH, if_below, vector_parts
 
 GROUPS = 12
 BLOCKS = GROUPS * WIDTH
@@ -52,16 +52,17 @@ def _survey(series: Array, sizes: Array, capacity: float, shape: Shape, values: 
     """It picks the pieces as `active_piece` does."""
     supply_slope, capacity_slope, deficit_slope, ceiling = shape
     count, length = series.shape[1] - 1, len(series) // GROUPS
-    given, found, sums = vectors(series), vectors(values), vectors(figures)
-    for group in range(GROUPS):
-        total = peak = trough = fall = rise = deficit = on_size = at_ceiling = on_demand = everywhere(0.0)
+    given, found, sums = vector_parts(series), vector_parts(values), vector_parts(figures)
+    for number in range(GROUPS * PARTS):
+        group, part = divmod(number, PARTS)
+        total = peak = trough = fall = rise = deficit = on_size = at_ceiling = on_demand = 0.0 * given[0, 0]
         for generator in range(count):
-            sums[group, _ON_YIELDS + generator] = 0.0
+            sums[group, PARTS * (_ON_YIELDS + generator) + part] = 0.0
         for row in range(group * length, (group + 1) * length):
-            demand = given[row, count]
+            demand = given[row, PARTS * count + part]
             supply, spare = 0.0 - demand, capacity - demand
             for generator in range(count):
-                supply += sizes[generator] * given[row, generator]
+                supply += sizes[generator] * given[row, PARTS * generator + part]
             first = if_below(supply, 0.0, deficit_slope, supply_slope)
             second = if_below(spare, 0.0, deficit_slope, capacity_slope)
             by_supply, by_capacity = first * supply, second * spare
@@ -70,15 +71,15 @@ def _survey(series: Array, sizes: Array, capacity: float, shape: Shape, values: 
             on_supply = if_below(by_capacity, by_supply, 0.0, first) * is_below
             on_capacity = if_below(by_capacity, by_supply, second, 0.0) * is_below
             for generator in range(count):
-                sums[group, _ON_YIELDS + generator] += on_supply * given[row, generator]
+                sums[group, PARTS * (_ON_YIELDS + generator) + part] += on_supply * given[row, PARTS * generator + part]
             on_size, at_ceiling = on_size + on_capacity, at_ceiling + (1.0 - is_below)
             on_demand, deficit = on_demand + (on_supply + on_capacity) * demand, min(deficit, min(supply, spare))
-            found[row, 0] = value = min(value, ceiling)
+            found[row, part] = value = min(value, ceiling)
             total += value
             peak, trough = max(peak, total), min(trough, total)
             fall, rise = min(fall, total - peak), max(rise, total - trough)
         for figure, each in enumerate((total, peak, trough, fall, rise, deficit, on_size, at_ceiling, on_demand)):
-            sums[group, figure] = each
+            sums[group, PARTS * figure + part] = each
 
 
 @compiled
