@@ -57,6 +57,7 @@ def made_up_cutout() -> xr.Dataset:
 
 def cost_map() -> Figure:
     study = study_in("world-map.md") | {"sites": None, "scenarios": {"made_up_weather": {}}}
+    study["components"]["wind"] = {}  # this weather has no pressure
     with tempfile.TemporaryDirectory() as folder:
         weather, store = Path(folder) / "weather.nc", Path(folder) / "store.nc"
         made_up_cutout().to_netcdf(weather)
