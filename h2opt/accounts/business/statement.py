@@ -59,11 +59,14 @@ class Statement:
         self._margin = given["premium"] + given["other_income"] - sum(given[name] for name in RUNNING_COSTS)
         self._capital = given["grant"] - given["investment"] - given["replacement"] + given["residual_value"]
         self._credits = given["production_credit"] + given["investment_credit"]
+        self._saved = given["replacement"] + given["to_reserve"]
+        self._to_equity = self._capital - given["to_reserve"] + self._credits
         self._plant_shares = self.written_off(1.0 * (self.age == 0))
         self._depreciation = (self.own_capex - credit / 2) * self._plant_shares + self.written_off(given["replacement"])
         if loan := terms.loan:
             self._repaying = (self.age >= 1) & (self.age <= loan.years)
             self._growth = (1 + loan.rate) ** self.age
+            self._while_owed = self._growth * (self.age < loan.years)
             self._owed_per_drawn = float((self.spent / self._growth).sum())  # when operation starts
 
     def _rising(self, rate: float) -> Array:
@@ -107,44 +110,47 @@ class Statement:
             paid = np.where(self._repaying, owed * recovery_factor(loan.rate, loan.years), 0.0)
         else:
             paid = self._repaying * np.maximum(cash_for_debt, 0.0) / loan.dscr
-            repaid = float((paid / self._growth).sum())
+            repaid = float(np.add.reduce(paid / self._growth))
             paid, owed = (paid * (owed / repaid), owed) if repaid > owed else (paid, repaid)
         drawn = self.spent * (owed / self._owed_per_drawn)
-        return drawn, paid, np.cumsum((drawn - paid) / self._growth) * self._growth * (self.age < loan.years)
+        return drawn, paid, np.add.accumulate((drawn - paid) / self._growth) * self._while_owed
 
     def _taxed(self, profit: Array) -> Array:
         """Losses that are carried forward leave only what lifts the sum of all profits to a new height."""
         if not self.terms.carries_losses:
             return profit
-        taxed_so_far = np.maximum.accumulate(np.maximum(np.cumsum(profit), 0.0))
+        taxed_so_far = np.maximum.accumulate(np.maximum(np.add.accumulate(profit), 0.0))
         return np.asarray(taxed_so_far - _before(taxed_so_far))
 
     def _financed(self, sales: Array) -> Columns:
         ebitda = sales + self._margin
-        cash_for_debt = ebitda - self.given["replacement"] - self.given["to_reserve"]
+        cash_for_debt = ebitda - self._saved
         drawn, paid, debt = self._loan(cash_for_debt)
         interest = _before(debt) * (self.terms.loan.rate if self.terms.loan else 0.0)
         # While the plant is built the loan pays its own interest, which is then depreciated with the plant.
-        added = interest * (self.age < 1)
-        depreciation = self._depreciation + added.sum() * self._plant_shares
-        profit = ebitda + self.given["residual_value"] - (interest - added) - depreciation
+        loan_drawn, charged, depreciation = drawn, interest, self._depreciation
+        if self.start:
+            added = interest * (self.age < 1)
+            loan_drawn, charged = drawn + added, interest - added
+            depreciation = depreciation + added.sum() * self._plant_shares
+        profit = ebitda + self.given["residual_value"] - charged - depreciation
         tax = self.terms.tax_rate * self._taxed(profit)
         return {
             "ebitda": ebitda,
             "cash_for_debt": cash_for_debt,
-            "loan_drawn": drawn + added,
+            "loan_drawn": loan_drawn,
             "interest": interest,
-            "principal": paid - (interest - added),
+            "principal": paid - charged,
             "debt_service": paid,
             "debt": debt,
             "depreciation": depreciation,
             "taxable_profit": profit,
             "tax": tax,
-            "equity_cash_flow": ebitda + self._capital - self.given["to_reserve"] + drawn - paid - tax + self._credits,
+            "equity_cash_flow": ebitda + self._to_equity + drawn - paid - tax,
         }
 
     def npv(self, sales: Array) -> float:
-        return float((self._financed(sales)["equity_cash_flow"] * self.discount).sum())
+        return float(np.add.reduce(self._financed(sales)["equity_cash_flow"] * self.discount))
 
     def table(self, sales: Array) -> Columns:
         own = self.given | self._financed(sales)
@@ -155,11 +161,11 @@ class Statement:
         own |= {
             "sales": sales,
             "dscr": np.divide(own["cash_for_debt"], paid, out=np.full(len(paid), np.nan), where=paid > 0),
-            "losses_carried": np.maximum(np.cumsum(self._taxed(profit) - profit), 0.0),
+            "losses_carried": np.maximum(np.add.accumulate(self._taxed(profit) - profit), 0.0),
             "project_cash_flow": own["ebitda"] + self._capital - own["project_tax"] + self._credits,
             "present_value": own["equity_cash_flow"] * self.discount,
         }
-        return {name: own[name] + 0.0 for name in COLUMNS}
+        return dict(zip(COLUMNS, np.array([own[name] for name in COLUMNS]) + 0.0, strict=True))
 
 
 COLUMNS = (
