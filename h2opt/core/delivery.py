@@ -10,7 +10,7 @@ DELIVERED_COST = "delivered_cost_per_kg"
 """The key, in a summary and in a row, of all that a kg costs at the buyer."""
 
 
-@dataclass(frozen=True)
+@dataclass(unsafe_hash=True)  # a frozen one takes four times as long to make, and each site makes dozens
 class Step:
     """A leg, a terminal or a conversion."""
 
@@ -29,7 +29,9 @@ class Step:
 
     @property
     def annual_cost(self) -> float:
-        own = sum(cost.annuity_per_year + cost.upkeep_per_year for cost in self.costs)
+        own = 0.0
+        for cost in self.costs:
+            own += cost.annuity_per_year + cost.upkeep_per_year
         return own + self.hire_per_year + self.running_per_year
 
 

@@ -3,6 +3,7 @@
 import math
 import zlib
 from functools import cache as once
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,15 +45,17 @@ def _masses() -> NDArray[np.uint16]:
 
 def _around(point: Point, cells: int) -> NDArray[np.uint16]:
     row, column = min(int((point[0] + 90) * _PER_DEGREE), _ROWS - 1), int((point[1] + 180) * _PER_DEGREE)
-    columns = np.arange(column - cells, column + cells + 1) % _COLUMNS
-    return _masses()[max(row - cells, 0) : row + cells + 1, columns]
+    rows = _masses()[max(row - cells, 0) : row + cells + 1]
+    if cells <= column < _COLUMNS - cells:
+        return rows[:, column - cells : column + cells + 1]
+    return rows[:, np.arange(column - cells, column + cells + 1) % _COLUMNS]
 
 
 def lands_at(point: Point) -> set[int]:
     """The land that a point is on or, off a coast, those nearest to it. Empty on the open sea."""
     for reach in range(_COAST_CELLS + 1):
-        if (near := _around(point, reach)).any():
-            return set(near[near > 0].tolist())
+        if lands := set(_around(point, reach).ravel().tolist()) - {0}:
+            return lands
     return set()
 
 
@@ -61,6 +64,7 @@ def is_coastal(point: Point) -> bool:
     return not _around(point, _COAST_CELLS).all()
 
 
+@lru_cache(maxsize=16)  # the way to a port is asked for to choose it, and again for its leg
 def water_km(start: Point, end: Point) -> float:
     """How much of the straight line on the map between two points is sea."""
     km = distance_km(start, end)
@@ -69,4 +73,6 @@ def water_km(start: Point, end: Point) -> float:
     east = (end[1] - start[1] + 180) % 360 - 180
     rows = ((start[0] + 90) * _PER_DEGREE + along * (end[0] - start[0])).astype(int)
     columns = ((start[1] + 540) * _PER_DEGREE + along * east).astype(int)
-    return km * (1 - np.count_nonzero(_masses()[np.minimum(rows, _ROWS - 1), columns % _COLUMNS]) / count)
+    return km * (
+        1 - np.count_nonzero(_masses().take(np.minimum(rows, _ROWS - 1) * _COLUMNS + columns % _COLUMNS)) / count
+    )

@@ -137,11 +137,10 @@ def _choice(lands: frozenset[int], end: Port, closed: tuple[str, ...]) -> tuple[
 def nearest_port(point: Point, end: Port, closed: tuple[str, ...] = ()) -> Port | None:
     """The nearest on the same land as the point, of those with a sea route to `end`."""
     ports, directions, handicaps_km = _choice(frozenset(lands_at(point)), end, closed)
-    straight_km = handicaps_km + EARTH_RADIUS_KM * np.arccos(np.clip(directions @ _direction(*point), -1, 1))
+    straight_km = handicaps_km + EARTH_RADIUS_KM * np.arccos((directions @ _direction(*point)).clip(-1, 1))
     best, least = None, math.inf
-    for number in np.argsort(straight_km):
-        if straight_km[number] >= least:
-            break
+    while ports and straight_km[number := straight_km.argmin()] < least:  # the first is nearly always the best
         if (km := straight_km[number] + _WATER_WEIGHT * water_km(point, ports[number].point)) < least:
-            best, least = ports[number], km
+            best, least = ports[number], float(km)
+        straight_km[number] = math.inf
     return best

@@ -186,10 +186,10 @@ def build_delivery(
     if not (kg_per_year := axis.yearly(demands[product].kw) / CARRIERS[product].kwh_per_unit) > 0:
         raise InputError("its product's demand is 0, so there is nothing to deliver. Give a demand, or remove it.")
     ways = routes(delivery, None if point[0] is None or point[1] is None else (point[0], point[1]))
-    options, reasons = {}, dict[str, None]()
+    options, reasons, costing = {}, dict[str, None](), Costing(delivery, rate)
     for form in _forms(delivery, product):
         is_wanted = delivery.shipped_as in (None, form)
-        search = _Search(Costing(delivery, rate), product, kg_per_year, reasons if is_wanted else {})
+        search = _Search(costing, product, kg_per_year, reasons if is_wanted else {})
         try:
             if found := search.best(ways, form):
                 options[form] = found

@@ -120,7 +120,7 @@ def routes(keys: Delivery, site: Point | None) -> list[Route]:
         return [_by_sea(keys, None, buyer, port, shown)]
     found, warnings = [], list[str]()
     is_free = not keys.from_port and "sea" not in keys.legs
-    if _OVERLAND in keys.legs or (is_free and lands_at(site) and water_km(site, buyer) <= _BRIDGED_KM):
+    if _OVERLAND in keys.legs or (is_free and water_km(site, buyer) <= _BRIDGED_KM and lands_at(site)):
         found.append(Route((_on_land(keys, _OVERLAND, site, buyer, warnings),), shown, tuple(warnings)))
     if _OVERLAND in keys.legs:
         return found

@@ -36,7 +36,10 @@ class Costing:
             if is_shared:
                 hire += upkeep + annuity
             else:
-                financing = annuity - capex * recovery_factor(self.project_rate, asset.lifetime_years)
+                is_own = rate != self.project_rate
+                financing = (
+                    annuity - capex * recovery_factor(self.project_rate, asset.lifetime_years) if is_own else 0.0
+                )
                 lines.append(Cost("delivery", capex, upkeep, annuity, asset.lifetime_years, 1.0, 0.0, 0.0, financing))
         return tuple(lines), hire
 
