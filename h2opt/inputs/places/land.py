@@ -73,6 +73,5 @@ def water_km(start: Point, end: Point) -> float:
     east = (end[1] - start[1] + 180) % 360 - 180
     rows = ((start[0] + 90) * _PER_DEGREE + along * (end[0] - start[0])).astype(int)
     columns = ((start[1] + 540) * _PER_DEGREE + along * east).astype(int)
-    return km * (
-        1 - np.count_nonzero(_masses().take(np.minimum(rows, _ROWS - 1) * _COLUMNS + columns % _COLUMNS)) / count
-    )
+    cells = np.minimum(rows, _ROWS - 1) * _COLUMNS + columns % _COLUMNS
+    return km * (1 - np.count_nonzero(_masses().take(cells)) / count)

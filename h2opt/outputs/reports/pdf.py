@@ -29,15 +29,15 @@ def _table(table: Table) -> dict[str, Any]:
     lacks = [max(most - each, 0) for most, each in zip(wanted, least, strict=True)]
     spare = min(max(_LINE_LETTERS - sum(least), 0) / (sum(lacks) or 1), 1)
     widths = INPUT_WIDTHS if table.is_for_inputs else [a + spare * lack for a, lack in zip(least, lacks, strict=True)]
+    if len(widths) != len(headings):  # cells would slip into other rows
+        raise ValueError(f"The table {table.title} has {len(headings)} columns, but {len(widths)} widths.")
     return {
         "kind": "table",
         "title": printable(table.title),
         "headings": headings,
         "rows": rows,
         "numeric": numeric,
-        "widths": [
-            width for width, _ in zip(widths, headings, strict=True)
-        ],  # with too few, cells slip into other rows
+        "widths": widths,
         "scale": min(_LINE_LETTERS / sum(least), 1),
         "long": sum(max(len(text) // 60 + 1 for text in row) for row in rows) > (45 if numeric[0] else 22),
         "tight": numeric[0] and len(rows) > 14,  # by year: two then share a page

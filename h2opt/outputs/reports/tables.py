@@ -176,7 +176,7 @@ def co2_table(summaries: Summaries) -> Table:
     own = {co2_key(span, c): (f"{c.title}: {words}", "kg/kg") for c in products for span, words in spans.items()}
     names, types = _CO2 | own, {part["type"] for each in summaries.values() for part in each["components"].values()}
     rivals = {f"avoided_against_{name}_t_per_year": name in types for name, t in TECHNOLOGIES.items() if t.is_baseline}
-    if any(rivals.values()):  # a site with a grid does not think of diesel
+    if any(rivals.values()):  # then only the sources that the study has are its rivals
         names = {key: words for key, words in names.items() if rivals.get(key, True)}
     if not any(summary["co2"]["embodied_t"] for summary in summaries.values()):  # 0 would pass for a finding
         names = {key: words for key, words in names.items() if not key.startswith(("embodied", "lifetime_kg"))}
