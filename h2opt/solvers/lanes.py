@@ -11,13 +11,16 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from h2opt.core.units import Array
 
-WIDTH, PARTS = 16, 4
+WIDTH = 16
+PARTS = 2 if binding.get_host_cpu_features().get("avx512f") else 4  # a part of a vector fills one register
+AHEAD = 4  # places: far enough to hide the wait for memory, and near enough to stay in the first cache
 _INDEX, _LANE = ir.IntType(64), ir.IntType(32)
 
 
@@ -49,11 +52,11 @@ class _Vector(types.Type):
 
 
 class _Table(types.Type):
-    """An array, indexed by all its axes but the last."""
+    """An array, indexed by all its axes but the last. Each access also fetches the same item `ahead` rows on."""
 
-    def __init__(self, vector: _Vector) -> None:
-        super().__init__(f"table of {vector}")
-        self.vector = vector
+    def __init__(self, vector: _Vector, ahead: int) -> None:
+        super().__init__(f"table of {vector}, {ahead} ahead")
+        self.vector, self.ahead = vector, ahead
 
 
 _vector = _Vector(WIDTH)
@@ -103,6 +106,15 @@ _define((min,), lambda builder, left, right: builder.select(builder.fcmp_ordered
 _define((max,), lambda builder, left, right: builder.select(builder.fcmp_ordered(">", left, right), left, right))
 
 
+def _fetch(builder: Any, address: Any) -> None:
+    """Asks for a vector to be brought into the cache. It is only a hint, so the address may lie outside the array."""
+    start = builder.bitcast(address, ir.IntType(8).as_pointer())
+    kind = ir.FunctionType(ir.VoidType(), [start.type, _LANE, _LANE, _LANE])
+    prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    for line in range(0, 8 * WIDTH, 64):
+        builder.call(prefetch, [builder.gep(start, [_INDEX(line)]), _LANE(0), _LANE(3), _LANE(1)])
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     (table, index), kind = values[:2], signature.args[1]
     if isinstance(kind, types.BaseTuple):
@@ -111,7 +123,10 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         offset = builder.add(builder.mul(row, builder.extract_value(table, 1)), item)
     else:
         offset = context.cast(builder, index, kind, types.int64)
-    return builder.gep(builder.extract_value(table, 0), [offset])
+    address = builder.gep(builder.extract_value(table, 0), [offset])
+    if ahead := signature.args[0].ahead:
+        _fetch(builder, builder.gep(address, [builder.mul(builder.extract_value(table, 1), _INDEX(ahead))]))
+    return address
 
 
 type_callable(operator.getitem)(lambda _: lambda table, index: table.vector if isinstance(table, _Table) else None)
@@ -130,8 +145,8 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-def _tables(parts: int) -> Any:
-    kind = _Table(_Vector(WIDTH // parts))
+def _tables(parts: int, ahead: int = 0) -> Any:
+    kind = _Table(_Vector(WIDTH // parts), ahead)
 
     def as_table(_: Any, array: Any) -> Any:
         """It checks no index, and keeps nothing alive: the array must be an argument."""
@@ -157,6 +172,9 @@ def _from_lane(shift: int) -> Any:
 
 
 vectors = _tables(1)
+rising, falling = _tables(1, AHEAD), _tables(1, -AHEAD)
+"""As `vectors`, for a loop that goes up or down the places. Long periods fit into no cache, and the processor does not
+foresee what such a loop will read."""
 vector_parts = _tables(PARTS)
 """Part p of item i is its item `PARTS` × i + p. A loop with many sums then keeps them all in registers."""
 everywhere: Any = intrinsic(_everywhere)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from h2opt.core.compiled import compiled, inlined
+from h2opt.core.compiled import compiled, compiled_inline
 from h2opt.core.units import Array
 from h2opt.solvers.interior.form import Indices, Structure
-from h2opt.solvers.lanes import everywhere, vectors
+from h2opt.solvers.lanes import everywhere, falling, rising, vectors
 
 REGULARISATION = 1e-10
 
@@ -67,9 +67,9 @@ def pattern(s: Structure) -> tuple[Indices, Indices, Indices]:
     )
 
 
-@inlined
+@compiled_inline
 def eliminate(s: Structure, factors: Factors, place: int) -> None:
-    entries, front, starts, met = vectors(factors.entries), vectors(factors.front), factors.starts, factors.met
+    entries, front, starts, met = rising(factors.entries), vectors(factors.front), factors.starts, factors.met
     for row in range(s.rows):
         level, is_paired = row + s.levels, row >= s.rows - s.levels
         first, end = starts[row] + 1 + is_paired, starts[row + 1]
@@ -107,53 +107,53 @@ def eliminate(s: Structure, factors: Factors, place: int) -> None:
         front[factors.handed[moved, 2], factors.handed[moved, 3]], front[cell] = front[cell], 0.0
 
 
+@compiled_inline
+def forward_at(s: Structure, factors: Factors, place: int, into: Array) -> None:
+    """Takes the front's side, which holds that of this place, on to the next. At the end it is that of the seams."""
+    entries, side, starts, met = rising(factors.entries), vectors(factors.side), factors.starts, factors.met
+    solution = rising(into)
+    for row in range(s.rows):
+        level, first, own_side = row + s.levels, starts[row] + 1, side[row]
+        solved, side[row] = own_side * entries[place, starts[row]], 0.0
+        if row >= s.rows - s.levels:
+            across, first = entries[place, first], first + 1
+            solved += across * side[level]
+            solution[place, level] = of_level = across * own_side + entries[place, starts[level]] * side[level]
+            side[level] = 0.0
+            for entry in range(starts[level] + 1, starts[level + 1]):
+                side[met[entry]] -= entries[place, entry] * of_level
+        solution[place, row] = solved
+        for entry in range(first, starts[row + 1]):
+            side[met[entry]] -= entries[place, entry] * solved
+    for row in range(s.rows - s.carried, s.rows):
+        side[row], side[row + s.levels + s.carried] = side[row + s.levels + s.carried], 0.0
+
+
 @compiled
 def substitute_forward(s: Structure, factors: Factors, one: Array, other: Array, weight: float, into: Array) -> None:
-    """For the side `one` + `weight` × `other`. What is left for the seams stays in the front's side."""
-    entries, side, starts, met = vectors(factors.entries), vectors(factors.side), factors.starts, factors.met
-    solution = vectors(into)
+    """For the side `one` + `weight` × `other`."""
     factors.side[:] = 0.0
     for place in range(len(into)):
         for own in range(s.rows + s.levels):
-            side[own] += vectors(one)[place, own] + weight * vectors(other)[place, own]
-        for row in range(s.rows):
-            level, first, own_side = row + s.levels, starts[row] + 1, side[row]
-            solved, side[row] = own_side * entries[place, starts[row]], 0.0
-            if row >= s.rows - s.levels:
-                across, first = entries[place, first], first + 1
-                solved += across * side[level]
-                solution[place, level] = of_level = across * own_side + entries[place, starts[level]] * side[level]
-                side[level] = 0.0
-                for entry in range(starts[level] + 1, starts[level + 1]):
-                    side[met[entry]] -= entries[place, entry] * of_level
-            solution[place, row] = solved
-            for entry in range(first, starts[row + 1]):
-                side[met[entry]] -= entries[place, entry] * solved
-        for row in range(s.rows - s.carried, s.rows):
-            side[row], side[row + s.levels + s.carried] = side[row + s.levels + s.carried], 0.0
+            vectors(factors.side)[own] += rising(one)[place, own] + weight * rising(other)[place, own]
+        forward_at(s, factors, place, into)
 
 
-@compiled
-def substitute_back(s: Structure, factors: Factors, into: Array) -> None:
-    """From the seams' solution in the front's side."""
-    entries, known, starts, met = vectors(factors.entries), vectors(factors.side), factors.starts, factors.met
-    solution = vectors(into)
-    for place in range(len(into) - 1, -1, -1):
-        for row in range(s.rows - s.carried, s.rows):
-            known[row + s.levels + s.carried] = known[row]
-        for row in range(s.rows - 1, -1, -1):
-            level, is_paired, rest, solved = (
-                row + s.levels,
-                row >= s.rows - s.levels,
-                everywhere(0.0),
-                solution[place, row],
-            )
-            for entry in range(starts[row] + 1 + is_paired, starts[row + 1]):
-                rest += entries[place, entry] * known[met[entry]]
-            if is_paired:
-                across, more = entries[place, starts[row] + 1], everywhere(0.0)
-                for entry in range(starts[level] + 1, starts[level + 1]):
-                    more += entries[place, entry] * known[met[entry]]
-                known[level] = solution[place, level] - across * rest - entries[place, starts[level]] * more
-                solution[place, level], solved = known[level], solved - across * more
-            solution[place, row] = known[row] = solved - entries[place, starts[row]] * rest
+@compiled_inline
+def back_at(s: Structure, factors: Factors, place: int, into: Array) -> None:
+    """From the solution of the place after it, or else of the seams, which is in the front's side."""
+    entries, known, starts, met = falling(factors.entries), vectors(factors.side), factors.starts, factors.met
+    solution = falling(into)
+    for row in range(s.rows - s.carried, s.rows):
+        known[row + s.levels + s.carried] = known[row]
+    for row in range(s.rows - 1, -1, -1):
+        level, is_paired, rest, solved = row + s.levels, row >= s.rows - s.levels, everywhere(0.0), solution[place, row]
+        for entry in range(starts[row] + 1 + is_paired, starts[row + 1]):
+            rest += entries[place, entry] * known[met[entry]]
+        if is_paired:
+            across, more = entries[place, starts[row] + 1], everywhere(0.0)
+            for entry in range(starts[level] + 1, starts[level + 1]):
+                more += entries[place, entry] * known[met[entry]]
+            known[level] = solution[place, level] - across * rest - entries[place, starts[level]] * more
+            solution[place, level], solved = known[level], solved - across * more
+        solution[place, row] = known[row] = solved - entries[place, starts[row]] * rest

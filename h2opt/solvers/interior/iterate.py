@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from h2opt.core.units import Array
-from h2opt.solvers.interior.columns import Change, Side, State, finish_corrector, finish_predictor, move_and_factorise
+from h2opt.solvers.interior import columns
+from h2opt.solvers.interior.columns import Change, Manner, Side, State
 from h2opt.solvers.interior.form import Form
-from h2opt.solvers.interior.front import Factors, pattern, substitute_back, substitute_forward
+from h2opt.solvers.interior.front import Factors, pattern, substitute_forward
 from h2opt.solvers.interior.seams import join, new_seams, solve_seams
 from h2opt.solvers.lanes import WIDTH, zeros_together
 
-START_FLOW, START_PRODUCT = 10.0, 30.0  # flows are of the order of 1 to 10, and prices are scaled to that
-LIMIT_WEIGHT = 40  # how many bounds of a step a limit on the sizes counts for
-START_SIZE = 2  # what each size costs in a step, at the start
+START_FLOW, START_PRODUCT = 10.0, 20.0  # flows are of the order of 1 to 10, and prices are scaled to that
+LIMIT_WEIGHT = 30  # how many bounds of a step a limit on the sizes counts for
+START_SIZE = 1.6  # what each size costs in a step, at the start
 
 
 class Reach(NamedTuple):
@@ -31,15 +32,15 @@ def _until_zero(steepest_fall: float) -> float:
 class Iterate:
     """The few limits on the sizes have their slacks and prices here, and all else is laid out in lanes."""
 
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: Form, manner: Manner) -> None:
         self.form, self.toll, s = form, 0.0, form.structure
         places, count, slots, own = len(s.series), len(s.slot), len(s.size_in), s.rows + s.levels
         starts, met, handed = pattern(s)
         width = own + 2 * s.carried + slots
-        shapes = [(places, 4 * count), (places, s.rows), (slots,), *[(places, count), (places, own), (slots,)] * 2]
-        shapes += [*[(places, own), (slots,)] * 2, (places, starts[-1]), (width, width), (width,), (5,)]
-        *room, self._totals = zeros_together(shapes)
-        self._at, self._steps = State(*room[:3]), (Change(*room[3:6]), Change(*room[6:9]))
+        shapes = [(places, 4 * count), (places + 1, s.rows), (slots,), *[(places, count), (places, own), (slots,)] * 2]
+        shapes += [*[(places + 1, own), (slots,)] * 2, (places, starts[-1]), (width, width), (width,)]
+        *room, self._totals = zeros_together([*shapes, (len(columns.TOTALS),)])
+        self._at, self._steps = State(*room[:3], manner), (Change(*room[3:6]), Change(*room[6:9]))
         self._sides, self._factors = (Side(*room[9:11]), Side(*room[11:13])), Factors(starts, met, handed, *room[13:])
         self._seams = new_seams(s, len(form.sought))
         self.bounds = int(s.has_floor.sum() + s.has_cap.sum()) * places * WIDTH + LIMIT_WEIGHT * len(form.limits)
@@ -66,12 +67,13 @@ class Iterate:
         return np.asarray(self.form.most - (self.form.limits * self.sizes).sum(axis=1))
 
     def _solve(self, step: Change, weight: float, costs: Array | float, aim: Array) -> tuple[Array, Array]:
-        """The steps of the sizes, and how much they use of each limit, if the limits' prices move to `aim` at rest."""
+        """The steps of the sizes, and how much they use of each limit, if the limits' prices move to `aim` at rest.
+
+        It comes between the two substitutions.
+        """
         s, limits, (first, second) = self.form.structure, self.form.limits, self._sides
-        substitute_forward(s, self._factors, first.rows, second.rows, weight, step.solution)
         on_sizes = costs + (limits * aim[:, None]).sum(axis=0)
         d_sizes = solve_seams(self._factors, self._seams, first.slots + weight * second.slots, on_sizes)
-        substitute_back(s, self._factors, step.solution)
         step.sizes[:] = d_sizes[s.size_in]
         return d_sizes, (limits * d_sizes).sum(axis=1)
 
@@ -83,12 +85,17 @@ class Iterate:
             moved = self._price + dual * self._d_price
             self._price = np.maximum(np.maximum(moved, kept * self._price), np.minimum(-moved, self._price))
         self._at.sizes[:], how = self.sizes[s.size_in], np.array([primal, dual, kept, self._target, self.toll])
-        move_and_factorise(s, self._at, self._steps, how, self._sides, self._factors, self._totals)
+        columns.move_and_factorise(s, self._at, self._steps, how, self._sides, self._factors, self._totals)
         join(s, self._factors, self._seams, form.limits, self._price / self._slack)
-        products, net, gross, self.owed = self._totals[:4].sum(axis=1).tolist()
+        sums, most = self._totals.sum(axis=1).tolist(), self._totals.max(axis=1).tolist()
         of_sizes = float((form.size_costs * self.sizes).sum()) + form.offset
-        self.products: float = products + float((self._slack * self._price).sum())
-        self.cost, self.gross, self.worst_row = net + of_sizes, gross + abs(of_sizes), float(self._totals[4].max())
+        self.products: float = sums[columns.PRODUCTS] + float((self._slack * self._price).sum())
+        self.gross: float = sums[columns.GROSS] + abs(of_sizes)
+        self.stray: float = sums[columns.STRAY]
+        """What open rows and unpaid columns are worth, at the point's prices and values."""
+        self.owed: float = sums[columns.OWED]
+        self.worst_row, self.dearest_row = most[columns.WORST_ROW], most[columns.DEAREST_ROW]
+        self._weight = self.bounds + sums[columns.WEIGHT]
 
     def predict(self) -> float:
         """The step straight to the end of the path. Returns the share of the gap that is left where bounds stop it."""
@@ -97,7 +104,7 @@ class Iterate:
         off = self._spare() - slack
         off[np.abs(off) <= 1e-13 * (np.abs(self.form.limits) * self.sizes).sum(axis=1)] = 0.0
         self._d_sizes, used = self._solve(self._steps[0], 1.0, self.form.size_costs, -price / slack * off)
-        finish_predictor(self.form.structure, self._at, self._steps[0], self._sides, totals)
+        columns.finish_predictor(self.form.structure, self._at, self._steps[0], self._sides, self._factors, totals)
         self._d_slack = off - used
         relative = self._d_slack / slack
         self._d_price = -price * (1 + relative)
@@ -111,10 +118,12 @@ class Iterate:
 
     def correct(self, gap: float) -> tuple[Reach, Reach]:
         """Bends the predictor's step toward the point of the path that has this gap."""
-        slack, price, totals, self._target = self._slack, self._price, self._totals, gap / self.bounds
+        slack, price, totals, self._target = self._slack, self._price, self._totals, gap / self._weight
         aim = (LIMIT_WEIGHT * self._target - self._d_slack * self._d_price) / slack
+        s, rows = self.form.structure, [side.rows for side in self._sides]
+        substitute_forward(s, self._factors, *rows, self._target, self._steps[1].solution)
         more, used = self._solve(self._steps[1], self._target, 0.0, aim)
-        finish_corrector(self.form.structure, self._at, self._steps, self._target, totals)
+        columns.finish_corrector(s, self._at, self._steps, self._target, self._factors, totals)
         self._d_sizes, self._d_slack = self._d_sizes + more, self._d_slack - used
         self._d_price = self._d_price + aim + price / slack * used
         falls = (self._d_slack / slack).min(initial=0.0), (self._d_price / price).min(initial=0.0)
@@ -126,13 +135,9 @@ class Iterate:
 
     def values(self, share: float) -> tuple[Array, Array]:
         """The programme's sizes and values after a share of the predictor's step."""
-        columns = self._at.bounds[:, ::4] + share * self._steps[0].columns
-        return self.form.values(self.sizes + share * self._d_sizes, columns)
-
-    @property
-    def dearest_row(self) -> float:
-        return float(max(self._at.duals.max(), -self._at.duals.min()))
+        laid = self._at.bounds[:, ::4] + share * self._steps[0].columns
+        return self.form.values(self.sizes + share * self._d_sizes, laid)
 
     def predicted_duals(self) -> tuple[Array, Array]:
-        duals = self._at.duals + self._steps[0].solution[:, : self.form.structure.rows]
+        duals = self._at.duals[:-1] + self._steps[0].solution[:, : self.form.structure.rows]
         return self.form.duals(duals, self._price + self._d_price)
