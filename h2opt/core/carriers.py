@@ -111,5 +111,5 @@ def in_order(feeds: Mapping[str, Iterable[str]]) -> list[Carrier]:
 def levelised_in(keys: Iterable[str]) -> dict[str, Carrier]:
     """By key, the carriers whose levelised cost a summary or a row holds, the most refined first."""
     keys = list(keys)
-    products = {key: CARRIERS[found[1]] for key in keys if (found := _LEVELISED.fullmatch(key))}
+    products = {found[0]: CARRIERS[found[1]] for found in filter(None, map(_LEVELISED.fullmatch, keys))}
     return products | {each.levelised_key: each for each in reversed(_FIRST.values()) if each.levelised_key in keys}

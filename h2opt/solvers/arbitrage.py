@@ -1,6 +1,7 @@
 """The value of stored energy to a store that trades at given prices."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from h2opt.core.compiled import compiled, inlined
 from h2opt.core.units import Array
@@ -21,23 +22,38 @@ def _add_lot(costs: Array, amounts: Array, first: int, end: int, cost: float, am
 
 
 @compiled
+def _run_starts(buy: Array, sell: Array) -> NDArray[np.int64]:
+    """The steps at which a price changes, and last the period's end."""
+    starts, count = np.empty(len(buy) + 1, dtype=np.int64), 1
+    starts[0] = 0
+    for step in range(1, len(buy)):
+        starts[count] = step
+        count += (buy[step] != buy[step - 1]) | (sell[step] != sell[step - 1])
+    starts[count] = len(buy)
+    return starts[: count + 1]
+
+
+@compiled
 def stored_values(buy: Array, sell: Array, fill: float, empty: float, content: float, start: float) -> Array:
     """The marginal value of a stored kWh in each step of a cycle.
 
     The cost of ending a step at each level is convex: lots of energy, sorted by cost, that add up to the content.
     A step adds two lots, one bought and one not sold, then drops the cheapest (sold) and the dearest (no room).
     A first lap forgets the `start` value; going backward, the value then changes only where the store is empty or full.
+    Through a run of steps with the same prices, a store does as well by trading evenly, so they count as one.
     """
-    steps = len(buy)
-    costs, amounts = np.empty(4 * steps + 2), np.empty(4 * steps + 2)
+    starts = _run_starts(buy, sell)
+    runs = len(starts) - 1
+    costs, amounts = np.empty(4 * runs + 2), np.empty(4 * runs + 2)
     costs[0], amounts[0] = start, content
     first, end = 0, 1
-    when_empty, when_full = np.empty(steps), np.empty(steps)
+    when_empty, when_full = np.empty(runs), np.empty(runs)
     for lap in range(2):
-        for step in range(steps):
-            end = _add_lot(costs, amounts, first, end, buy[step], fill)
-            end = _add_lot(costs, amounts, first, end, sell[step], empty)
-            sold, spilled = empty, fill
+        for run in range(runs):
+            step, steps = starts[run], starts[run + 1] - starts[run]
+            sold, spilled = empty * steps, fill * steps
+            end = _add_lot(costs, amounts, first, end, buy[step], spilled)
+            end = _add_lot(costs, amounts, first, end, sell[step], sold)
             while first < end - 1 and amounts[first] <= sold:
                 sold -= amounts[first]
                 first += 1
@@ -46,16 +62,17 @@ def stored_values(buy: Array, sell: Array, fill: float, empty: float, content: f
                 spilled -= amounts[end - 1]
                 end -= 1
             amounts[end - 1] -= spilled
-            if lap and when_empty[step] == costs[first] == costs[end - 1] == when_full[step]:
+            if lap and when_empty[run] == costs[first] == costs[end - 1] == when_full[run]:
                 break  # one lot is all that it holds, in both laps, so the rest is the same too
-            when_empty[step], when_full[step] = costs[first], costs[end - 1]
-    values, value = np.empty(steps), start
+            when_empty[run], when_full[run] = costs[first], costs[end - 1]
+    values, value = np.empty(len(buy)), start
     for lap in range(2):
-        for step in range(steps - 1, -1, -1):
-            value = min(max(value, when_empty[step]), when_full[step])
-            if lap and value == values[step]:
+        for run in range(runs - 1, -1, -1):
+            value = min(max(value, when_empty[run]), when_full[run])
+            if lap and value == values[starts[run]]:
                 break
-            values[step] = value
+            for step in range(starts[run], starts[run + 1]):
+                values[step] = value
     return values
 
 

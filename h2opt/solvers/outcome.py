@@ -82,11 +82,14 @@ def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict
     return flows
 
 
+def _has_sign(values: Array) -> bool:
+    """Whether any is below 0, or is the −0 that would show as such."""
+    return bool(values.view(np.int64).min() < 0)
+
+
 def settled(layout: Layout, solution: Solution) -> Solution:
     """With no flow below 0, and each size that costs nothing at the least that will do."""
-    # What is not built shares one array of zeros.
-    floored = {key: np.maximum(value, 0.0) for key, value in {id(own): own for own in solution.values.values()}.items()}
-    values = {name: floored[id(value)] for name, value in solution.values.items()}
+    values = {name: np.maximum(own, 0.0) if _has_sign(own) else own for name, own in solution.values.items()}
     for part in layout.system.parts(Inverter):  # its constraints only ask for at least this
         values[part.name] = np.abs(
             sum(share * values[name] for name, share in part.net_output(layout.elements).items())

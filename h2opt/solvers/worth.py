@@ -28,10 +28,9 @@ class Market:
 
     def margin(self, element: Element, without_bus: str | None = None) -> Array:
         """What one more kWh through a generator or link earns in each step."""
-        margin = np.full(len(self.layout.system.axis), 0.0 - element.price_per_kwh)
-        for bus, share in element.buses:
-            if bus != without_bus:
-                margin += share * self.bus_prices[bus]
+        margin, *others = (share * self.bus_prices[bus] for bus, share in element.buses if bus != without_bus)
+        for term in (0.0 - element.price_per_kwh, *others):
+            margin += term
         for rule in self.layout.flow_rules:
             if element.name in rule.terms:
                 margin -= rule.terms[element.name] * self.rule_prices[rule.name]
@@ -46,7 +45,7 @@ class Market:
         key, system, earnings = (part.name, next(iter(part.sizes))), self.layout.system, 0.0
         for element in self.layout.sized[key]:
             margin = self.margin(element)
-            earnings += element.nominal * system.yearly(margin * np.where(margin > 0, element.max_pu, element.min_pu))
+            earnings += element.nominal * system.yearly(np.maximum(margin * element.max_pu, margin * element.min_pu))
         for each in (each for each in self.layout.flow_rules if key in each.sizes):
             earnings -= system.yearly(each.sizes[key] * self.rule_prices[each.name])
         for rule in self.layout.size_rules:
@@ -59,7 +58,7 @@ class Market:
         bus, axis = part.bus, self.layout.system.axis
         trade = _Trade(
             part,
-            buy=-self.margin(charge, bus) / part.charge_efficiency,
+            buy=self.margin(charge, bus) * (-1 / part.charge_efficiency),
             sell=self.margin(discharge, bus),
             fill=(str(charge.size), charge.nominal * part.charge_efficiency * axis.step_h),
             empty=(str(discharge.size), discharge.nominal * axis.step_h),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from h2opt.core.compiled import compiled, compiled_finite
+from h2opt.core.compiled import compiled, compiled_finite, compiled_inline
 from h2opt.core.units import Array
 from h2opt.solvers.cuts.kernels import Shape, active_piece
 from h2opt.solvers.lanes import PARTS, WIDTH, if_below, vector_parts
@@ -39,20 +39,20 @@ def in_blocks(yields: Array, demand: Array) -> Array:
     series: Array = _aligned(GROUPS * length, len(yields) + 1)
     for item in range(len(yields) + 1):
         values = yields[item] if item < len(yields) else demand
-        for group in range(GROUPS):
+        for block in range(BLOCKS):
+            group, lane = divmod(block, WIDTH)
+            own, rows = values[block * length : (block + 1) * length], series[group * length : (group + 1) * length]
             for place in range(length):
-                for lane in range(WIDTH):
-                    step = np.uint64((group * WIDTH + lane) * length + place)
-                    series[group * length + place, item, lane] = values[step] if step < len(values) else 0.0
+                rows[place, item, lane] = own[place] if place < len(own) else 0.0
     return series
 
 
-@compiled
-def _survey(series: Array, sizes: Array, capacity: float, shape: Shape, values: Array, figures: Array) -> None:
+@compiled_inline
+def _survey(count: int, series: Array, sizes: Array, capacity: float, shape: Shape, found: Survey) -> None:
     """It picks the pieces as `active_piece` does."""
     supply_slope, capacity_slope, deficit_slope, ceiling = shape
-    count, length = series.shape[1] - 1, len(series) // GROUPS
-    given, found, sums = vector_parts(series), vector_parts(values), vector_parts(figures)
+    length = len(series) // GROUPS
+    given, values, sums = vector_parts(series), vector_parts(found.values), vector_parts(found.figures)
     for number in range(GROUPS * PARTS):
         group, part = divmod(number, PARTS)
         total = peak = trough = fall = rise = deficit = on_size = at_ceiling = on_demand = 0.0 * given[0, 0]
@@ -67,14 +67,14 @@ def _survey(series: Array, sizes: Array, capacity: float, shape: Shape, values: 
             second = if_below(spare, 0.0, deficit_slope, capacity_slope)
             by_supply, by_capacity = first * supply, second * spare
             value = min(by_supply, by_capacity)
-            is_below = if_below(value, ceiling, 1.0, 0.0)
-            on_supply = if_below(by_capacity, by_supply, 0.0, first) * is_below
-            on_capacity = if_below(by_capacity, by_supply, second, 0.0) * is_below
+            slope = if_below(value, ceiling, if_below(by_capacity, by_supply, second, first), 0.0)
+            on_supply = if_below(by_capacity, by_supply, 0.0, slope)
             for generator in range(count):
                 sums[group, PARTS * (_ON_YIELDS + generator) + part] += on_supply * given[row, PARTS * generator + part]
-            on_size, at_ceiling = on_size + on_capacity, at_ceiling + (1.0 - is_below)
-            on_demand, deficit = on_demand + (on_supply + on_capacity) * demand, min(deficit, min(supply, spare))
-            found[row, part] = value = min(value, ceiling)
+            on_size = if_below(by_capacity, by_supply, on_size + slope, on_size)
+            at_ceiling = if_below(value, ceiling, at_ceiling, at_ceiling + 1.0)
+            on_demand, deficit = on_demand + slope * demand, min(deficit, min(supply, spare))
+            values[row, part] = value = min(value, ceiling)
             total += value
             peak, trough = max(peak, total), min(trough, total)
             fall, rise = min(fall, total - peak), max(rise, total - trough)
@@ -84,8 +84,15 @@ def _survey(series: Array, sizes: Array, capacity: float, shape: Shape, values: 
 
 @compiled
 def survey(series: Array, sizes: Array, capacity: float, shape: Shape) -> Survey:
-    found = Survey(_aligned(len(series), 1), _aligned(GROUPS, _ON_YIELDS + series.shape[1] - 1))
-    _survey(series, sizes, capacity, shape, found.values, found.figures)
+    count = series.shape[1] - 1
+    found = Survey(_aligned(len(series), 1), _aligned(GROUPS, _ON_YIELDS + count))
+    # For the usual counts of generators, the compiler writes the loops over them out.
+    if count == 2:
+        _survey(2, series, sizes, capacity, shape, found)
+    elif count == 3:
+        _survey(3, series, sizes, capacity, shape, found)
+    else:
+        _survey(count, series, sizes, capacity, shape, found)
     return found
 
 

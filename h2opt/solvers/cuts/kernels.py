@@ -15,12 +15,14 @@ Shape = tuple[float, float, float, float]
 
 
 @compiled_finite
-def supply_surplus(yields: Array, sizes: Array, demand: Array) -> Array:
+def supply_surplus(yields: Array, sizes: Array, demand: Array, first: int) -> Array:
+    """For the steps of `demand`, which are those of the yields from `first` on."""
     surplus = -demand
     for generator in range(len(yields)):
-        if sizes[generator] != 0:
+        size, own = sizes[generator], yields[generator, first:]
+        if size != 0:
             for step in range(len(demand)):
-                surplus[step] += sizes[generator] * yields[generator, step]
+                surplus[step] += size * own[step]
     return surplus
 
 
@@ -73,19 +75,24 @@ def lowest_period(
     return worst, worst_excess
 
 
-@compiled
-def fill_early(net: Array) -> tuple[Array, Array]:
-    """How far below full the tank ends each step, and what flows in, if it takes all it can. The cycle closes."""
-    depths, inflows = np.empty(len(net)), np.empty(len(net))
-    depth = 0.0
+@compiled_finite
+def fill_early(net: Array) -> Array:
+    """How far below full the tank ends each step, if it takes all it can. `net` becomes what flows in.
+
+    The cycle closes.
+    """
+    depths = np.empty(len(net))
     for lap in range(2):
+        start = depth = depths[-1] if lap else 0.0
         for step in range(len(net)):
-            inflows[step] = min(net[step], depth)
-            depth -= inflows[step]
+            depth = max(depth - net[step], 0.0)
             if lap and depth == depths[step]:
                 break  # from here on it is as in the first lap
             depths[step] = depth
-    return depths, inflows
+    net[0] = min(net[0], start)
+    for step in range(1, len(net)):
+        net[step] = min(net[step], depths[step - 1])
+    return depths
 
 
 @compiled_finite

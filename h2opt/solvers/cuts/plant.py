@@ -107,8 +107,11 @@ class Plant:
         """The sizes, with no ceiling for those that restrict nothing."""
         return np.where(self.conditions.is_limit, x, NO_CEILING)
 
-    def surpluses(self, x: Array, demand: Array | None = None) -> tuple[Array, float]:
-        """What the generators allow beyond a demand (the firm one) in each step, and the most that can be made."""
+    def surpluses(self, x: Array, demand: Array | None = None, first: int = 0) -> tuple[Array, float]:
+        """What the generators allow beyond a demand (the firm one) in each step, and the most that can be made.
+
+        A demand may be that of only some steps, from `first` on.
+        """
         conditions = self.conditions
-        supply = supply_surplus(conditions.yields, x, conditions.firm if demand is None else demand)
+        supply = supply_surplus(conditions.yields, x, conditions.firm if demand is None else demand, first)
         return supply, conditions.efficiency * x[POWER]

@@ -48,8 +48,8 @@ class Cuts(NamedTuple):
 
 
 def room_for_cuts(rows: int, columns: int) -> Cuts:
-    table = np.empty((rows, columns))
-    return Cuts(table, np.empty(rows), np.empty((rows, 3), dtype=np.int64), np.empty((rows, 4)), table.copy())
+    factors, sizes = np.empty((2, rows, columns))
+    return Cuts(factors, np.empty(rows), np.empty((rows, 3), dtype=np.int64), np.empty((rows, 4)), sizes)
 
 
 @compiled
@@ -86,7 +86,7 @@ def separate(plant: Conditions, x: Array, tolerance: float, cuts: Cuts, count: i
         # With a tank the greatest rate is left out here: the periods' own cuts see to it.
         shape = (1.0, 1.0, 1 / (plant.into * plant.out), NO_CEILING if plant.has_tank else plant.headroom)
         starts, lengths, needs = plant.period_starts, plant.period_lengths, plant.period_needs
-        values = evaluate(supply_surplus(plant.yields, x, firm), capacity, firm, shape)
+        values = evaluate(supply_surplus(plant.yields, x, firm, 0), capacity, firm, shape)
         period, excess = lowest_period(values, starts, lengths, needs)
         seen, need = survey(series, x, capacity, shape), needs[period]
         found.append((OFFTAKE, shape, seen, starts[period], lengths[period], excess + need, POWER, 0.0, need))

@@ -28,35 +28,36 @@ def _dispatch(plant: Plant, optimum: Optimum) -> dict[str, Array]:
     values = {name: kw * unit_kw for name, kw in values.items()}
     inflows = idle = np.zeros(plant.steps)
     if tank:
-        depths, inflows = kernels.fill_early(kernels.evaluate(supply, capacity, delivered, net_shape(conditions, x)))
+        inflows = kernels.evaluate(supply, capacity, delivered, net_shape(conditions, x))
+        depths = kernels.fill_early(inflows)
         content = max(x[CONTENT], depths.max() / conditions.usable)
-        values[tank.name] = (tank.soc_max * content - depths) * (layout.system.axis.step_h * unit_kw)
+        values[tank.name] = np.subtract(tank.soc_max * content, depths, out=depths)
+        values[tank.name] *= layout.system.axis.step_h * unit_kw
     losses = conditions.into, conditions.out, conditions.efficiency, plant.compression
     charge, drawn, values[plant.electrolyser.name], used = kernels.flows(inflows, supply, delivered, losses, unit_kw)
     if tank:
         values[f"{tank.name} charge"], values[f"{tank.name} discharge"] = charge, drawn
-    for part, size in zip(plant.generators, x, strict=False):
-        values[part.name] = size * unit_kw * part.capacity_factors * used if size else idle
+    for part, size in zip(plant.generators, x.tolist(), strict=False):
+        if size:
+            values[part.name] = size * unit_kw * part.capacity_factors
+            values[part.name] *= used
     return {e.name: values.get(e.name, idle) for e in layout.elements}
 
 
 def _prices(plant: Plant, optimum: Optimum) -> dict[str, Array]:
     """Each binding cut's dual, spread over its interval by the pieces that were active when it was made."""
     making = plant.making_cost_per_kwh
-    prices = {
-        ELECTRICITY: np.zeros(plant.steps),
-        HYDROGEN: np.full(plant.steps, making),
-        OFFTAKE_BUS: np.full(plant.steps, making),
-    }
+    prices = {ELECTRICITY: np.zeros(plant.steps), HYDROGEN: np.full(plant.steps, making)}
+    if plant.offtake:
+        prices[OFFTAKE_BUS] = np.full(plant.steps, making)
     stored = np.full(plant.steps, making / plant.conditions.into)
     per_kwh = 1 / (plant.layout.unit_kw * plant.layout.system.axis.weight_h)
     conditions = plant.conditions
     for cut in optimum.binding:
         end, price = cut.start + cut.length, cut.dual * per_kwh
-        supply, capacity = plant.surpluses(cut.sizes)
         for steps in (slice(cut.start, end), slice(0, end - plant.steps))[: 1 + (end > plant.steps)]:
-            on = prices[ELECTRICITY][steps], prices[HYDROGEN][steps]
-            kernels.add_slopes(supply[steps], capacity, conditions.firm[steps], cut.shape, price, on)
+            firm, on = conditions.firm[steps], (prices[ELECTRICITY][steps], prices[HYDROGEN][steps])
+            kernels.add_slopes(*plant.surpluses(cut.sizes, firm, steps.start), firm, cut.shape, price, on)
             if cut.kind == LEVEL:
                 stored[steps] += price
             elif cut.kind == OFFTAKE:
