@@ -52,6 +52,7 @@ def make_store(path, count, series):
     rng = np.random.default_rng(2022)
     sun, wind = rng.integers(len(pv), size=(2, WORLD_CELLS + count))[:, :count]
     sites = places.loc[sun, ["country", "latitude", "longitude"]].reset_index(drop=True)
+    sites[["latitude", "longitude"]] += np.random.default_rng(0).uniform(-0.05, 0.05, (count, 2))  # no two are alike
     sites.insert(0, "site", np.arange(count))
 
     def blocks():

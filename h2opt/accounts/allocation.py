@@ -1,7 +1,5 @@
 """Shares costs and emissions among the carriers that are delivered, by where the energy that caused them ends."""
 
-from functools import cache
-
 import numpy as np
 
 from h2opt.core.carriers import Carrier
@@ -22,7 +20,13 @@ class Allocation:
 
     def __init__(self, tracing: Tracing) -> None:
         self.tracing, self.system, self.carriers = tracing, tracing.system, list(tracing.delivered_kwh)
-        self._output_ends, self._reported = cache(tracing.output_ends), tracing.system.products
+        self._ends: dict[Component, tuple[Array, Array]] = {}
+        self._reported = [(each.levelised_key, each) for each in reversed(tracing.system.products)]
+
+    def _output_ends(self, part: Component) -> tuple[Array, Array]:
+        if part not in self._ends:
+            self._ends[part] = self.tracing.output_ends(part)
+        return self._ends[part]
 
     def _mix(self, part: Component) -> Array:
         """The carriers' shares of a component's output.
@@ -91,4 +95,4 @@ class Allocation:
 
     def levelised(self, costs: Array) -> dict[str, float | None]:
         """What yearly costs add to each levelised cost."""
-        return {carrier.levelised_key: self.per_unit(costs, carrier) for carrier in reversed(self._reported)}
+        return {key: self.per_unit(costs, each) if each.name in self.carriers else None for key, each in self._reported}

@@ -69,6 +69,8 @@ def _degradation(system: System, part: Component, figures: Figures) -> Iterator[
 
 
 def _idle_grid(system: System, part: Component, figures: Figures) -> Iterator[str]:
+    if not part.charges:
+        return
     paid = sum(figures["costs"].get(item, {}).get("annual_cost", 0.0) for item in ("fixed_charge", "minimum_charge"))
     demand_kwh = sum(system.yearly(demand.kw) for demand in system.demands.values()) if paid else 0.0
     if paid and figures["import_kwh"] + figures["export_kwh"] <= 1e-6 * demand_kwh:

@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component, Cost
@@ -16,15 +17,16 @@ SALES = {"export": "exports", "oxygen": "oxygen", "heat": "heat"}
 ROUNDING_YEARS = 1e-5  # what a solver's rounding may add to lives that follow from use
 
 
-@dataclass(frozen=True)
-class Bill:
+class Bill(NamedTuple):
     """The costs and the CO2 of one component."""
 
     part: Component  # with the lives that the run gives its parts, and all costs for each kW or kWh of its sizes
     capex: float
     upkeep: float
+    written_off: float  # in a year, of all its capex, in a straight line
     fixed: dict[str, float]  # by item, the annual cost of its sizes
     running: dict[str, float]  # by item, a year
+    charges: dict[str, float]  # those of them that no single step decides
     items: dict[str, float]  # all its annual cost, by item
     running_co2_kg: float  # a year
     embodied_co2_kg: float  # over the project, replacements included
@@ -42,10 +44,10 @@ def purchases(cost: Cost, project_years: int) -> list[float]:
 
 def bill_for(system: System, operation: Operation, part: Component) -> Bill:
     part = as_worn(system, operation, part)
-    if not all(size.is_linear for size in part.sizes.values()):
+    if not part.is_linear:
         own = operation.sizes[part.name]
         part = replace(part, sizes={key: size.spread_over(own[key]) for key, size in part.sizes.items()})
-    capex = upkeep = embodied_kg = running_kg = 0.0
+    capex = upkeep = written_off = embodied_kg = running_kg = 0.0
     items: dict[str, float] = defaultdict(float)
     running: dict[str, float] = defaultdict(float)
     for key, size in part.sizes.items():
@@ -53,6 +55,7 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
         for cost in size.costs:
             capex += amount * cost.capex * (cost.life_left is None)
             upkeep += amount * cost.upkeep_per_year
+            written_off += amount * cost.capex / cost.lifetime_years
             annual = amount * (cost.annuity_per_year + cost.upkeep_per_year)
             items[cost.item] += annual * (1 - cost.worn_share)
             if cost.worn_share:
@@ -68,10 +71,11 @@ def bill_for(system: System, operation: Operation, part: Component) -> Bill:
         running_kg += system.yearly(flow * line.co2_kg)
     if for_starts := start_costs(operation, part):
         running["starts"] = items["starts"] = for_starts / system.axis.years
-    for item, paid in yearly_charges(part.charges, operation.flows[part.name], system.axis.years).items():
+    charges = yearly_charges(part.charges, operation.flows[part.name], system.axis.years) if part.charges else {}
+    for item, paid in charges.items():
         running[item] += paid
         items[item] += paid
-    return Bill(part, capex, upkeep, fixed, dict(running), dict(items), running_kg, embodied_kg)
+    return Bill(part, capex, upkeep, written_off, fixed, dict(running), charges, dict(items), running_kg, embodied_kg)
 
 
 def unserved_costs(system: System, operation: Operation) -> dict[str, float]:

@@ -13,8 +13,7 @@ _ROUNDING = 1e-6  # of the mean demand: what a solver may leave unserved in a st
 def shortfall(system: System, operation: Operation, carrier: str) -> dict[str, Any]:
     """Hours and local days are for a year; `longest_hours` is the longest unbroken spell."""
     axis, demand, unserved = system.axis, system.demands[carrier].kw, operation.unserved_kw[carrier]
-    steps = np.flatnonzero(unserved > _ROUNDING * demand.mean())
-    if not len(steps):
+    if not unserved.max() > 0 or not len(steps := np.flatnonzero(unserved > _ROUNDING * demand.mean())):
         return {"share": 0.0, "hours": 0.0, "days": 0.0, "longest_hours": 0.0, "first": None}
     spells = np.diff(np.flatnonzero(np.diff(steps, prepend=-2, append=-2) != 1))
     # A period that does not start at midnight touches one more day than it lasts.

@@ -19,16 +19,16 @@ from h2opt.accounts.inputs import describe_period
 from h2opt.accounts.security import outage_figures
 from h2opt.accounts.shortfall import shortfall
 from h2opt.core.carriers import ELECTRICITY, HYDROGEN
-from h2opt.core.charges import yearly_charges
 from h2opt.core.component import Component
 from h2opt.core.delivery import DELIVERED_COST
 from h2opt.core.kinds import Inverter, Store
+from h2opt.core.money import recovery_factor
 from h2opt.core.operation import GAP_LIMIT, Operation, relative_gap
 from h2opt.core.standing import remark_keys
 from h2opt.core.system import System
 from h2opt.core.tracing import Tracing
 from h2opt.core.units import Array
-from h2opt.core.wear import wearing_line, worn_size
+from h2opt.core.wear import worn_size
 from h2opt.technologies import TECHNOLOGIES
 
 FORMAT_VERSION = 1
@@ -52,8 +52,7 @@ def _borne(allocation: Allocation, part: Component, bill: Bill) -> dict[str, Arr
         borne[line.item] = borne.get(line.item, 0.0) + allocation.running(part, line.flow, line.price)
     if "starts" in bill.running:
         borne["starts"] = allocation.fixed(part, bill.running["starts"])
-    kw, years = allocation.tracing.operation.flows[part.name], allocation.system.axis.years
-    for item, paid in yearly_charges(part.charges, kw, years).items():
+    for item, paid in bill.charges.items():
         borne[item] = borne.get(item, 0.0) + allocation.fixed(part, paid)
     return borne
 
@@ -72,19 +71,16 @@ def _component(
     axis, sizes = allocation.system.axis, operation.sizes[part.name]
     kwh = {flow: axis.yearly(values) for flow, values in operation.flows[part.name].items()}
     figures = {"type": part.type, **{part.size_key(key): sizes[key] for key in sizes}, **part.amounts(axis, sizes, kwh)}
-    figures |= _counts(part, sizes)
+    if not part.is_linear:
+        figures |= _counts(part, sizes)
     if part.name in operation.cost_ratios:
         figures["break_even_cost_cut"] = min(max(1 - operation.cost_ratios[part.name], 0.0), 1.0)
     figures |= {**part.details, **operation.statistics.get(part.name, {})}
     figures |= {"capex": bill.capex, "annual_cost": bill.annual_cost, "rate": part.rate if part.sizes else None}
     figures |= allocation.levelised(sum(borne.values(), np.zeros(len(allocation.carriers))))
     # Capex / life + upkeep, without interest: what to set aside each year (Onwe, Rodley and Reynolds 2020).
-    figures["upkeep_with_replacement"] = bill.upkeep + sum(
-        operation.sizes[part.name][key] * cost.capex / cost.lifetime_years
-        for key, size in bill.part.sizes.items()
-        for cost in size.costs
-    )
-    if line := wearing_line(part):
+    figures["upkeep_with_replacement"] = bill.upkeep + bill.written_off
+    if line := part.wearing_line:
         lives = (cost.lifetime_years for cost in bill.part.sizes[worn_size(part)].costs if cost.item == line.item)
         figures[f"{line.item}_lifetime_years"] = next(lives)
     if part.output.carrier == ELECTRICITY and not isinstance(part, Store | Inverter):
@@ -112,11 +108,12 @@ def _totals(components: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
 
 
 def _limits(system: System, operation: Operation) -> dict[str, dict[str, Any]]:
+    if not system.limits.given:
+        return {}
     prices = operation.prices.limits if operation.prices else {}
-    has_limits = any(value is not None for value in vars(system.limits).values())
     reached = {
         check.key: {"value": check.value} | ({"met": check.is_met} if operation.lower_bound is None else {})
-        for check in (Compliance(system).checks(operation) if has_limits else ())
+        for check in Compliance(system).checks(operation)
     }
     return {
         key: {
@@ -170,7 +167,6 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
     if operation.lower_bound is not None:
         gross = sum(abs(cost) for bill in bills.values() for cost in bill.items.values())
         gap = relative_gap(annual_cost, gross, operation.lower_bound)
-    flows = cash_flow(system, operation, bills, sum(unserved.values()))
     summary = {
         "format_version": FORMAT_VERSION,
         "name": system.name,
@@ -178,7 +174,7 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         "currency": system.currency,
         "annual_cost": annual_cost,
         "capex": sum(bill.capex for bill in bills.values()),
-        "net_present_cost": float(flows["present_value"].sum()),
+        "net_present_cost": annual_cost / recovery_factor(system.rate, system.project_years),
         **levelised,
         "lcoh_without_tank_per_kg": without_tank,
         "levelised_costs": {
@@ -217,6 +213,7 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
         summary |= {DELIVERED_COST: delivery[DELIVERED_COST], "delivery": delivery}
         remarks += delivery_remarks(system, system.delivery, delivery)
     if system.investor:
+        flows = cash_flow(system, operation, bills, sum(unserved.values()))
         case = BusinessCase(system, system.investor, summary, flows)
         summary["business_case"] = figures = case.figures()
         remarks += business_remarks(case, figures)

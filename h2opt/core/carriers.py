@@ -8,7 +8,7 @@ import re
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from h2opt.core import colours
@@ -110,6 +110,10 @@ def in_order(feeds: Mapping[str, Iterable[str]]) -> list[Carrier]:
 
 def levelised_in(keys: Iterable[str]) -> dict[str, Carrier]:
     """By key, the carriers whose levelised cost a summary or a row holds, the most refined first."""
-    keys = list(keys)
-    products = {found[0]: CARRIERS[found[1]] for found in filter(None, map(_LEVELISED.fullmatch, keys))}
+    return dict(_levelised_in(tuple(keys)))
+
+
+@lru_cache(maxsize=64)
+def _levelised_in(keys: tuple[str, ...]) -> dict[str, Carrier]:
+    products = {key: CARRIERS[found[1]] for key in keys if (found := _LEVELISED.fullmatch(key))}
     return products | {each.levelised_key: each for each in reversed(_FIRST.values()) if each.levelised_key in keys}

@@ -158,8 +158,9 @@ class Element:
 
     @property
     def price_per_kwh(self) -> float | Array:
-        owner = self.owner
-        return sum((share * owner.price_of(flow) for flow, share in self.flows.items() if owner), self.own_price)
+        if not ((owner := self.owner) and owner.running):
+            return self.own_price
+        return sum((share * owner.price_of(flow) for flow, share in self.flows.items()), self.own_price)
 
     def held(self, steps: Array) -> "Element":
         """At 0 where `steps` is below 0, and at its upper limit where it is above."""
@@ -297,6 +298,15 @@ class Component:
         return {}
 
     @cached_property
+    def is_linear(self) -> bool:
+        return all(size.is_linear for size in self.sizes.values())
+
+    @cached_property
+    def wearing_line(self) -> Cost | None:
+        """The line whose life is one of full-load hours: the kWh that pass, for each kW or kWh of its size."""
+        return next((cost for size in self.sizes.values() for cost in size.costs if cost.worn_by), None)
+
+    @cached_property
     def output(self) -> Flow:
         return next(flow for flow in self.flows if flow.role in ("gives", "passes"))
 
@@ -309,7 +319,7 @@ class Component:
     def by_products(self) -> list[Flow]:
         return [flow for flow in self.flows if flow.role == "gives"][1:]
 
-    @property
+    @cached_property
     def may_be_built(self) -> bool:
         return all(size.high > 0 for size in self.sizes.values())
 

@@ -72,9 +72,10 @@ def capped_product_kg(system: System) -> Count:
 
 def uncovered_kw(system: System) -> Iterator[tuple[Count, NDArray[np.int64]]]:
     """What matching must cover less what covers it, and the periods in each of which that may not add up above 0."""
-    limits, roles = system.limits, dict(matching_roles(system))
+    limits = system.limits
     if not limits.renewable_matching:
         return
+    roles = dict(matching_roles(system))
     for part in (part for part in system.parts(Generator) if part.is_contracted):
         del roles[part.name, part.output.name]
         roles[part.name, "size_kw"] = -part.capacity_factors

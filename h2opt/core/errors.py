@@ -37,16 +37,25 @@ class Faults:
     def __init__(self, *found: str) -> None:
         self.found = list(found)
 
-    @contextmanager
-    def gather(self, where: str = "") -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.found += [f"{where}: {fault}" if where else fault for fault in error.faults]
+    def gather(self, where: str = "") -> "_Gathering":
+        return _Gathering(self, where)
 
     def raise_any(self) -> None:
         if self.found:
             raise InputError(*dict.fromkeys(self.found))
+
+
+class _Gathering:
+    def __init__(self, faults: Faults, where: str) -> None:
+        self._faults, self._where = faults, where
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        if isinstance(error, InputError):
+            self._faults.found += [f"{self._where}: {fault}" if self._where else fault for fault in error.faults]
+        return isinstance(error, InputError)
 
 
 @contextmanager

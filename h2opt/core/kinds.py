@@ -153,11 +153,19 @@ class Store(Component):
     def bus(self) -> str:
         return f"{self.name} store"
 
-    @property
+    @cached_property
     def flow_sizes(self) -> list[str]:
         return [key for key in self.sizes if key != "size_kwh"]
 
     def elements(self) -> Iterator[Element]:
+        return iter(self._elements)
+
+    @cached_property
+    def _elements(self) -> list[Element]:
+        """A sweep's sites share their stores."""
+        return list(self._new_elements())
+
+    def _new_elements(self) -> Iterator[Element]:
         name, bus, into, out = self.name, self.bus, self.charge_efficiency, self.discharge_efficiency
         limits = 1.0, self.soc_max, self.soc_min, self.standing_loss_per_h
         yield Element(name, "Store", self, ((bus, 0.0),), {"level_kwh": 1.0}, "size_kwh", *limits)

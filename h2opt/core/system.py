@@ -59,10 +59,14 @@ class Limits:
     outage_of: tuple[str, ...] | None = None
     renewable_reserve_share: float | None = None
 
+    @cached_property
+    def given(self) -> dict[str, Any]:
+        return {each.name: value for each in fields(self) if (value := getattr(self, each.name)) is not None}
+
     @property
     def on_security(self) -> dict[str, float]:
         keys = ("critical_share", "operating_reserve_share", "outage_hours")
-        return {key: value for key in keys if (value := getattr(self, key)) is not None}
+        return {key: self.given[key] for key in keys if key in self.given}
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,6 @@ def worn_size(part: Component) -> str:
     return next(key for key, size in part.sizes.items() if any(cost.worn_by for cost in size.costs))
 
 
-def wearing_line(part: Component) -> Cost | None:
-    """The line whose life is one of full-load hours: the kWh that pass, for each kW or kWh of its size."""
-    return next((cost for size in part.sizes.values() for cost in size.costs if cost.worn_by), None)
-
-
 def by_calendar(system: System, part: Component, line: Cost, full_load_h: float) -> Cost:
     """The line at so many full-load hours a year. It lasts no longer than the component."""
     life = min(line.lifetime_full_load_h / full_load_h, line.lifetime_years) if full_load_h > 0 else line.lifetime_years
@@ -36,7 +31,7 @@ def with_line(part: Component, old: Cost, new: Cost) -> Component:
 
 def as_worn(system: System, operation: Operation, part: Component) -> Component:
     """The component with the lives that this operation gives its parts."""
-    if (line := wearing_line(part)) is None:
+    if (line := part.wearing_line) is None:
         return part
     size = operation.sizes[part.name][worn_size(part)]
     used_kwh = system.yearly(operation.flows[part.name][str(line.worn_by)])

@@ -32,10 +32,13 @@ TEXT_COLUMNS = {
 _SEALED = ("summary", "study", "table")
 
 
-def typed(columns: Mapping[str, Sequence[Any]]) -> pa.Table:
+def column_type(name: str) -> pa.DataType:
     """Texts as texts and all else as floats, whichever values are missing."""
-    kinds = {name: pa.large_string() if name in TEXT_COLUMNS else pa.float64() for name in columns}
-    return pa.table({name: pa.array(cells, kinds[name], from_pandas=True) for name, cells in columns.items()})
+    return pa.large_string() if name in TEXT_COLUMNS else pa.float64()
+
+
+def typed(columns: Mapping[str, Sequence[Any]]) -> pa.Table:
+    return pa.table({name: pa.array(cells, column_type(name), from_pandas=True) for name, cells in columns.items()})
 
 
 def is_exchange_rate(key: str) -> bool:

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -16,7 +18,7 @@ from h2opt.core.notes import Note
 from h2opt.core.standing import remark_keys, remarks_in, unproven_runs
 from h2opt.core.system import System
 from h2opt.results.result import Result, parts_of
-from h2opt.results.run_table import TEXT_COLUMNS, typed
+from h2opt.results.run_table import TEXT_COLUMNS, column_type, typed
 from h2opt.runs.engine.batches import Failure
 from h2opt.runs.sizing import size_as_asked
 from h2opt.solvers.methods import check_solver
@@ -97,9 +99,9 @@ def _products(figures: Iterable[str]) -> dict[str, tuple[str, str]]:
 
 def business_figures(summary: Summary) -> Row:
     """The main figures of a run's business case and of its baseline, if it has them."""
-    case, baseline = summary.get("business_case", {}), summary.get("baseline", {})
-    figures = {key: case[key] for key in MAIN_FIGURES if key in case}
-    return figures | {column: baseline[key] for column, key in _BASELINE.items() if baseline}
+    case, baseline = summary.get("business_case"), summary.get("baseline")
+    figures = {key: case[key] for key in MAIN_FIGURES if key in case} if case else {}
+    return figures | {column: baseline[key] for column, key in _BASELINE.items()} if baseline else figures
 
 
 def _delivery_figures(summary: Summary) -> Row:
@@ -130,6 +132,18 @@ def failed_row(cause: InputError | SolveError | Failure, remarks: Iterable[str] 
     return _head("invalid" if isinstance(cause, InputError) else "unsolved", str(cause), remarks)
 
 
+@cache
+def _has_wind_class(keys: Any) -> bool:
+    return "max_reference_wind_m_per_s" in keys.model_fields
+
+
+@lru_cache(maxsize=256)
+def _columns_of(name: str, figures: tuple[str, ...], products: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    """Those of a component's figures that a row holds, and their columns."""
+    keys = [key for key in (*products, *_COMPONENT_COLUMNS) if key in figures]
+    return keys, [f"{name}_{key}" for key in keys]
+
+
 def result_row(
     result: Result, barred: Collection[str] | None = None, has_flows: bool = True, known: Collection[str] = ()
 ) -> Row:
@@ -155,14 +169,17 @@ def result_row(
         "gap": summary["solver"]["gap"],
     }
     for part in system.components:
-        figures = dict(summary["components"][part.name])
-        figures |= {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items() if key in figures}
-        if barred is not None and "max_reference_wind_m_per_s" in TECHNOLOGIES[part.type].keys.model_fields:
+        figures = summary["components"][part.name]
+        figures = figures | {UNIT_COSTS[key]: size.annual_cost for key, size in part.sizes.items() if key in figures}
+        if barred is not None and _has_wind_class(TECHNOLOGIES[part.type].keys):
             figures["barred"] = float(part.name in barred)
-        row |= {f"{part.name}_{key}": figures[key] for key in products if key in figures}
-        for key in _COMPONENT_COLUMNS:
-            if key in figures and (figures[key] is not None or key not in _ONLY_WITH_A_VALUE):
-                row[f"{part.name}_{key}"] = figures[key] if has_flows or key not in _FLOWS else None
+        for key in _ONLY_WITH_A_VALUE.intersection(figures):
+            if figures[key] is None:
+                del figures[key]
+        if not has_flows:
+            figures |= dict.fromkeys(figures.keys() & _FLOWS)
+        keys, columns = _columns_of(part.name, tuple(figures), tuple(products))
+        row.update(zip(columns, map(figures.__getitem__, keys), strict=True))
     return row
 
 
@@ -182,7 +199,8 @@ def measure_of(summary: Summary) -> str:
 
 def as_arrow(rows: Sequence[Row]) -> pa.Table:
     """Every column that any row has."""
-    return typed({key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)})
+    kind = pa.struct({name: column_type(name) for name in dict.fromkeys(chain.from_iterable(rows))})
+    return pa.Table.from_struct_array(pa.array(rows, kind, from_pandas=True))
 
 
 def sweep_table(table: pd.DataFrame, types: Mapping[str, str]) -> pd.DataFrame:

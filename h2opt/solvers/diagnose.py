@@ -54,7 +54,7 @@ def _limits_in_the_way(layout: Layout, programme: Programme, point: Point) -> It
     """The limits whose easing would serve more, by their duals."""
     system, prices = layout.system, read_solution(layout, programme, point, 0.0).rule_prices
     least_price = NOISE / (programme.cost_scale * system.axis.weight_h)
-    for key, value in vars(system.limits).items():
+    for key, value in system.limits.given.items():
         if any(np.max(price) > least_price for name, price in prices.items() if limit_of(name) == key):
             yield f"limits.{key} ({value})"
     gains = {e.name: gain for e, gain in zip(layout.elements, margins(programme, point.duals), strict=False)}
@@ -101,7 +101,7 @@ def _check_feasible(layout: Layout, deadline: Deadline) -> None:
     programme = replace(programme, variables=variables, sizes=replace(programme.sizes, costs=0 * programme.sizes.costs))
     point = _optimum(programme, deadline)
     if point is None:
-        limits = [f"limits.{key}" for key, value in vars(system.limits).items() if value is not None]
+        limits = [f"limits.{key}" for key in system.limits.given]
         raise Infeasible(
             "No design is feasible, even with no demand served: the sizes' own limits conflict"
             + (f" with {' or '.join(limits)}" if limits else "")

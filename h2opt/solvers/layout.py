@@ -95,7 +95,7 @@ class Layout:
         system, total_kw = self.system, 0.0
         for carrier, demand in system.demands.items():
             kwh_per_kg = 1.0 if CARRIERS[carrier].has_energy else system.least_electricity[carrier] or 1.0
-            total_kw += float(np.mean(demand.kw)) * kwh_per_kg**0.5
+            total_kw += float(demand.kw.sum()) / len(demand.kw) * kwh_per_kg**0.5
         return total_kw
 
 
@@ -116,5 +116,5 @@ def cost_items(layout: Layout, solution: Solution) -> list[float]:
     """What each size and each element costs in a year."""
     system = layout.system
     items = [layout.sizes[key].annual_cost * size for key, size in solution.sizes.items()]
-    prices = ((e.name, e.price_per_kwh) for e in layout.elements)
-    return items + [system.yearly(solution.values[name] * price) for name, price in prices if np.ndim(price) or price]
+    prices = [(e.name, price) for e in layout.elements if isinstance(price := e.price_per_kwh, np.ndarray) or price]
+    return items + [system.yearly(solution.values[name] * price) for name, price in prices]

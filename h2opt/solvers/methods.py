@@ -4,7 +4,6 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
 from h2opt.core.errors import Infeasible, InputError, SolveError, suggest
 from h2opt.core.operation import Choices, Operation
@@ -50,19 +49,23 @@ def _solve(layout: Layout, method: str, deadline: Deadline, explain: Callable[[]
 
 def _by_any(layout: Layout, method: str, deadline: Deadline, tidy: bool) -> Solution:
     """The linear optimum, by the first method that proves it."""
+    is_explained = False
 
-    @cache
     def explain() -> None:
+        nonlocal is_explained
+        if is_explained:
+            return
         check_extent(layout, "barrier")
         log.info("Looking for the reason why no optimum was found")
         from h2opt.solvers.chains import explain_with_chains
 
         explain_with_chains(layout, deadline)
+        is_explained = True
 
     refusals = []
     for name in METHODS[1:] if method == "auto" else [method]:
         try:
-            return replace(settled(layout, _solve(layout, name, deadline, explain, tidy)), method=name)
+            return settled(layout, _solve(layout, name, deadline, explain, tidy), name)
         except Declined as refusal:
             refusals.append(f'The method "{name}" cannot prove an optimum: {refusal}.')
             if refusal.maybe_infeasible:

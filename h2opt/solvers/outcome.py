@@ -77,8 +77,9 @@ def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict
             kw = values[element.name] if share == 1 else share * values[element.name]
             own[flow] = own[flow] + kw if flow in own else kw
     for part in layout.system.components:
-        for sold in (flow for flow in part.flows if flow.role == "sold"):  # without a tariff, it has no element
-            flows[part.name].setdefault(sold.name, np.zeros(len(layout.system.axis)))
+        for each in part.flows:
+            if each.role == "sold" and each.name not in flows[part.name]:  # without a tariff, it has no element
+                flows[part.name][each.name] = np.zeros(len(layout.system.axis))
     return flows
 
 
@@ -87,14 +88,14 @@ def _has_sign(values: Array) -> bool:
     return bool(values.view(np.int64).min() < 0)
 
 
-def settled(layout: Layout, solution: Solution) -> Solution:
-    """With no flow below 0, and each size that costs nothing at the least that will do."""
+def settled(layout: Layout, solution: Solution, method: str = "") -> Solution:
+    """With no flow below 0, each size that costs nothing at the least that will do, and its method's name."""
     values = {name: np.maximum(own, 0.0) if _has_sign(own) else own for name, own in solution.values.items()}
     for part in layout.system.parts(Inverter):  # its constraints only ask for at least this
         values[part.name] = np.abs(
             sum(share * values[name] for name, share in part.net_output(layout.elements).items())
         )
-    return replace(solution, sizes=_trim_free_sizes(layout, solution.sizes, values), values=values)
+    return replace(solution, sizes=_trim_free_sizes(layout, solution.sizes, values), values=values, method=method)
 
 
 class _Margins(Mapping[str, Array]):
@@ -128,14 +129,13 @@ def _prices(market: Market) -> Prices:
         demand[carrier] = price + 0.0
     limits = {
         key: max(sum(float(np.mean(market.rule_prices[r.name])) for r in rules if limit_of(r.name) == key), 0.0)
-        for key, value in vars(layout.system.limits).items()
-        if value is not None
+        for key in layout.system.limits.given
     }
     return Prices(demand, market.bus_prices, margins, limits)
 
 
-def to_operation(layout: Layout, solution: Solution) -> Operation:
-    """From a solution that is `settled`."""
+def to_operation(layout: Layout, solution: Solution, lower_bound: float | None = None) -> Operation:
+    """From a solution that is `settled`. Its own bound holds unless another is given."""
     system, values = layout.system, solution.values
     sizes: dict[str, dict[str, float]] = {part.name: {} for part in system.components}
     for (name, key), size in solution.sizes.items():
@@ -144,12 +144,12 @@ def to_operation(layout: Layout, solution: Solution) -> Operation:
     flows = collect_flows(layout, values)
     zeros = np.zeros(len(system.axis))
     unserved = {carrier: values.get(unserved_name(carrier), zeros) for carrier in system.demands}
-    delivered = {
-        carrier: np.maximum((values[offtake_bus(carrier)] if demand.offtake else demand.kw) - unserved[carrier], 0.0)
-        for carrier, demand in system.demands.items()
-    }
+    delivered = {}
+    for carrier, demand in system.demands.items():
+        kw = values[offtake_bus(carrier)] if demand.offtake else demand.kw
+        delivered[carrier] = kw if unserved[carrier] is zeros else np.maximum(kw - unserved[carrier], 0.0)
     market = Market(layout, solution.bus_prices, solution.rule_prices)
-    built = {name for name, own in sizes.items() if any(size > 0 for size in own.values())}
+    built = {name for name, own in sizes.items() if own and max(own.values()) > 0}
     ratios = {
         part.name: solution.cost_ratios[part.name] if part.name in solution.cost_ratios else market.cost_ratio(part)
         for part in system.components
@@ -167,7 +167,7 @@ def to_operation(layout: Layout, solution: Solution) -> Operation:
         unserved_kw=unserved,
         method=solution.method,
         choices=layout.choices,
-        lower_bound=solution.lower_bound,
+        lower_bound=solution.lower_bound if lower_bound is None else lower_bound,
         prices=_prices(market),
         cost_ratios={name: ratio for name, ratio in ratios.items() if math.isfinite(ratio)},
         warnings=said_once(left_out, built),

@@ -168,7 +168,7 @@ def solve_possible(system: System, solve: Solver, *, is_blend: bool) -> Operatio
         found = again
     if best is None:
         raise SolveError(f"In every optimum found, {', or '.join(faults)}. Check for numbers of very different sizes.")
-    operation = replace(to_operation(best.layout, best.solution), lower_bound=bound)
+    operation = to_operation(best.layout, best.solution, bound)
     if best.cost - bound <= 0.9 * GAP_LIMIT * best.scale:
         return operation
     because = (

@@ -15,7 +15,7 @@ from h2opt.core.component import Component, Cost, Running
 from h2opt.core.operation import GAP_LIMIT, Choices, gap_scale
 from h2opt.core.system import System
 from h2opt.core.units import Array
-from h2opt.core.wear import by_calendar, wearing_line, with_line, worn_size
+from h2opt.core.wear import by_calendar, with_line, worn_size
 from h2opt.solvers.attempt import new_highs
 from h2opt.solvers.layout import Layout, Solution, cost_items
 
@@ -31,7 +31,7 @@ def priced(system: System, prices: WearPrices) -> System:
     """The system as a linear programme can take it."""
 
     def linear(part: Component) -> Component:
-        if part.name not in prices or (line := wearing_line(part)) is None:
+        if part.name not in prices or (line := part.wearing_line) is None:
             return part
         per_kw, per_kwh = prices[part.name]
         part = with_line(part, line, replace(line, annuity_per_year=per_kw, worn_by=None))
@@ -134,7 +134,7 @@ def _no_smaller(layout: Layout, solution: Solution) -> Layout:
 
 def solve_with_wear(system: System, choices: Choices, solve: Solver) -> Found:
     """One solve, where nothing wears by use. The wear prices in `choices` are where it starts."""
-    curves = [_Curve(system, part, line) for part in system.components if (line := wearing_line(part))]
+    curves = [_Curve(system, part, line) for part in system.components if (line := part.wearing_line)]
     prices = choices.wear_prices or {curve.part.name: curve.tangent(_FIRST_GUESS_H[curve.key]) for curve in curves}
 
     def costed(layout: Layout, solution: Solution) -> Found:
@@ -144,14 +144,15 @@ def solve_with_wear(system: System, choices: Choices, solve: Solver) -> Found:
             items.append(curve.cost(*use) - per_kw * use[0] - per_kwh * use[1])
         return Found(layout, solution, sum(items), gap_scale(sum(items), sum(map(abs, items))) or 1.0)
 
+    if not curves:
+        layout = Layout(system, choices)
+        return costed(layout, solve(layout))
     tried: list[Found] = []
     for _ in range(_MOST_ROUNDS):
         layout = Layout(priced(system, prices), replace(choices, wear_prices=prices))
         tried.append(costed(layout, solve(layout)))
         bounding, best = max(tried, key=lambda each: each.solution.lower_bound), min(tried, key=lambda each: each.cost)
         enough = bounding.solution.lower_bound + 0.3 * GAP_LIMIT * best.scale
-        if not curves:
-            return best
         if best.cost <= enough:
             break
         uses = np.array([[curve.use(each.layout, each.solution) for curve in curves] for each in tried])

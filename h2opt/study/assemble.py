@@ -18,18 +18,17 @@ from h2opt.inputs.keys.finance import Capital
 from h2opt.study.baseline import build_baseline
 from h2opt.study.cooking import build_cooking
 from h2opt.study.delivery.chains import at_the_gate, build_delivery
+from h2opt.study.delivery.steps import Costing
 from h2opt.study.demand import Offtake as OfftakeKeys
 from h2opt.study.demand import ProductDemand, products_of
 from h2opt.study.inputs import Inputs
 from h2opt.study.investor import build_investor
 from h2opt.study.study import Study, origin_of
 from h2opt.technologies import TECHNOLOGIES
-from h2opt.technologies.shared.building import Builder, cost_of_capital
+from h2opt.technologies.shared.building import Builder, Built, cost_of_capital
 from h2opt.technologies.shared.buying import as_bought
 from h2opt.technologies.shared.existing import check_existing
 from h2opt.technologies.shared.keys import BuiltKeys, has_a_cost
-
-Built = dict[tuple[str, float, float], tuple[Component, list[str]]]
 
 
 def _offtake(keys: OfftakeKeys, kg_per_h: Array | None, kwh_per_kg: float, axis: TimeAxis) -> Offtake | None:
@@ -200,23 +199,18 @@ def _component(builder: Builder, name: str, part: Any) -> Component:
 
 
 def assemble(study: Study, inputs: Inputs, built: Built | None = None) -> System:
-    """`built` is shared by the sites of one study. It keeps the components that have no series, with their remarks."""
+    """`built` is shared by the sites of one study. It keeps what does not depend on their series."""
     origin, faults = origin_of(study), Faults()
     read = inputs.premium, inputs.series, inputs.details, inputs.barred, inputs.axis
-    builder = Builder(study.finance, study.components, *read, bool(inputs.site.get("timezone")), inputs.tariffs)
+    has_zone, built = bool(inputs.site.get("timezone")), {} if built is None else built
+    builder = Builder(study.finance, study.components, *read, has_zone, inputs.tariffs, built)
     components = []
     for name, part in study.components.items():
         with faults.gather(f"{origin.label}, components.{name}"):
-            key = (name, inputs.premium, inputs.axis.step_h)
-            if built is not None and key in built:
-                component, remarks = built[key]
-                builder.warnings += remarks
+            if TECHNOLOGIES[part.type].series:
+                components.append(_component(builder, name, part))
             else:
-                said = len(builder.warnings)
-                component = _component(builder, name, part)
-                if built is not None and not TECHNOLOGIES[part.type].series:
-                    built[key] = component, builder.warnings[said:]
-            components.append(component)
+                components.append(builder.once(("component", name), _component, builder, name, part))
     cooking = build_cooking(study, inputs.axis, builder.warnings)
     with faults.gather(f"{origin.label}, demand"):
         demands = _demands(study, inputs, cooking)
@@ -236,22 +230,25 @@ def assemble(study: Study, inputs: Inputs, built: Built | None = None) -> System
     axis, delivery = inputs.axis, None
     if study.delivery:
         with faults.gather(f"{origin.label}, delivery"):
-            delivery = build_delivery(study, demands, axis, inputs.site, rate, builder.warnings)
+            costing = builder.once("delivery", Costing, study.delivery, rate)
+            delivery = build_delivery(study, demands, axis, inputs.site, costing, builder.warnings)
             demands[delivery.product] = at_the_gate(demands[delivery.product], delivery.chain.gate_factor)
         faults.raise_any()
     if axis.years % 1:
         builder.warnings.append(
             f"The period of {axis.hours:,g} hours is not a whole year: it is scaled to 8,760 hours."
         )
-    limits = _limits(study, axis, components, builder.warnings)
-    builder.warnings += [*_overruled(study), *_untaxed(study, inputs.premium)]
+    on_limits = study, axis, components, builder.warnings
+    is_estimated = study.limits.battery_autonomy_days == "estimate"  # from the site's PV
+    limits = _limits(*on_limits) if is_estimated else builder.once("limits", _limits, *on_limits)
+    builder.warnings += builder.once("remarks", lambda: [*_overruled(study), *_untaxed(study, inputs.premium)])
     return System(
         name=study.name,
         axis=axis,
         components=tuple(components),
         demands=demands,
         limits=limits,
-        rules=_rules(study, components),
+        rules=builder.once("rules", _rules, study, components),
         cooking=cooking,
         rate=rate,
         investor=investor,

@@ -17,7 +17,7 @@ from h2opt.core.charges import reweighted
 from h2opt.core.component import Component, Cost, Running, Size
 from h2opt.core.operation import GAP_LIMIT
 from h2opt.core.system import System
-from h2opt.core.wear import as_worn, wearing_line
+from h2opt.core.wear import as_worn
 from h2opt.results.result import Result, parts_of
 from h2opt.runs.years.fixed_design import with_sizes
 
@@ -98,7 +98,7 @@ def _doubts(system: System) -> list[str]:
     terms = system.investor
     assert terms
     doubts = {
-        "a stack wears by use": any(wearing_line(part) for part in system.components),
+        "a stack wears by use": any(part.wearing_line for part in system.components),
         "demand may go unserved": system.limits.max_unserved_share is not None
         or any(each.unserved_price_per_kwh is not None for each in system.demands.values()),
         "the 45V tier jumps with the CO2": bool(terms.production_credit and terms.production_credit.is_45v)

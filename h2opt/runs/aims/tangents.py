@@ -7,7 +7,7 @@ better than where they cross (Kelley 1960).
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from h2opt.core.kinds import Generator
 from h2opt.core.operation import GAP_LIMIT
@@ -35,7 +35,7 @@ def _tangent(system: System, deadline: Deadline) -> Tangent | None:
     """None where the plant cannot make so much."""
 
     def solve(layout: Layout) -> Solution:
-        return replace(settled(layout, solve_by_cuts(layout, deadline)), method="cuts")
+        return settled(layout, solve_by_cuts(layout, deadline), "cuts")
 
     try:
         found = solve_possible(system, solve, is_blend=True)

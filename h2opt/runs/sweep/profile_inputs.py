@@ -21,6 +21,7 @@ from h2opt.runs.sweep.sites import Scenario, SiteEntry
 from h2opt.study.inputs import Inputs, read_inputs
 from h2opt.study.study import Study
 
+_NO_SITE = Site.model_construct()
 _MOST_TEMPLATES = 256  # six scenarios in the time zones along a meridian, at some 200 kB each
 
 
@@ -37,7 +38,7 @@ class ProfileInputs:
         self._traces: dict[tuple[int, str], Trace] = {}
 
     def __call__(self, study: Study, entry: SiteEntry, scenario_name: str) -> Inputs:
-        common = study.site or Site.model_construct()
+        common = study.site or _NO_SITE
         place = None if entry.latitude is None or entry.longitude is None else (entry.latitude, entry.longitude)
         zone = common.timezone or entry.timezone or (zone_at(*place) if place else None)
         template, follows_clock = self._template(study, entry, scenario_name, zone)

@@ -33,6 +33,17 @@ def _text(value: Any) -> str:
     return (value.decode(errors="replace") if isinstance(value, bytes) else "" if value is None else str(value)).strip()
 
 
+def _open_netcdf(path: Path) -> Any:
+    """A chunk of one site is read once, so keeping it would only crowd out what the processor's caches hold."""
+    from xarray.backends import NetCDF4DataStore
+
+    store = NetCDF4DataStore.open(str(path))
+    for variable in store.ds.variables.values():
+        if variable.dimensions == ("site", "time") and (variable.chunking() or [0])[0] == 1:
+            variable.set_var_chunk_cache(size=0)
+    return store
+
+
 class ProfileStore:
     """Any netCDF file or Zarr folder with variables along `site` and `time`, in either order."""
 
@@ -42,8 +53,9 @@ class ProfileStore:
         with self._reading():
             import xarray as xr
 
-            options: dict[str, Any] = {"engine": "zarr"} if path.is_dir() else {"engine": "netcdf4"}
-            self._file = data = xr.open_dataset(path, chunks=None, cache=False, decode_timedelta=False, **options)
+            source, engine = (path, "zarr") if path.is_dir() else (_open_netcdf(path), None)
+            data = xr.open_dataset(source, engine=engine, chunks=None, cache=False, decode_timedelta=False)
+            self._file = data
             # Selecting one height leaves a dimension of one, and selecting one site leaves none.
             data = data.squeeze([key for key, size in data.sizes.items() if size == 1 and key not in ("site", "time")])
             self._data = data.expand_dims("site") if "site" in data.coords and not data["site"].dims else data
@@ -205,9 +217,10 @@ class ProfileStore:
             when = blank.start and blank.start + pd.Timedelta(seconds=int(step) * blank.step_s)
             return f"{source}, {f'{when:%Y-%m-%d %H:%M} UTC' if when else f'step {step + 1}'}"
 
-        values = np.array(self._row(name, position), dtype=float)
+        stored = self._row(name, position)
+        values, low, high = np.array(stored, dtype=float), float(stored.min()), float(stored.max())
         notes: tuple[str, ...] = ()
-        if np.isnan(low := values.min()):
+        if math.isnan(low):
             try:
                 values, notes = fill_gaps(values, blank.step_h, _MAX_GAP_H, source, lambda n: f"{where(n)}: NaN")
             except InputError as error:
@@ -215,8 +228,8 @@ class ProfileStore:
                     f"{where(int(np.isnan(values).argmax()))}: this is the first of {np.isnan(values).sum():,} missing "
                     f"values. Only a few gaps of up to {_MAX_GAP_H} hours are filled. Add the values."
                 ) from error
-            low = values.min()
-        if (high := values.max()) > _SLACK[1] or low < _SLACK[0]:
+            low, high = values.min(), values.max()
+        if high > _SLACK[1] or low < _SLACK[0]:
             step = int(values.argmin() if low < _SLACK[0] else values.argmax())
             raise InputError(f"{where(step)}: {values[step]:g} is no capacity factor. Store fractions from 0 to 1.")
         if low < -1e-6 or high > 1 + 1e-6:

@@ -148,8 +148,8 @@ def read_site_table(
         try:
             site = Site.model_validate(shared | own, context=beside_table)
         except ValidationError as error:
-            entries.append(replace(entry, fault=" ".join(describe_faults(error, place))))
+            entries.append(entry._replace(fault=" ".join(describe_faults(error, place))))
             continue
         known_of = {"country": site.country, "latitude": site.latitude, "longitude": site.longitude}
-        entries.append(replace(entry, site=site, fault=area_fault(area_km2, place), **known_of))  # type: ignore[arg-type]
+        entries.append(entry._replace(site=site, fault=area_fault(area_km2, place), **known_of))  # type: ignore[arg-type]
     return entries, warnings

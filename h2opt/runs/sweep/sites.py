@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from h2opt.core.errors import InputError
 from h2opt.inputs.keys.site import Site
@@ -24,8 +25,7 @@ HEADINGS = {
 """What is known of a site, and the names that each goes by."""
 
 
-@dataclass(frozen=True, slots=True)
-class SiteEntry:
+class SiteEntry(NamedTuple):
     """One site, as its table or store gives it."""
 
     name: str

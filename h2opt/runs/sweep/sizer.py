@@ -11,10 +11,11 @@ from h2opt.results.result import result_files
 from h2opt.runs.rows import PLACE, Row, Solver, failed_row, needs_flows, result_row
 from h2opt.runs.sweep.marks import named
 from h2opt.runs.sweep.sites import Scenario, SiteEntry, site_of
-from h2opt.study.assemble import Built, assemble
+from h2opt.study.assemble import assemble
 from h2opt.study.inputs import Inputs, read_inputs
 from h2opt.study.sites import Sites
 from h2opt.study.study import Study
+from h2opt.technologies.shared.building import Built
 
 if TYPE_CHECKING:
     from h2opt.runs.sweep.profile_inputs import ProfileInputs

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -29,7 +30,10 @@ def _nameless(text: str, site: str, weather: str) -> str:
 
 def _gather(pairs: Iterable[tuple[str, str]], table: pd.DataFrame, column: str) -> list[str]:
     """Texts by site, with those that differ only in the site's name, its weather's and in figures told once."""
-    weathers = table.groupby("site")["weather"].first().fillna("").to_dict()
+    if not (pairs := list(pairs)):
+        return []
+    by_site = table.groupby("site", sort=False)["weather"].first().fillna("")
+    weathers = dict(zip(by_site.index.tolist(), by_site.tolist(), strict=True))
     groups: dict[str, dict[str, str]] = {}
     patterns: dict[str, str] = {}
     sites_by_text: dict[str, dict[str, None]] = {}
@@ -79,7 +83,8 @@ def _failures(table: pd.DataFrame) -> list[str]:
 def warnings(table: pd.DataFrame) -> list[str]:
     """The rows' warnings and notes. They are gathered apart, so that no number of notes crowds a warning out."""
     by_site = table.reindex(columns=["site", "warnings", "notes"], fill_value="").fillna("").drop_duplicates()
-    remarks = [(site, text) for site, *texts in by_site.itertuples(index=False) for text in remarks_of(*texts)]
+    rows, parted = zip(*(column.tolist() for _, column in by_site.items()), strict=True), cache(remarks_of)
+    remarks = [(site, text) for site, *texts in rows for text in parted(*texts)]
     found = _gather((each for each in remarks if not isinstance(each[1], Note)), table, "warnings")
     found += map(Note, _gather((each for each in remarks if isinstance(each[1], Note)), table, "notes"))
     outputs = table.filter(regex=r"_output_kg$")

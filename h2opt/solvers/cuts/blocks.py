@@ -39,11 +39,11 @@ def in_blocks(yields: Array, demand: Array) -> Array:
     series: Array = _aligned(GROUPS * length, len(yields) + 1)
     for item in range(len(yields) + 1):
         values = yields[item] if item < len(yields) else demand
-        for block in range(BLOCKS):
-            group, lane = divmod(block, WIDTH)
-            own, rows = values[block * length : (block + 1) * length], series[group * length : (group + 1) * length]
+        for group in range(GROUPS):
             for place in range(length):
-                rows[place, item, lane] = own[place] if place < len(own) else 0.0
+                for lane in range(WIDTH):
+                    step = np.uint64((group * WIDTH + lane) * length + place)
+                    series[group * length + place, item, lane] = values[step] if step < len(values) else 0.0
     return series
 
 

@@ -33,18 +33,17 @@ _KNOWN_FIELDS: dict[type, set[str]] = {
 
 
 @cache
-def _other_fields(kind: type) -> list[dataclasses.Field[Any]]:
-    return [field for field in dataclasses.fields(kind) if field.name not in _KNOWN_FIELDS[kind]]
+def _other_defaults(kind: type) -> dict[str, Any]:
+    return {field.name: field.default for field in dataclasses.fields(kind) if field.name not in _KNOWN_FIELDS[kind]}
 
 
 def _check_known(thing: Any, name: str) -> None:
     kind: type = type(thing)
     if kind not in _KNOWN_FIELDS:
         raise Declined(f'it takes PV, wind, electrolysers, batteries and tanks, and "{name}" is none of these')
-    for field in _other_fields(kind):
-        value = getattr(thing, field.name)
-        if type(value) is not type(field.default) or value != field.default:
-            raise Declined(f'it cannot take "{field.name}" on {name}')
+    for key, default in _other_defaults(kind).items():
+        if (value := getattr(thing, key)) is not default and (type(value) is not type(default) or value != default):
+            raise Declined(f'it cannot take "{key}" on {name}')
 
 
 def must_be_built(part: Component) -> bool:

@@ -91,6 +91,7 @@ def whole_spans(system: System) -> dict[SizeKey, Span]:
     return {
         (part.name, key): Span(size, size.low, size.high, size.low > 0)
         for part in system.components
+        if not part.is_linear
         for key, size in part.sizes.items()
         if not size.is_linear and not (key == "size_kw" and getattr(part, "duration_h", None))
     }

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 from h2opt.core.carriers import CARRIERS, HYDROGEN
@@ -20,6 +22,7 @@ from h2opt.study.study import Study
 _NAMES = {"ammonia": ("synthesis", "cracking"), "liquid_hydrogen": ("liquefaction", "evaporation")}
 _EQUIPMENT = {"truck": "trailer", "pipeline": "pipeline", "ship": "ship"}
 _HYDROGEN_SHARE = {"ammonia": 0.1776}  # of its mass
+_REMEMBERED = 2048  # steps: a sweep's sites of one rate and one port share all but the first leg
 Steps = tuple[Step, ...]
 
 
@@ -64,6 +67,50 @@ def delivery_conflicts(study: Study) -> Iterator[str]:
     return (f"delivery.{fault}" for fault in (_faults(study, study.delivery) if study.delivery else ()))
 
 
+def _price(costing: Costing, steps: Steps, cargo: str) -> float:
+    """With what goes in at its assumed price, so that losses count."""
+    per_kg = costing.keys.loss_price_per_kwh * CARRIERS[cargo].kwh_per_unit
+    return sum([step.annual_cost for step in steps]) + per_kg * steps[0].kg_in
+
+
+def _modes(costing: Costing, leg: Way, form: str, kg: float) -> Iterator[Steps]:
+    cargo = costing.keys.cargoes.get(form) or keys.Cargo()
+    if leg.by in (None, "truck") and (trailer := cargo.trailer):
+        truck = costing.truck(leg.name, form, trailer, leg.km, kg)
+        if plant := trailer.filling:
+            yield costing.conversion("compression", form, plant, truck.kg_in, 1 - 1 / plant.takes_kg_per_kg), truck
+        else:
+            yield (truck,)
+    if leg.by in (None, "pipeline") and cargo.pipeline:
+        yield (costing.pipeline(leg.name, form, cargo.pipeline, leg.km, kg),)
+    if leg.by == "ship" and cargo.ship:
+        ship = costing.ship(leg.name, form, cargo.ship, leg.km, kg)
+        if store := cargo.terminal:
+            loading = costing.terminal("export_terminal", form, store, ship.kg_in)
+            yield loading, ship, costing.terminal("import_terminal", form, store, kg)
+        else:
+            yield (ship,)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _cheapest(costing: Costing, leg: Way, form: str, kg: float) -> Steps | None:
+    options = list(_modes(costing, leg, form, kg))
+    return options[0] if len(options) == 1 else min(options, key=lambda each: _price(costing, each, form), default=None)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _conversion(costing: Costing, form: str, is_back: bool, kg: float) -> Step:
+    """Of hydrogen into a form, or back."""
+    cargo = costing.keys.cargoes[form]
+    assert cargo.conversion and cargo.reconversion
+    into, back = cargo.conversion.takes_kg_per_kg, cargo.reconversion.takes_kg_per_kg
+    name = _NAMES.get(form, ("conversion", "reconversion"))[is_back]
+    content = _HYDROGEN_SHARE.get(form) or min(into, 1.0)
+    if is_back:
+        return costing.conversion(name, HYDROGEN, cargo.reconversion, kg, 1 - 1 / (back * content))
+    return costing.conversion(name, form, cargo.conversion, kg, 1 - content / into)
+
+
 @dataclass
 class _Search:
     """Works back from the buyer, as each step's size follows from what must leave it."""
@@ -73,74 +120,42 @@ class _Search:
     kg: float
     lacking: dict[str, None]
 
-    def _cargo(self, name: str) -> keys.Cargo:
-        return self.costing.keys.cargoes.get(name) or keys.Cargo()
-
-    def price(self, steps: Steps, cargo: str) -> float:
-        """With what goes in at its assumed price, so that losses count."""
-        per_kg = self.costing.keys.loss_price_per_kwh * CARRIERS[cargo].kwh_per_unit
-        return sum(step.annual_cost for step in steps) + per_kg * steps[0].kg_in
-
-    def _modes(self, leg: Way, form: str, kg: float) -> Iterator[Steps]:
-        cargo, costing = self._cargo(form), self.costing
-        if leg.by in (None, "truck") and (trailer := cargo.trailer):
-            truck = costing.truck(leg.name, form, trailer, leg.km, kg)
-            if plant := trailer.filling:
-                yield costing.conversion("compression", form, plant, truck.kg_in, 1 - 1 / plant.takes_kg_per_kg), truck
-            else:
-                yield (truck,)
-        if leg.by in (None, "pipeline") and cargo.pipeline:
-            yield (costing.pipeline(leg.name, form, cargo.pipeline, leg.km, kg),)
-        if leg.by == "ship" and cargo.ship:
-            ship = costing.ship(leg.name, form, cargo.ship, leg.km, kg)
-            if store := cargo.terminal:
-                loading = costing.terminal("export_terminal", form, store, ship.kg_in)
-                yield loading, ship, costing.terminal("import_terminal", form, store, kg)
-            else:
-                yield (ship,)
-
-    def _travelled(self, legs: tuple[Way, ...], form: str, after: Steps | None) -> Steps | None:
+    def _travelled(self, legs: tuple[Way, ...], form: str, after: Steps) -> Steps | None:
         for leg in reversed(legs):
-            if after is None:
-                break
-            options = list(self._modes(leg, form, after[0].kg_in if after else self.kg))
-            if not options:
+            if (steps := _cheapest(self.costing, leg, form, after[0].kg_in if after else self.kg)) is None:
                 way = f"by {leg.by}" if leg.by else "over land"
                 key = f"cargoes.{form}.{_EQUIPMENT[leg.by or 'truck']}"
                 self.lacking[f"{_words(form)} cannot travel {way}, as there is no {key}"] = None
                 return None
-            after = (options[0] if len(options) == 1 else min(options, key=lambda each: self.price(each, form))) + after
+            after = steps + after
         return after
 
     def _chains(self, legs: tuple[Way, ...], form: str) -> Iterator[Steps | None]:
-        cargo, costing = self._cargo(form), self.costing
         if form == self.product:
             yield self._travelled(legs, form, ())
             return
-        assert cargo.conversion and cargo.reconversion
-        names, content = _NAMES.get(form, ("conversion", "reconversion")), _HYDROGEN_SHARE.get(form)
-        into, back = cargo.conversion.takes_kg_per_kg, cargo.reconversion.takes_kg_per_kg
-        content = content or min(into, 1.0)
         # The legs from `first` to before `last` carry the form. They include all by sea.
         at_sea = [number for number, leg in enumerate(legs) if leg.by == "ship"]
         for last in range(at_sea[-1] + 1 if at_sea else 1, len(legs) + 1):
             if (end := self._travelled(legs[last:], self.product, ())) is None:
                 continue
-            kg = end[0].kg_in if end else self.kg
-            end = (costing.conversion(names[1], self.product, cargo.reconversion, kg, 1 - 1 / (back * content)), *end)
+            end = (_conversion(self.costing, form, True, end[0].kg_in if end else self.kg), *end)
             for first in range(at_sea[0] + 1 if at_sea else last):
                 if middle := self._travelled(legs[first:last], form, end):
-                    made = costing.conversion(names[0], form, cargo.conversion, middle[0].kg_in, 1 - content / into)
+                    made = _conversion(self.costing, form, False, middle[0].kg_in)
                     yield self._travelled(legs[:first], self.product, (made, *middle))
 
     def best(self, ways: list[Route], form: str) -> tuple[float, Chain, Route] | None:
         found = [
-            (self.price(steps, self.product), Chain(form, steps), route)
+            (_price(self.costing, steps, self.product), steps, route)
             for route in ways
             for steps in self._chains(route.legs, form)
             if steps
         ]
-        return min(found, key=lambda each: each[0], default=None)
+        if not found:
+            return None
+        price, steps, route = min(found, key=itemgetter(0))
+        return price, Chain(form, steps), route
 
 
 def _assumptions(delivery: keys.Delivery, chain: Chain, route: Route) -> Iterator[str]:
@@ -176,17 +191,16 @@ def build_delivery(
     demands: Mapping[str, Demand],
     axis: TimeAxis,
     site: Mapping[str, Any],
-    rate: float,
+    costing: Costing,
     warnings: list[str],
 ) -> Delivery:
-    """For the demands at the buyer. `rate` is the project's."""
-    delivery = study.delivery
-    assert delivery is not None
+    """For the demands at the buyer."""
+    delivery = costing.keys
     product, point = product_of(study, delivery), (site.get("latitude"), site.get("longitude"))
     if not (kg_per_year := axis.yearly(demands[product].kw) / CARRIERS[product].kwh_per_unit) > 0:
         raise InputError("its product's demand is 0, so there is nothing to deliver. Give a demand, or remove it.")
     ways = routes(delivery, None if point[0] is None or point[1] is None else (point[0], point[1]))
-    options, reasons, costing = {}, dict[str, None](), Costing(delivery, rate)
+    options, reasons = {}, dict[str, None]()
     for form in _forms(delivery, product):
         is_wanted = delivery.shipped_as in (None, form)
         search = _Search(costing, product, kg_per_year, reasons if is_wanted else {})

@@ -23,7 +23,7 @@ def _kg_in(name: str, kg_out: float, kept: float) -> float:
     return kg_out / kept
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Costing:
     keys: Delivery
     project_rate: float

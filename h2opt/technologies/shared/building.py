@@ -1,9 +1,9 @@
 """From a component's keys to its sizes and cost lines."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from h2opt.core.component import Cost, Running
 from h2opt.core.errors import InputError
@@ -15,6 +15,8 @@ from h2opt.inputs.tariffs import Tariff
 from h2opt.technologies.shared.keys import BuiltKeys, Equipment
 
 Span = tuple[float, float]
+Built = dict[tuple[Hashable, float, float], tuple[Any, list[str]]]
+Made = TypeVar("Made")
 
 
 def cost_of_capital(wacc: float | Capital, premium: float) -> float:
@@ -108,7 +110,18 @@ class Builder:
     axis: TimeAxis
     has_time_zone: bool
     tariffs: Mapping[str, Tariff]  # by grid that names a file
+    built: Built  # shared by the sites of one study
     warnings: list[str] = field(default_factory=list)
+
+    def once(self, what: Hashable, make: Callable[..., Made], *arguments: Any) -> Made:
+        """Something that is the same, with its remarks, at all sites of one premium and one length of step."""
+        if (key := (what, self.premium, self.axis.step_h)) in self.built:
+            self.warnings += self.built[key][1]
+        else:
+            said = len(self.warnings)
+            self.built[key] = make(*arguments), self.warnings[said:]
+        made: Made = self.built[key][0]
+        return made
 
     def costing(self, part: BuiltKeys) -> Costing:
         return Costing(part, self.finance, self.premium)

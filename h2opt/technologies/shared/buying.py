@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 from h2opt.core.carriers import CARRIERS
 from h2opt.core.component import Component, Size
@@ -56,10 +57,15 @@ def _tied(sizes: dict[str, Size], duration_h: float) -> dict[str, Size]:
     return {"size_kw": power, "size_kwh": content}
 
 
+@lru_cache(maxsize=256)
+def _on_sizes(keys: frozenset[str]) -> list[str]:
+    return sorted(key for key in keys if "unit_" in key or "size_" in key)
+
+
 def as_bought(part: Component, keys: BuiltKeys, costing: Costing) -> Component:
     """The component with all that its keys say of how it is bought."""
     sizes, names = dict(part.sizes), {}
-    for key in sorted(keys.model_fields_set):
+    for key in _on_sizes(frozenset(keys.model_fields_set)):
         value = getattr(keys, key)
         if key.startswith("unit_") and value:
             key, change = key.replace("unit", "size"), "unit"

@@ -1,6 +1,7 @@
 """What the technologies that follow the weather share."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Self
 
 from pydantic import model_validator
@@ -43,10 +44,10 @@ class GeneratorKeys(BuiltKeys):
         return self
 
 
-def build_generator(
-    builder: Builder, name: str, part: GeneratorKeys, works: Iterable[Cost] = (), lost_share: float = 0.0
-) -> Generator:
-    """`works` are further costs, and `lost_share` is what of the output does not arrive."""
+def _without_weather(
+    builder: Builder, name: str, part: GeneratorKeys, works: Iterable[Cost], lost_share: float
+) -> tuple[dict[str, Any], Size, dict[str, float], float]:
+    """Its fields, its size, its degradation, and the share of its output that it keeps."""
     costing = builder.costing(part)
     costs, span = [costing.per_kw(), *works], size_limits(part.size_kw)
     if part.degradation_per_year * costing.lifetime_years > 1:
@@ -64,17 +65,26 @@ def build_generator(
         span = overlap(span, (0, most_kw), f"its area holds {most_kw:,.6g} kW, less than size_kw. Change one of them.")
     if name in builder.barred:
         span = overlap(span, (0, 0), "the wind here is too strong for its class. Choose another turbine, or size 0.")
-    profile, costs = builder.series(name, "profile"), worn(costs, worn_share)
+    if part.ppa_price_per_kwh is not None and any(cost.capex for cost in costs):
+        builder.warnings.append(f"{name}: its capex is paid on top of ppa_price_per_kwh. Remove one if it is not.")
+    fields = common_fields(name, part, costing, "output_kw")
+    fields["km2_per_kw"] = km2_per_kw if part.stands_on_land else 0.0
+    return fields, Size(*span, tuple(worn(costs, worn_share))), degradation, kept
+
+
+def build_generator(
+    builder: Builder, name: str, part: GeneratorKeys, works: Iterable[Cost] = (), lost_share: float = 0.0
+) -> Generator:
+    """`works` are further costs, and `lost_share` is what of the output does not arrive."""
+    what, profile = ("generator", name, name in builder.barred), builder.series(name, "profile")
+    fields, size, degradation, kept = builder.once(what, _without_weather, builder, name, part, works, lost_share)
     if part.ppa_price_per_kwh is not None:
-        if any(cost.capex for cost in costs):
-            builder.warnings.append(f"{name}: its capex is paid on top of ppa_price_per_kwh. Remove one if it is not.")
         per_kw = part.ppa_price_per_kwh * kept * builder.axis.yearly(profile)
-        costs.append(Cost("ppa", 0.0, per_kw, 0.0, costing.lifetime_years))
+        size = replace(size, costs=(*size.costs, Cost("ppa", 0.0, per_kw, 0.0, builder.costing(part).lifetime_years)))
     return Generator(
-        **common_fields(name, part, costing, "output_kw"),
-        sizes={"size_kw": Size(*span, tuple(costs))},
+        **fields,
+        sizes={"size_kw": size},
         capacity_factors=profile if kept == 1 else profile * kept,
-        km2_per_kw=km2_per_kw if part.stands_on_land else 0.0,
         is_contracted=part.ppa_price_per_kwh is not None,
         details={**builder.details.get(name, {}), **degradation},
     )
