@@ -1,5 +1,6 @@
 """What a business case adds to a Monte Carlo of 1,000 sizings of a hydrogen plant."""
 
+import statistics
 import time
 
 import h2opt
@@ -17,21 +18,23 @@ TERMS = {
         "production_credit": {"per_kg": 1},
     },
 }
-TURNS = 10  # the two take turns, so that the machine's load falls on both alike
+TURNS = 9  # the two take turns, so that the machine's load falls on both alike
 
 
 def main():
     studies = [h2opt.load_study(EXAMPLE, {"uncertainty.grid": None} | terms) for terms in ({}, TERMS)]
     for study in studies:
         h2opt.sensitivity(study, samples=1, workers=0)  # compiles, if this is the first run after installing
-    seconds = [0.0, 0.0]
+    seconds = [[], []]
     for seed in range(TURNS):
-        for place, study in enumerate(studies):
+        for own, study in zip(seconds, studies, strict=True):
             started = time.process_time()
-            h2opt.sensitivity(study, samples=SAMPLES // TURNS, seed=seed, workers=0)
-            seconds[place] += time.process_time() - started
-    print(f"{SAMPLES:,} draws: {seconds[0]:.1f} s of processor time without a business case, {seconds[1]:.1f} s with")
-    verdict("The share that it adds", seconds[1] / seconds[0] - 1, 0.2, False)
+            h2opt.sensitivity(study, samples=SAMPLES, seed=seed, workers=0)
+            own.append(time.process_time() - started)
+    plain_s, business_s = map(statistics.median, seconds)
+    print(f"{SAMPLES:,} draws: {plain_s:.1f} s of processor time without a business case, {business_s:.1f} s with")
+    shares = sorted(with_s / without_s - 1 for without_s, with_s in zip(*seconds, strict=True))
+    verdict(f"The share that it adds ({shares[0]:.2f} to {shares[-1]:.2f})", statistics.median(shares), 0.2, False)
 
 
 if __name__ == "__main__":

@@ -36,6 +36,9 @@ class Carrier:
     acronym: str = ""  # of its levelised cost
     has_energy: bool = True
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
     @property
     def label(self) -> str:
         """As it stands in a sentence."""

@@ -27,12 +27,11 @@ class Step:
     units: float = 0.0  # ships, trailers or lines
     co2_kg: float = 0.0
 
-    @property
-    def annual_cost(self) -> float:
+    def __post_init__(self) -> None:
         own = 0.0
         for cost in self.costs:
             own += cost.annuity_per_year + cost.upkeep_per_year
-        return own + self.hire_per_year + self.running_per_year
+        self.annual_cost = own + self.hire_per_year + self.running_per_year
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def build_investor(study: Study, rate: float) -> Investor | None:
         equity_rate=rate + own.inflation * (1 + rate) if own.equity_rate is None else own.equity_rate,
         depreciation=tuple(each / 100 for each in _MACRS[span]) if isinstance(span, str) else (1 / span,) * span,
         inflation=own.inflation,
-        escalation={key: change for key, change in own.escalation if change is not None},
+        escalation={key: change for key, change in vars(own.escalation).items() if change is not None},
         building_years=own.building_years,
         tax_rate=own.tax_rate,
         carries_losses=own.losses == "carried_forward",

@@ -41,6 +41,7 @@ def test_figures_add_up_keep_their_limits_and_can_happen(seed, tmp_path):
         assert borne_kg / 1000 + co2["exported_t_per_year"] == pytest.approx(co2["running_t_per_year"], 1e-12, 1e-12)
         factor = recovery_factor(own["finance"]["rate"], own["finance"]["project_years"])
         assert own["net_present_cost"] * factor == pytest.approx(own["annual_cost"])
+        assert run.cash_flow.present_value.sum() * factor == pytest.approx(own["annual_cost"])
 
     # A dearer study never costs less, and one with fewer components neither.
     rng, bound = np.random.default_rng(seed), summary["solver"]["lower_bound"]

@@ -30,10 +30,6 @@ def share_of_45v(co2_kg_per_kg: float) -> float:
     return next((share for below, share in _TIERS_45V if co2_kg_per_kg < below), 0.0)
 
 
-def _least(ratios: Array) -> float | None:
-    return float(ratios.min()) if len(ratios) else None
-
-
 class BusinessCase:
     """`summary` is the run's, and `costs` its cash flow."""
 
@@ -121,16 +117,17 @@ class BusinessCase:
         """The summary's `business_case`."""
         table, terms, start = self.table, self.terms, self.terms.building_years
         irr = {whose: rates[0] for whose, rates in self.rates.items() if len(rates) == 1}
-        paying = table["debt_service"] > 0
+        ebitda, paid, dscr = (table[name].tolist() for name in ("ebitda", "debt_service", "dscr"))
+        paying = [year for year, amount in enumerate(paid) if amount > 0]
         figures: dict[str, Any] = {
             "npv": float(table["present_value"].sum()) if self.has_price else None,
             "equity_irr": irr.get("equity"),
             "project_irr": irr.get("project"),
             **{f"break_even_price_per_{each.unit_key}": price for each, price in reversed(self.break_even.items())},
-            "least_dscr": _least(table["dscr"][paying]),
+            "least_dscr": min([dscr[year] for year in paying], default=None),
             "payback_years": payback_years(table["equity_cash_flow"]) if self.has_price else None,
-            "least_dscr_before_replacements": _least(table["ebitda"][paying] / table["debt_service"][paying]),
-            "dscr_by_year": {str(year): float(table["dscr"][year]) for year in np.flatnonzero(paying).tolist()},
+            "least_dscr_before_replacements": min([ebitda[year] / paid[year] for year in paying], default=None),
+            "dscr_by_year": {str(year): dscr[year] for year in paying},
             "equity_rate": terms.equity_rate,
             "sales_escalation": terms.escalation.get("sales", terms.inflation),
             "first_year_of_operation": start + 1,

@@ -1,5 +1,6 @@
 """What a row of yearly cash flows is worth. Its first is that of year 0."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,8 +10,9 @@ from h2opt.core.units import Array
 _NOISE = 1e-10  # of the largest flow
 
 
-def _cleaned(flows: Array) -> Array:
-    return np.where(np.abs(flows) > _NOISE * np.abs(flows).max(), flows, 0.0)
+def _cleaned(flows: list[float]) -> list[float]:
+    noise = _NOISE * max(map(abs, flows))
+    return [flow if abs(flow) > noise else 0.0 for flow in flows]
 
 
 def _only_rate(flows: list[float]) -> float | None:
@@ -32,21 +34,21 @@ def _only_rate(flows: list[float]) -> float | None:
 
 def rates_of_return(flows: Array) -> list[float]:
     """Every rate above −100% at which the present value is 0, the lowest first."""
-    flows = _cleaned(flows)
-    if (rate := _only_rate(flows.tolist())) is not None:
+    cleaned = _cleaned(flows.tolist())
+    if (rate := _only_rate(cleaned)) is not None:
         return [rate]
     # The present value times (1 + rate)^years is a polynomial in 1 + rate.
-    roots = np.roots(flows)
+    roots = np.roots(cleaned)
     return sorted(float(root) - 1 for root in roots.real[(roots.imag == 0) & (roots.real > 0)])
 
 
 def payback_years(flows: Array) -> float | None:
     """The time from which the sum of the flows stays at 0 or above, as if each came in evenly over its year."""
-    sums = _cleaned(np.cumsum(flows))
+    sums = _cleaned(flows.cumsum().tolist())
     if sums[-1] < 0:
         return None
-    short = np.flatnonzero(sums < 0)
-    return float(short[-1] - sums[short[-1]] / flows[short[-1] + 1]) if len(short) else 0.0
+    last = max((year for year, total in enumerate(sums) if total < 0), default=None)
+    return 0.0 if last is None else last - sums[last] / float(flows[last + 1])
 
 
 def zero_of(rising: Callable[[float], float], start: float, slope: float) -> float | None:
@@ -62,7 +64,7 @@ def zero_of(rising: Callable[[float], float], start: float, slope: float) -> flo
             return x
         low, high = (x, high) if y < 0 else (low, x)
         guess = x - y / slope
-        if np.isfinite(high - low) and (not low < guess < high or count % 8 == 7):
+        if math.isfinite(high - low) and (not low < guess < high or count % 8 == 7):
             guess = (low + high) / 2
         if guess == x:
             return x

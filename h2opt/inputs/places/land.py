@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from h2opt.core.compiled import compiled
 from h2opt.inputs import cache
 from h2opt.inputs.places.locate import Point, distance_km
 
@@ -36,11 +37,9 @@ def _draw() -> NDArray[np.uint16]:
 @once
 def _masses() -> NDArray[np.uint16]:
     """A number for each continent or island, and 0 for the sea. The first row is the southernmost."""
-    if stored := cache.recall("land", "1"):
-        return np.frombuffer(zlib.decompress(stored), np.uint16).reshape(_ROWS, _COLUMNS)
-    masses = _draw()
-    cache.keep("land", "1", zlib.compress(masses.tobytes()))
-    return masses
+    if not (stored := cache.recall("land", "1")):
+        cache.keep("land", "1", stored := zlib.compress(_draw().tobytes()))
+    return np.frombuffer(zlib.decompress(stored), np.uint16).reshape(_ROWS, _COLUMNS)
 
 
 def _around(point: Point, cells: int) -> NDArray[np.uint16]:
@@ -64,14 +63,27 @@ def is_coastal(point: Point) -> bool:
     return not _around(point, _COAST_CELLS).all()
 
 
+@compiled
+def _on_land(
+    masses: NDArray[np.uint16], latitude: float, longitude: float, north: float, east: float, count: int
+) -> int:
+    """Of so many points along a line from a place, which goes so many degrees north and east."""
+    found = 0
+    for point in range(count):
+        along = (point + 0.5) * (_PER_DEGREE / count)
+        row, column = (
+            int((latitude + 90) * _PER_DEGREE + along * north),
+            int((longitude + 540) * _PER_DEGREE + along * east),
+        )
+        found += masses[min(row, _ROWS - 1), column % _COLUMNS] != 0
+    return found
+
+
 @lru_cache(maxsize=16)  # the way to a port is asked for to choose it, and again for its leg
 def water_km(start: Point, end: Point) -> float:
     """How much of the straight line on the map between two points is sea."""
     km = distance_km(start, end)
-    count = max(math.ceil(km / _SAMPLE_KM), 1)
-    along = (np.arange(count) + 0.5) * (_PER_DEGREE / count)
-    east = (end[1] - start[1] + 180) % 360 - 180
-    rows = ((start[0] + 90) * _PER_DEGREE + along * (end[0] - start[0])).astype(int)
-    columns = ((start[1] + 540) * _PER_DEGREE + along * east).astype(int)
-    cells = np.minimum(rows, _ROWS - 1) * _COLUMNS + columns % _COLUMNS
-    return km * (1 - np.count_nonzero(_masses().take(cells)) / count)
+    count, east = max(math.ceil(km / _SAMPLE_KM), 1), (end[1] - start[1] + 180) % 360 - 180
+    return km * (
+        1 - _on_land(_masses(), float(start[0]), float(start[1]), float(end[0] - start[0]), float(east), count) / count
+    )

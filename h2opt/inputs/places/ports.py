@@ -25,6 +25,7 @@ _SAME_PORT_KM = 100
 # Large ports that the list has under a local, former or misspelt name.
 PORT_CODES = {"antwerp": "BEANR", "busan": "KRPUS", "flushing": "NLVLI", "genoa": "ITGOA", "gothenburg": "SEGOT"}
 PORT_CODES |= {"kolkata": "INCCU", "lisbon": "PTLIS", "zeebrugge": "BEZEE"}
+_WITHIN_ONE = 1 - 1e-15  # on a cosine, which rounding may lift above 1
 _WATER_WEIGHT = 4  # a port across a gulf is seldom the nearest by road
 
 
@@ -36,6 +37,9 @@ class Port:
     country: str
     point: Point
     is_terminal: bool
+
+    def __hash__(self) -> int:
+        return self.number
 
     @property
     def label(self) -> str:
@@ -111,9 +115,9 @@ def sea_km_to(end: Port, closed: tuple[str, ...] = ()) -> Array:
     return km
 
 
-def _direction(north_deg: Array | float, east_deg: Array | float) -> Array:
-    north, east = np.radians(north_deg), np.radians(east_deg)
-    return np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]).T
+def _direction(point: Point) -> tuple[float, float, float]:
+    north, east = map(math.radians, point)
+    return math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north)
 
 
 @once
@@ -130,14 +134,14 @@ def _choice(lands: frozenset[int], end: Port, closed: tuple[str, ...]) -> tuple[
     """The ports on this land from which ships reach `end`, with their directions and handicaps."""
     km = sea_km_to(end, closed)
     ports = [each for land in sorted(lands) for each in _ports_by_land().get(land, ()) if km[each.number] < math.inf]
-    handicaps_km = np.array([0 if each.is_terminal else _SMALL_PORT_KM for each in ports])
-    return ports, _direction(*np.array([each.point for each in ports]).reshape(-1, 2).T), handicaps_km
+    handicaps_km = np.array([0 if each.is_terminal else _SMALL_PORT_KM for each in ports], dtype=float)
+    return ports, np.array([_direction(each.point) for each in ports]).reshape(-1, 3), handicaps_km
 
 
 def nearest_port(point: Point, end: Port, closed: tuple[str, ...] = ()) -> Port | None:
     """The nearest on the same land as the point, of those with a sea route to `end`."""
     ports, directions, handicaps_km = _choice(frozenset(lands_at(point)), end, closed)
-    straight_km = handicaps_km + EARTH_RADIUS_KM * np.arccos((directions @ _direction(*point)).clip(-1, 1))
+    straight_km = handicaps_km + EARTH_RADIUS_KM * np.arccos(directions @ _direction(point) * _WITHIN_ONE)
     best, least = None, math.inf
     while ports and straight_km[number := straight_km.argmin()] < least:  # the first is nearly always the best
         if (km := straight_km[number] + _WATER_WEIGHT * water_km(point, ports[number].point)) < least:

@@ -1,4 +1,4 @@
-"""The business case as a sheet of formulas, line for line as `accounts/business/statement.py` reckons it.
+"""The business case as a sheet of formulas, line for line as `accounts/business/` reckons it.
 
 Formulas are written here alone, and hold nothing of a study's: its names and numbers stand in cells of their own.
 In a yearly line, {name} is that line's cell of the same year, {name<} that of the year before, {name<<} those of all
@@ -138,7 +138,7 @@ def _yearly(case: BusinessCase) -> dict[str, list[Line]]:
     service = f"{repaying}*PMT(loan_rate,loan_years,-owed)"
     if payable is not None:
         service = "IF(owed>0,{payable}*owed/SUMPRODUCT({payable*}/(1+loan_rate)^{age*}),0)"
-    added, plant_shares = table["interest"] * (age < 1), statement.written_off(1.0 * (age == 0))
+    added, plant_shares = table["interest"] * (age < 1), statement.plant_shares
     renewed = statement.written_off(table["replacement"])
     project_profit = table["ebitda"] + table["residual_value"] - table["depreciation"] + added.sum() * plant_shares
     summed = np.cumsum(project_profit)

@@ -26,10 +26,10 @@ class Manner(NamedTuple):
 
 
 class State(NamedTuple):
+    manner: Manner
     bounds: Array  # four for each column: its value, the price of its floor, the room below its cap, and that price
     duals: Array  # with one more place, for the first of the next lane
     sizes: Array  # by slot
-    manner: Manner
 
 
 class Change(NamedTuple):

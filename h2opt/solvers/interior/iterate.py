@@ -40,7 +40,7 @@ class Iterate:
         shapes = [(places, 4 * count), (places + 1, s.rows), (slots,), *[(places, count), (places, own), (slots,)] * 2]
         shapes += [*[(places + 1, own), (slots,)] * 2, (places, starts[-1]), (width, width), (width,)]
         *room, self._totals = zeros_together([*shapes, (len(columns.TOTALS),)])
-        self._at, self._steps = State(*room[:3], manner), (Change(*room[3:6]), Change(*room[6:9]))
+        self._at, self._steps = State(manner, *room[:3]), (Change(*room[3:6]), Change(*room[6:9]))
         self._sides, self._factors = (Side(*room[9:11]), Side(*room[11:13])), Factors(starts, met, handed, *room[13:])
         self._seams = new_seams(s, len(form.sought))
         self.bounds = int(s.has_floor.sum() + s.has_cap.sum()) * places * WIDTH + LIMIT_WEIGHT * len(form.limits)

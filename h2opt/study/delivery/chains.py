@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from h2opt.core.carriers import CARRIERS, HYDROGEN
@@ -70,7 +70,7 @@ def delivery_conflicts(study: Study) -> Iterator[str]:
 def _price(costing: Costing, steps: Steps, cargo: str) -> float:
     """With what goes in at its assumed price, so that losses count."""
     per_kg = costing.keys.loss_price_per_kwh * CARRIERS[cargo].kwh_per_unit
-    return sum([step.annual_cost for step in steps]) + per_kg * steps[0].kg_in
+    return sum(map(attrgetter("annual_cost"), steps)) + per_kg * steps[0].kg_in
 
 
 def _modes(costing: Costing, leg: Way, form: str, kg: float) -> Iterator[Steps]:
