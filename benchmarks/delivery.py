@@ -3,16 +3,18 @@
 The sites and their series are those of `benchmarks.sweep`. Plants with and without delivery take turns in one process.
 """
 
+import math
 import os
 import tempfile
 import time
 from pathlib import Path
 
 from benchmarks.sweep import WORLD, make_store, real_series
+from h2opt.runs.engine.batches import run_for
 from h2opt.runs.sweep.plan import make_plan
 from h2opt.runs.sweep.sizer import Job
 
-SITES = 500
+SITES, TURN = 4001, 50
 TARGET = 0.2
 
 
@@ -22,11 +24,12 @@ def sizer_and_sites(store, delivery):
     return plan.sizer, plan.entries
 
 
-def seconds(sizer, entry):
+def seconds(sizer, entries):
+    """For each of these sites, as a worker sizes them."""
     started = time.process_time()
-    row, _ = sizer(Job(entry, "base", False))
-    assert row["status"] == "optimal", row["message"]
-    return time.process_time() - started
+    outcomes, _ = run_for(sizer, [Job(entry, "base", False) for entry in entries], math.inf)
+    assert all(row["status"] == "optimal" for row, _ in outcomes)
+    return (time.process_time() - started) / len(entries)
 
 
 def main():
@@ -34,9 +37,10 @@ def main():
         make_store(store := Path(folder) / "sites.nc", SITES, real_series())
         os.environ["H2OPT_CACHE_DIR"] = folder
         (plain, sites), (sent, _) = (sizer_and_sites(store, keys) for keys in (None, {"to": "Rotterdam"}))
-        seconds(plain, sites[0])
-        first_s = seconds(sent, sites[0])
-        pairs = [(seconds(plain, entry), seconds(sent, entry)) for entry in sites[1:]]
+        seconds(plain, sites[:1])
+        first_s = seconds(sent, sites[:1])
+        turns = (sites[first : first + TURN] for first in range(1, SITES, TURN))
+        pairs = [(seconds(plain, some), seconds(sent, some)) for some in turns]
         plain.close()
         sent.close()
     plain_s, sent_s = (sum(each) / len(pairs) for each in zip(*pairs, strict=True))

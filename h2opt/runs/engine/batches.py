@@ -53,9 +53,12 @@ def glance(name: str) -> str:
 
 
 def run_for(work: Callable[[Any], Any], jobs: Sequence[Any], seconds: float) -> tuple[list[Any], float]:
-    """The results of the first jobs, as many as start within `seconds`, and the time taken."""
+    """The results of the first jobs, as many as start within `seconds`, and the time taken.
+
+    Work with a method `in_turn` hands the jobs out itself, in their order, and so can prepare those to come.
+    """
     started, results = time.perf_counter(), []
-    for job in jobs:
+    for job in getattr(work, "in_turn", iter)(jobs):
         try:
             results.append(work(job))
         except MemoryError:

@@ -95,6 +95,10 @@ class ProfileStore:
                 "is whole, and that every worker finds it at this path."
             ) from error
 
+    @property
+    def steps(self) -> int:
+        return int(self._data.sizes["time"])
+
     def close(self) -> None:
         self._file.close()
 
@@ -143,7 +147,7 @@ class ProfileStore:
     @cached_property
     def blank(self) -> Trace:
         """A trace of zeros on the store's steps. Its warnings are those of the whole store."""
-        count, stamps = self._data.sizes["time"], self._data["time"].to_numpy()
+        count, stamps = self.steps, self._data["time"].to_numpy()
         if not 2 <= count <= MAX_STEPS:
             raise InputError(f"{self.label} has {count:,} steps. A store holds from 2 to {MAX_STEPS:,}.")
         if stamps.dtype.kind in "iuf" and (np.diff(stamps) == 1).all() and count != 365:
@@ -182,7 +186,7 @@ class ProfileStore:
             notes = remarks_in({key: json.loads(self.attrs.get(key, "[]")) for key in ("warnings", "notes")})
         except (TypeError, ValueError):
             notes = [f"{self.label}: {self.attrs.get('warnings') or self.attrs['notes']}"]
-        if max(map(self._chunk_sites, self._profiles)) * self._data.sizes["time"] > 4 * _BLOCK_VALUES:
+        if max(map(self._chunk_sites, self._profiles)) * self.steps > 4 * _BLOCK_VALUES:
             notes.append(Note(f"{self.label} has many sites in a chunk, which slows reading. Write 32 at most."))
         if re.search(r"(?i)non-?commercial|\bNC\b", self.terms):
             notes.append(f"Terms of the weather data: {self.terms}")
@@ -200,7 +204,7 @@ class ProfileStore:
         if first <= position < first + len(block):
             return block[position - first]
         variable = self._data.variables[name]
-        chunk, most = self._chunk_sites(name), max(_BLOCK_VALUES // self._data.sizes["time"], 1)
+        chunk, most = self._chunk_sites(name), max(_BLOCK_VALUES // self.steps, 1)
         # Reading across a time-major variable costs about the same for one site as for hundreds.
         size = min(chunk * math.ceil(32 / chunk) if chunk else 32 if variable.dims[0] == "site" else most, most)
         first = position - position % size

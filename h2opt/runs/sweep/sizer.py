@@ -1,11 +1,13 @@
 """Sizes one site in one scenario. Each worker has one `SiteSizer`, which reads only the sites that it is given."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from h2opt.core.errors import InputError, SolveError
+from h2opt.core.system import System
 from h2opt.inputs.keys.site import Site
 from h2opt.results.result import result_files
 from h2opt.runs.rows import PLACE, Row, Solver, failed_row, needs_flows, result_row
@@ -20,6 +22,7 @@ from h2opt.technologies.shared.building import Built
 if TYPE_CHECKING:
     from h2opt.runs.sweep.profile_inputs import ProfileInputs
 
+_STEPS_AHEAD = 150_000  # about 17 hourly years, whose profiles take a few MB
 Outcome = tuple[Row, dict[str, bytes] | None]
 """A job's row, and the files of its result if they are kept."""
 
@@ -43,20 +46,41 @@ class SiteSizer:
     solver: Solver
     _from_store: "ProfileInputs | None" = None
     _built: dict[str, Built] = field(default_factory=dict)  # by scenario
+    _ready: dict[tuple[str, str], tuple[Inputs, System]] = field(default_factory=dict)  # by site and scenario
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_from_store": None, "_built": {}}
+        return vars(self) | {"_from_store": None, "_built": {}, "_ready": {}}
 
     def close(self) -> None:
         if self._from_store:
             self._from_store.store.close()
         self._from_store = None
 
+    def in_turn(self, jobs: Sequence[Job]) -> Iterator[Job]:
+        """A store's sites are read and assembled several in a row, which takes half as long as between sizings."""
+        if self._from_store is None or any(scenario.marks for scenario in self.scenarios.values()):
+            yield from jobs
+            return
+        count = max(_STEPS_AHEAD // (self._from_store.store.steps or 1), 1)
+        for some in (jobs[first : first + count] for first in range(0, len(jobs), count)):
+            self._ready, read = {}, {}
+            for entry, scenario, _ in some:
+                with suppress(Exception):  # it happens again in the job's turn, and is then that job's
+                    read[entry.name, scenario] = self.inputs_of(entry, scenario)
+            for (name, scenario), (study, inputs) in read.items():
+                with suppress(Exception):
+                    self._ready[name, scenario] = inputs, self._assembled(study, inputs, scenario)
+            yield from some
+
+    def _assembled(self, study: Study, inputs: Inputs, scenario: str) -> System:
+        return assemble(study, inputs, self._built.setdefault(scenario, {}))
+
     def __call__(self, job: Job) -> Outcome:
-        inputs = None
+        inputs, system = self._ready.pop((job.entry.name, job.scenario), (None, None))
         try:
-            study, inputs = self.inputs_of(job.entry, job.scenario)
-            system = assemble(study, inputs, self._built.setdefault(job.scenario, {}))
+            if inputs is None or system is None:
+                study, inputs = self.inputs_of(job.entry, job.scenario)
+                system = self._assembled(study, inputs, job.scenario)
             tidy = job.keep or needs_flows(system) or bool(self.sites and self.sites.clean_dispatch)
             result = self.solver.size(system, tidy=tidy)
         except (InputError, SolveError) as error:

@@ -52,6 +52,24 @@ def test_a_plain_xarray_store_equals_single_runs(tmp_path, name, order):
     assert result.table.query("scenario == 'only_pv'")["wind_size_kw"].isna().all()
 
 
+def test_sites_of_one_rate_share_nothing_that_is_their_own(tmp_path):
+    data = dataset(8).assign_coords(country=("site", ["NA"] * 8), wind_barred=("site", [0, 1, 0, 0, 1, 0, 0, 0]))
+    data = data.assign_coords(latitude=("site", -22.0 - np.arange(8)), longitude=("site", [18.0] * 8))
+    data["pv"][2, :20] = 0.0
+    keys = plant(write_store(data, tmp_path / "a.nc"), delivery={"to": "Rotterdam"})
+    keys["components"]["battery"] = built("battery", 30, capex_per_kwh=10)
+    keys["scenarios"] = {
+        "contract": {"components.pv.ppa_price_per_kwh": 0.02},
+        "autonomy": {"limits.battery_autonomy_days": "estimate", "demand.electricity.kw": 5},
+    }
+    together = sweep(keys).table.drop(columns="series").set_index("site")
+    assert (together["status"] == "optimal").all(), together["message"].tolist()
+    assert together["delivery_from_port"].nunique() > 1
+    for site in data["site"].values.tolist():
+        own = sweep(h2opt.load_study(keys, {"sites.only": [site]})).table.drop(columns="series").set_index("site")
+        pd.testing.assert_frame_equal(together.loc[[site], own.columns], own, check_exact=True)
+
+
 def test_a_demand_follows_each_sites_own_clock(tmp_path):
     shift = write_series(tmp_path, name="day.csv", kg=[8 <= hour < 16 for hour in range(24)])["kg"] | {"unit": "kg/h"}
     demand = {"hydrogen": {"kg_per_h": shift}}
