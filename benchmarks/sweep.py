@@ -157,6 +157,7 @@ def main():
         measure(folder, "warm", store, 1, only=[0])  # compiles the hot loops, as the first run after installing does
         whole, one = quickest_runs(folder, store, arguments.rounds)
         verdict("Two workers over one", one.seconds / whole.seconds, 1.8, at_least=True)
+        print(f"Their rows are {'the same to the bit' if one.table.equals(whole.table) else 'NOT THE SAME'}")
 
         make_store(folder / "part.nc", min(count, 600), series)
         probe = measure(folder, "probe", folder / "part.nc", 2, "half_battery_cost")

@@ -23,7 +23,7 @@ _ready: list["subprocess.Popen[str]"] = []
 def load_solvers() -> Result:
     """Size a small plant by each fast method, which compiles its loops or loads them from the disk."""
     path = example_files()[_EXAMPLE]
-    size(path, "cuts")
+    size(load_study(path, {"demand.hydrogen.price_per_kg": 1}), "cuts")  # a price brings in the business case
     return size(load_study(path, {"time.hours": _TRIAL_HOURS}), "barrier")
 
 

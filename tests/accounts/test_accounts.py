@@ -76,6 +76,7 @@ def test_diesel_with_8_years_of_life_in_20_without_interest():
     result = diesel_alone(0)
     # Bought in the years 0, 8 and 16; half of the last is left. Fuel is 21,900 a year, upkeep 100.
     assert result.summary["net_present_cost"] == pytest.approx(2.5 * 5000 + 20 * 22000)
+    assert result.cash_flow.present_value.sum() == pytest.approx(result.summary["net_present_cost"])
     assert result.summary["annual_cost"] == pytest.approx(5000 / 8 + 22000)
     flow = result.cash_flow
     assert list(flow.index[flow.replacement > 0]) == [8, 16]
@@ -83,10 +84,11 @@ def test_diesel_with_8_years_of_life_in_20_without_interest():
 
 
 def test_diesel_with_8_years_of_life_in_20_at_8_percent():
-    summary = diesel_alone(0.08).summary
+    summary = (result := diesel_alone(0.08)).summary
     # From tables of annuities at 8%: 1 a year is worth 3.312127 for 4 years, 5.746639 for 8 and 9.818147 for 20.
     bought = 5000 * (1 + 1.08**-8 + 1.08**-16 - 3.312127 / 5.746639 * 1.08**-20)
     assert summary["net_present_cost"] == pytest.approx(bought + 22000 * 9.818147, rel=1e-6)
+    assert result.cash_flow.present_value.sum() == pytest.approx(bought + 22000 * 9.818147, rel=1e-6)
     assert summary["annual_cost"] == pytest.approx(5000 / 5.746639 + 22000, rel=1e-6)
     co2 = summary["co2"]
     assert co2["embodied_t"] == pytest.approx(3 * 2.65)

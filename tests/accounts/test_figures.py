@@ -158,6 +158,7 @@ def test_an_electrolyser_that_is_not_built_moves_no_share(name):
 def test_a_stack_is_bought_when_it_is_due(name, wacc, present_cost, years):
     result = sized(f"stack-by-use/{name}", finance__wacc=wacc)
     assert result.summary["net_present_cost"] == pytest.approx(present_cost)
+    assert result.cash_flow.present_value.sum() == pytest.approx(result.summary["net_present_cost"])
     assert result.summary["lcoh_per_kg"] == pytest.approx(present_cost * recovery_factor(wacc, 20) / 17_520)
     assert result.summary["status"] == "optimal"
     bought = result.cash_flow.replacement
@@ -204,6 +205,7 @@ def test_degradation_is_discounted_and_the_last_year_can_be_sized_for():
 def test_the_net_present_cost_follows_a_components_own_rate():
     result = sized("npc-ignores-own-wacc/study")
     assert result.summary["net_present_cost"] == pytest.approx((150_000 * recovery_factor(0.15, 20) + 35_040) / CRF)
+    assert result.cash_flow.present_value.sum() == pytest.approx(result.summary["net_present_cost"])
     assert result.cash_flow.financing[1] == pytest.approx(150_000 * (recovery_factor(0.15, 20) - CRF))
 
 

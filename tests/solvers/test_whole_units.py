@@ -96,6 +96,7 @@ def test_a_fixed_cost_is_paid_once_in_the_project(fixed, sizes, cost, tmp_path):
     assert sizes_of(result) == pytest.approx(sizes, abs=1e-5)
     assert result.summary["annual_cost"] == pytest.approx(cost)
     assert result.summary["net_present_cost"] == pytest.approx(20 * cost)
+    assert result.cash_flow.present_value.sum() == pytest.approx(result.summary["net_present_cost"])
     assert result.cash_flow.investment[0] == pytest.approx(2900 if sizes[0] else 1100)
     assert result.cash_flow.replacement[1] == pytest.approx(1000 if sizes[0] else 1100)
 

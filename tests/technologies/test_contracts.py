@@ -61,14 +61,16 @@ def test_an_existing_asset_pays_only_for_its_replacements(left, dues):
     summary, flows = result.summary, result.cash_flow
     assert [summary["capex"], summary["net_present_cost"]] == approx([0, cost])
     assert summary["annual_cost"] == approx(cost / present(20))
+    assert flows.present_value.sum() == approx(cost)
     assert flows["replacement"][flows["replacement"] > 0].to_dict() == approx({-(-due // 1): 1600 for due in dues})
     assert summary["co2"]["embodied_t"] == approx(len(dues))
 
 
 def test_one_that_outlasts_the_project_has_no_salvage():
     wind = {"profile": 1, "size_kw": 2, "capex_per_kw": 1000, "lifetime_years": 30, "remaining_life_years": 25}
-    summary = h2opt.size(study({"wind": wind}, kw=1, time=DAY, finance={"wacc": 0.05, "project_years": 20})).summary
-    assert [summary["annual_cost"], summary["net_present_cost"]] == [0, 0]
+    result = h2opt.size(study({"wind": wind}, kw=1, time=DAY, finance={"wacc": 0.05, "project_years": 20}))
+    assert [result.summary["annual_cost"], result.summary["net_present_cost"]] == [0, 0]
+    assert result.cash_flow.present_value.sum() == 0
 
 
 def test_an_existing_stack_is_as_far_through_its_life():
@@ -76,7 +78,8 @@ def test_an_existing_stack_is_as_far_through_its_life():
     own = ELECTROLYSER | {"size_kw": 100, "capex_per_kw": 1000, "lifetime_years": 40, "remaining_life_years": 20}
     own["stack"] = {"capex_share": 0.4, "lifetime_full_load_h": 43_800}
     keys = study({"grid": GRID, "electrolyser": own}, kg_per_h=2, time=DAY, finance={"wacc": 0, "project_years": 20})
-    summary = h2opt.size(keys).summary
+    summary = (result := h2opt.size(keys)).summary
+    assert result.cash_flow.present_value.sum() == approx(20 * summary["annual_cost"])
     assert summary["components"]["electrolyser"]["annual_cost"] == approx(10_000 + 40_000 / 5 * 17.5 / 20)
     assert summary["net_present_cost"] == approx(20 * summary["annual_cost"])
     assert summary["status"] == "optimal"

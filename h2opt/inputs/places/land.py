@@ -64,26 +64,20 @@ def is_coastal(point: Point) -> bool:
 
 
 @compiled
-def _on_land(
-    masses: NDArray[np.uint16], latitude: float, longitude: float, north: float, east: float, count: int
-) -> int:
-    """Of so many points along a line from a place, which goes so many degrees north and east."""
+def _land_share(masses: NDArray[np.uint16], start: Point, way: tuple[float, float], count: int) -> float:
+    """Of so many points along a line, which goes from a place so many degrees north and east."""
     found = 0
     for point in range(count):
         along = (point + 0.5) * (_PER_DEGREE / count)
-        row, column = (
-            int((latitude + 90) * _PER_DEGREE + along * north),
-            int((longitude + 540) * _PER_DEGREE + along * east),
-        )
+        row = int((start[0] + 90) * _PER_DEGREE + along * way[0])
+        column = int((start[1] + 540) * _PER_DEGREE + along * way[1])
         found += masses[min(row, _ROWS - 1), column % _COLUMNS] != 0
-    return found
+    return found / count
 
 
 @lru_cache(maxsize=16)  # the way to a port is asked for to choose it, and again for its leg
 def water_km(start: Point, end: Point) -> float:
     """How much of the straight line on the map between two points is sea."""
-    km = distance_km(start, end)
-    count, east = max(math.ceil(km / _SAMPLE_KM), 1), (end[1] - start[1] + 180) % 360 - 180
-    return km * (
-        1 - _on_land(_masses(), float(start[0]), float(start[1]), float(end[0] - start[0]), float(east), count) / count
-    )
+    km, start = distance_km(start, end), (float(start[0]), float(start[1]))
+    way = end[0] - start[0], (end[1] - start[1] + 180) % 360 - 180
+    return km * (1 - _land_share(_masses(), start, way, max(math.ceil(km / _SAMPLE_KM), 1)))

@@ -281,10 +281,8 @@ def finish_predictor(
             least, most = min(least, min(on_floor, on_cap)), max(most, max(on_floor, on_cap))
             by_floor, by_cap = price * moved, cap_price * (growth - moved)
             linear, square = linear + by_floor + by_cap, square + by_floor * on_floor + by_cap * on_cap
-            bent, cap_pull = (
-                _curvature(manner, cap_price, cap_inverse, growth - moved),
-                _pull(manner, cap_price, cap_inverse),
-            )
+            bent = _curvature(manner, cap_price, cap_inverse, growth - moved)
+            cap_pull = _pull(manner, cap_price, cap_inverse)
             pull, unit_pull = _curvature(manner, price, inverse, moved) - bent, _pull(manner, price, inverse) - cap_pull
             if position >= 0:
                 rows[place, position], unit_rows[place, position] = 0.0 - pull, 0.0 - unit_pull

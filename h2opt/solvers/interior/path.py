@@ -28,10 +28,8 @@ MOST_LEFT = 0.2  # of the gap, which a bold step aims at
 # A gap far below what stray rows and prices are worth only hides the kinks that the sizes have still to pass. So a step
 # then aims at this share of their worth, or else at this share of the gap.
 OF_STRAY, MOST_HELD = 0.06, 0.55
-FAR_OFF, KEPT = (
-    0.7,
-    0.175,
-)  # while the predictor leaves over so much of the gap, no slack or price falls below this share
+# While the predictor leaves more than this share of the gap, each slack and price keeps at least that share of itself.
+FAR_OFF, KEPT = 0.7, 0.175
 BENDING = 1.35  # a bound that a step runs into needs more price than the predictor shows
 MOST_WEIGHT = 0.01  # of the steps. Without a limit, prices run away where a bound leaves no room
 
