@@ -1,7 +1,7 @@
 """A sweep of the thesis's size beside plain PyPSA: python -m benchmarks.sweep (--help lists its options)
 
 No world year of weather is at hand. The site-years are real series, paired, shifted and scaled: they are no map of
-the world, and their places are made up. The full run takes about an hour, and 6 GB of temporary files.
+the world, and their places are made up. The full run takes about half an hour, and 6 GB of temporary files.
 """
 
 import argparse
@@ -173,16 +173,13 @@ def main():
         half = len(whole.worker_mb) // 2
         growth = max(whole.worker_mb[half:]) / max(whole.worker_mb[:half])
         verdict("Its peak in the second half of the sites over the first", growth, 1.1, at_least=False)
-        if sites := arguments.baselines:
-            for words, run, target in (("All sites", whole, 50_000), ("Battery sites", battery, 600)):
-                if run:
-                    core_s = 2 * run.seconds / len(run.table)
-                    verdict(
-                        f"{words}, times the baseline for each core",
-                        baseline_seconds(run, sites) / core_s,
-                        target,
-                        at_least=True,
-                    )
+        for words, run, sites, target in (
+            ("All sites", whole, arguments.baselines, 50_000),
+            ("Battery sites", battery, min(arguments.baselines, 1), 600),  # each takes four minutes
+        ):
+            if run and sites:
+                times = baseline_seconds(run, sites) / (2 * run.seconds / len(run.table))
+                verdict(f"{words}, times the baseline for each core", times, target, at_least=True)
 
 
 if __name__ == "__main__":

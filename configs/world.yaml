@@ -24,6 +24,6 @@ scenarios:
   constant_rate: {finance.country_risk_premium: 0}
   only_pv: {components.wind_very_weak: null, components.wind_very_strong: null}
   only_wind: {components.pv: null}
-  # Many sites build a battery here, and each of those takes seconds instead of milliseconds.
+  # Many sites build a battery here, and each of those takes a tenth of a second instead of milliseconds.
   half_battery_cost: {components.battery.capex_per_kw: 256.9, components.battery.capex_per_kwh: 66.95}
   free_tank: {components.tank.capex_per_kw: 0, components.tank.capex_per_kwh: 0}

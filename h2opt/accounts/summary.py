@@ -69,7 +69,7 @@ def _component(
     operation: Operation, part: Component, bill: Bill, allocation: Allocation, borne: Mapping[str, Array]
 ) -> dict[str, Any]:
     axis, sizes = allocation.system.axis, operation.sizes[part.name]
-    kwh = {flow: axis.yearly(values) for flow, values in operation.flows[part.name].items()}
+    kwh = {flow: axis.yearly(values) for flow, values in operation.flows[part.name].items() if flow != "level_kwh"}
     figures = {"type": part.type, **{part.size_key(key): sizes[key] for key in sizes}, **part.amounts(axis, sizes, kwh)}
     if not part.is_linear:
         figures |= _counts(part, sizes)
@@ -77,7 +77,11 @@ def _component(
         figures["break_even_cost_cut"] = min(max(1 - operation.cost_ratios[part.name], 0.0), 1.0)
     figures |= {**part.details, **operation.statistics.get(part.name, {})}
     figures |= {"capex": bill.capex, "annual_cost": bill.annual_cost, "rate": part.rate if part.sizes else None}
-    figures |= allocation.levelised(sum(borne.values(), np.zeros(len(allocation.carriers))))
+    levelised = {item: allocation.levelised(costs) for item, costs in borne.items()}
+    if len(levelised) == 1:
+        figures |= next(iter(levelised.values()))
+    else:
+        figures |= allocation.levelised(sum(borne.values(), np.zeros(len(allocation.carriers))))
     # Capex / life + upkeep, without interest: what to set aside each year (Onwe, Rodley and Reynolds 2020).
     figures["upkeep_with_replacement"] = bill.upkeep + bill.written_off
     if line := part.wearing_line:
@@ -89,9 +93,7 @@ def _component(
         figures["source_lcoe_per_kwh"] = cost / output_kwh if output_kwh > 0 else None
     if getattr(part, "is_billed", False):
         figures["monthly_bills"] = monthly_bills(axis, part, operation.flows[part.name])
-    figures["costs"] = {
-        item: {"annual_cost": cost, **allocation.levelised(borne[item])} for item, cost in bill.items.items()
-    }
+    figures["costs"] = {item: {"annual_cost": cost, **levelised[item]} for item, cost in bill.items.items()}
     return figures
 
 
@@ -157,7 +159,8 @@ def summarise(system: System, operation: Operation) -> dict[str, Any]:
     penalties = np.array([unserved[carrier] for carrier in allocation.carriers])
     items = [(item, costs) for own in borne.values() for item, costs in own.items()]
     levelised = allocation.levelised(sum((costs for _, costs in items), penalties))
-    before_sales = allocation.levelised(sum((costs for item, costs in items if item not in SALES), penalties))
+    unsold = [costs for item, costs in items if item not in SALES]
+    before_sales = allocation.levelised(sum(unsold, penalties)) if len(unsold) < len(items) else dict(levelised)
     annual_cost = sum(bill.annual_cost for bill in bills.values()) + sum(unserved.values())
     lcoh = levelised["lcoh_per_kg"]
     without_tank = (

@@ -58,8 +58,22 @@ class Generator(Component):
         return super().columns(sizes, kw) | spare
 
 
+class _Shared(Component):
+    """One that has no series of its own. A sweep's sites share it, so its elements are made once."""
+
+    def _new_elements(self) -> Iterator[Element]:
+        raise NotImplementedError
+
+    @cached_property
+    def _elements(self) -> list[Element]:
+        return list(self._new_elements())
+
+    def elements(self) -> Iterator[Element]:
+        return iter(self._elements)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Converter(Component):
+class Converter(_Shared):
     """Makes one carrier from another. Size: `size_kw`.
 
     The curve gives input and output for each kW of size, from (0, 0) to full load, with straight lines between.
@@ -95,7 +109,7 @@ class Converter(Component):
             hull.append((x, y))
         return [(x1 - x0, (y1 - y0) / (x1 - x0)) for (x0, y0), (x1, y1) in pairwise(hull)]
 
-    def elements(self) -> Iterator[Element]:
+    def _new_elements(self) -> Iterator[Element]:
         pieces, full_input = self._envelope(), self.curve_input[-1]
         for number, (width, efficiency) in enumerate(pieces, start=1):
             buses = [(self.TAKES.carrier, -1.0), (self.GIVES.carrier, efficiency)]
@@ -125,7 +139,7 @@ class Converter(Component):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Store(Component):
+class Store(_Shared):
     """Its content is `size_kwh`. Either `size_kw` limits both its flows outside it, or `fill_size_kw` and
     `empty_size_kw` each limit one after its loss. An operation has its `level_kwh` beside its flows."""
 
@@ -156,14 +170,6 @@ class Store(Component):
     @cached_property
     def flow_sizes(self) -> list[str]:
         return [key for key in self.sizes if key != "size_kwh"]
-
-    def elements(self) -> Iterator[Element]:
-        return iter(self._elements)
-
-    @cached_property
-    def _elements(self) -> list[Element]:
-        """A sweep's sites share their stores."""
-        return list(self._new_elements())
 
     def _new_elements(self) -> Iterator[Element]:
         name, bus, into, out = self.name, self.bus, self.charge_efficiency, self.discharge_efficiency

@@ -39,7 +39,7 @@ def size_rules(system: System) -> Iterator[SizeConstraint]:
 def _feed_in(system: System, elements: list[Element]) -> Iterator[FlowConstraint]:
     """What is sold at a generator's own tariffs is at most its output."""
     sales = [(part.name, flow, source) for part in system.components for flow, source in part.sales.items() if source]
-    for generator in system.components:
+    for generator in system.components if sales else ():
         if sold := {(name, flow): 1.0 for name, flow, source in sales if source == generator.name}:
             terms = _on_elements(sold, elements) | _on_elements(
                 {(generator.name, generator.output.name): -1.0}, elements
@@ -129,8 +129,9 @@ def flow_rules(system: System, elements: list[Element], loss_weight: float) -> I
     for part in system.components:
         yield from part.flow_constraints(elements)
     yield from _feed_in(system, elements)
-    yield from _yearly_limits(system, elements, loss_weight)
-    yield from _matching(system, elements)
+    if system.limits.given:
+        yield from _yearly_limits(system, elements, loss_weight)
+        yield from _matching(system, elements)
     yield from system.generated
     for carrier in system.demands:
         if {unserved := unserved_name(carrier), bus := offtake_bus(carrier)} <= {element.name for element in elements}:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from h2opt.core.component import FlowConstraint, SizeKey
+from h2opt.core.component import Element, FlowConstraint, SizeKey
 from h2opt.core.kinds import Inverter, Store
 from h2opt.core.notes import about, said_once
 from h2opt.core.operation import Operation, Prices
@@ -37,6 +37,13 @@ def _is_bound_in_steps(layout: Layout, key: SizeKey) -> bool:
     return any(key in rule.sizes or levels & {*rule.terms, *rule.before} for rule in rules)
 
 
+def _peak(element: Element, values: Array) -> float:
+    """The least nominal power or content that allows these values."""
+    if isinstance(share := element.max_pu, np.ndarray):
+        return float((values / np.where(share > 1e-9, share, np.inf)).max())
+    return float(values.max()) / share if share > 1e-9 else 0.0
+
+
 def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dict[str, Array]) -> dict[SizeKey, float]:
     """A size that costs nothing is optimal at any value that suffices. Report the least."""
     sizes, free = dict(found), []
@@ -49,10 +56,7 @@ def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dic
             if isinstance(part, Store) and key[1] == "size_kwh" and not part.standing_loss_per_h:
                 needed = np.ptp(values[part.name]) / (part.soc_max - part.soc_min)
             else:
-                needed = max(
-                    (values[e.name] / np.where(np.greater(e.max_pu, 1e-9), e.max_pu, np.inf)).max() / e.nominal
-                    for e in elements
-                )
+                needed = max(_peak(e, values[e.name]) / e.nominal for e in elements)
             ramps = (_size_for(rule, key, values) for rule in layout.flow_rules if _is_ramp(rule, key))
             sizes[key] = min(max(float(needed), *ramps, size.low), size.high)
     for rule in layout.size_rules * 2:  # twice, as a size raised for one rule may bear on an earlier one
@@ -85,12 +89,14 @@ def collect_flows(layout: Layout, values: Mapping[str, Array]) -> dict[str, dict
 
 def _has_sign(values: Array) -> bool:
     """Whether any is below 0, or is the −0 that would show as such."""
-    return bool(values.view(np.int64).min() < 0)
+    return bool(np.minimum.reduce(values.view(np.int64)) < 0)
 
 
 def settled(layout: Layout, solution: Solution, method: str = "") -> Solution:
     """With no flow below 0, each size that costs nothing at the least that will do, and its method's name."""
-    values = {name: np.maximum(own, 0.0) if _has_sign(own) else own for name, own in solution.values.items()}
+    distinct = {id(own): own for own in solution.values.values()}  # what is not built shares one array of zeros
+    floored = {key: np.maximum(own, 0.0) for key, own in distinct.items() if _has_sign(own)}
+    values = {name: floored.get(id(own), own) for name, own in solution.values.items()}
     for part in layout.system.parts(Inverter):  # its constraints only ask for at least this
         values[part.name] = np.abs(
             sum(share * values[name] for name, share in part.net_output(layout.elements).items())

@@ -5,6 +5,7 @@ import re
 import shutil
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ BOOKKEEPING = ("study", "inputs", "site_inputs", "settings")
 KEY = ["scenario", "site"]
 _PART = re.compile(r"part-(\d{8})\.parquet")
 _STAGED = re.compile(r"\.[0-9a-f]{12}\.tmp")
+_READERS = 4
 _MERGE_AT = 200  # parts; a sweep of days would otherwise leave a file for every second
 
 
@@ -130,7 +132,8 @@ class Parts:
 
     def read(self) -> tuple[pd.DataFrame, list[Path]]:
         """The last row of each run in the sound parts, and the parts that are damaged."""
-        tables = {path: _read_arrow(path) for path in self.paths()}
+        with ThreadPoolExecutor(_READERS) as pool:
+            tables = dict(zip(paths := self.paths(), pool.map(_read_arrow, paths), strict=True))
         sound = {path: each for path, each in tables.items() if each is not None and "checksum" in each.column_names}
         rows = _joined(sound.values()).to_pandas().drop_duplicates(KEY, keep="last")
         return rows, [path for path in tables if path not in sound]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -19,8 +21,7 @@ CUT_TOLERANCE = 3 * SOLVER_TOLERANCE  # of the mean demand, in each step of an i
 CUTS_A_COLUMN = 200  # plants take about ten
 
 
-@dataclass(frozen=True, eq=False)
-class Binding:
+class Binding(NamedTuple):
     """A cut that binds, with its dual for each of its steps, and the sizes at which it was made."""
 
     kind: int
@@ -53,12 +54,17 @@ def _rule_rows(plant: Plant) -> tuple[Array, Array, Array]:
     return factors / scales[:, None], -np.array([rule.most for rule in plant.rules]) / scales, scales
 
 
+@cache
+def _bound_rows(columns: int) -> Array:
+    return np.concatenate([np.eye(columns), -np.eye(columns)])
+
+
 def _given_rows(plant: Plant, rules: Array, rules_least: Array) -> Cuts:
     """Room for cuts, after the rules and the sizes' lower and upper bounds."""
     columns = len(plant.costs)
-    cuts, identity, given = room_for_cuts(CUTS_A_COLUMN * columns, columns), np.eye(columns), len(rules) + 2 * columns
-    cuts.factors[:given] = np.concatenate([rules, identity, -identity])
-    cuts.least[:given] = np.concatenate([rules_least, plant.low, -plant.high])
+    cuts, given = room_for_cuts(CUTS_A_COLUMN * columns, columns), len(rules) + 2 * columns
+    np.concatenate([rules, _bound_rows(columns)], out=cuts.factors[:given])
+    np.concatenate([rules_least, plant.low, -plant.high], out=cuts.least[:given])
     return cuts
 
 
@@ -126,7 +132,7 @@ def solve_master(plant: Plant, deadline: Deadline) -> Optimum:
     columns, money = len(plant.costs), float(plant.costs.max()) or 1.0
     rules, rules_least, rule_scales = _rule_rows(plant)
     cuts, given = _given_rows(plant, rules, rules_least), len(rules) + 2 * columns
-    x, basis = plant.low.copy(), len(rules) + np.arange(columns)
+    x, basis = plant.low.copy(), np.arange(len(rules), len(rules) + columns)
     count, basis_duals, is_proven = scout(plant.conditions, plant.costs / money, x, cuts, basis, given)
     duals: list[tuple[int | Row, float]]
     if is_proven and not (plant.tank and plant.offtake):

@@ -42,22 +42,19 @@ class Plant:
         self.keys: list[SizeKey] = [(part.name, "size_kw") for part in (*self.generators, self.electrolyser)]
         if tank:
             self.keys += [(tank.name, size) for size in ("size_kwh", "fill_size_kw", "empty_size_kw")]
-        count = len(self.generators) + 5
-        self.units = np.full(count, unit_kw)
-        self.units[CONTENT] *= system.axis.step_h
-        self.costs, self.low, self.high = np.zeros(count), np.zeros(count), np.zeros(count)
-        for column, (name, key) in enumerate(self.keys):
-            size = system.component(name).sizes[key]
-            self.costs[column], self.low[column], self.high[column] = size.annual_cost, size.low, size.high
+        sizes = [system.component(name).sizes[key] for name, key in self.keys]
+        columns = [(size.annual_cost, size.low, size.high) for size in sizes]
         if tank:
             lost = 1 / (tank.charge_efficiency * tank.discharge_efficiency) - 1
-            self.costs[DRAWN] = system.yearly(self.making_cost_per_kwh * lost + release_cost_per_kwh(tank))
-        self.high[DRAWN] = math.inf
-        self.costs *= self.units
-        self.low /= self.units
-        self.high /= self.units
+            columns.append((system.yearly(self.making_cost_per_kwh * lost + release_cost_per_kwh(tank)), 0.0, math.inf))
+        else:
+            columns += [*[(0.0, 0.0, 0.0)] * 3, (0.0, 0.0, math.inf)]
+        self.units = np.full(len(columns), unit_kw)
+        self.units[CONTENT] *= system.axis.step_h
+        costs, low, high = np.array(columns).T
+        self.costs, self.low, self.high = costs * self.units, low / self.units, high / self.units
         self.fixed_cost = self.making_cost_per_kwh * system.yearly(unit_kw)
-        self.rules = [rule for rule in self.layout.size_rules if set(rule.terms) <= set(self.keys)]
+        self.rules = [rule for rule in self.layout.size_rules if all(key in self.keys for key in rule.terms)]
 
     def _set_periods(self) -> None:
         """The steps in the order of their periods, where each period ends in it, and its need beyond the least rate."""
