@@ -1,6 +1,7 @@
 """The commands that run a study: each checks its folder, runs, saves and shows."""
 
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -114,18 +115,17 @@ def sweep_command(
     ] = False,
 ) -> None:
     """Size many sites and scenarios. The same command goes on with a sweep that was stopped."""
-    with working("Sweeping"):
+    with working("Sweeping"), ExitStack() as stack:
         from h2opt.runs.engine.jobs import check_workers
         from h2opt.runs.sweep.checksums import checksum
-        from h2opt.runs.sweep.plan import make_plan
-        from h2opt.runs.sweep.run import run_plan
+        from h2opt.runs.sweep.run import planned, run_plan
 
         check_workers(workers, scheduler)
-        plan = make_plan(open_study(study, assignments), method, time_limit_s)
+        plan, started = stack.enter_context(planned(open_study(study, assignments), method, time_limit_s, workers))
         # Hours of work must not depend on a flag, so there is always a folder, which the same inputs find again.
         out = out or Path(f"sweep-{checksum([plan.inputs, plan.site_checksums])[:8]}")
         try:
-            result = run_plan(plan, out, workers, scheduler, figures=figures, restart=restart)
+            result = run_plan(plan, out, started, scheduler, figures=figures, restart=restart)
         except KeyboardInterrupt:
             say(f"Stopped. What is done is saved in {out}: run the same command again to go on.", stderr=True)
             raise typer.Exit(130) from None

@@ -54,7 +54,7 @@ def _trim_free_sizes(layout: Layout, found: Mapping[SizeKey, float], values: dic
         if size.annual_cost == 0 and size.low < size.high and not _is_bound_in_steps(layout, key):
             free.append(key)
             if isinstance(part, Store) and key[1] == "size_kwh" and not part.standing_loss_per_h:
-                needed = np.ptp(values[part.name]) / (part.soc_max - part.soc_min)
+                needed = float(np.ptp(values[part.name])) / (part.soc_max - part.soc_min)
             else:
                 needed = max(_peak(e, values[e.name]) / e.nominal for e in elements)
             ramps = (_size_for(rule, key, values) for rule in layout.flow_rules if _is_ramp(rule, key))

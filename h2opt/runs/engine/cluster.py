@@ -31,13 +31,14 @@ def usable_cores() -> int:
 class LocalWorkers:
     """Starts in the background. The workers end with `close`, or with this process however that ends."""
 
-    def __init__(self, count: int, module: str) -> None:
+    def __init__(self, count: int, *modules: str) -> None:
         self.count = count
         self._folder = tempfile.TemporaryDirectory(prefix="h2opt-workers-", ignore_cleanup_errors=True)
         self._log = Path(self._folder.name, "log")
+        arguments = str(count), ",".join(modules), self._folder.name
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-m", "h2opt.runs.engine.launcher", str(count), module, self._folder.name],
+                [sys.executable, "-m", "h2opt.runs.engine.launcher", *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,

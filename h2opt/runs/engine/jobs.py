@@ -23,6 +23,7 @@ from h2opt.runs.engine.cluster import LocalWorkers, connected, import_dask, usab
 if TYPE_CHECKING:
     from distributed import Client, Future
 
+Workers = int | LocalWorkers | None
 Finished = list[tuple[Any, Any]]
 log = logging.getLogger("h2opt.progress")
 
@@ -84,7 +85,7 @@ def run_jobs(
     jobs: Iterable[Any],
     count: int,
     *,
-    workers: int | None = None,
+    workers: Workers = None,
     scheduler: str | None = None,
     noun: str = "runs",
     files: Iterable[str] = (),
@@ -95,18 +96,20 @@ def run_jobs(
     called at the end, if it has one. A job that raises, or kills its worker, gives a `Failure`. `jobs` is read as it
     is needed.
 
-    `workers` is the number of local workers, or 0 for this process. By default this process starts on the jobs, and
-    hands over to a worker for each core if enough work is left. Progress goes to the logger `h2opt`. The workers
-    of a `scheduler` must have the same `files` as this machine.
+    `workers` is the number of local workers, those that were started ahead, or 0 for this process. By default this
+    process starts on the jobs, and hands over to a worker for each core if enough work is left. Progress goes to the
+    logger `h2opt`. The workers of a `scheduler` must have the same `files` as this machine.
     """
-    check_workers(workers, scheduler)
+    if not isinstance(workers, LocalWorkers):
+        check_workers(workers, scheduler)
     backlog = _Backlog(jobs, count, noun)
     module = getattr(work, "func", work).__module__
     with ExitStack() as stack:
         stack.callback(getattr(work, "close", lambda: None))
         local = None
         if workers and count:
-            local = stack.enter_context(closing(LocalWorkers(min(workers, count), module)))
+            local = workers if isinstance(workers, LocalWorkers) else LocalWorkers(min(workers, count), module)
+            stack.callback(local.close)
             import_dask()
         while scheduler is None and not workers and backlog.waiting and (local is None or local.is_starting):
             slow = backlog.waiting * (backlog.job_s or 0) > _WORTH_WORKERS_S and backlog.waiting > 1

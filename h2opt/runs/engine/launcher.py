@@ -1,7 +1,7 @@
 """A program that keeps a Dask scheduler and its workers running on loopback until its standard input closes.
 
 Dask's own `LocalCluster` would import the caller's script again in each worker, and leave workers behind a killed
-caller. This is `python -m h2opt.runs.engine.launcher WORKERS MODULE FOLDER`; it prints the scheduler's address.
+caller. This is `python -m h2opt.runs.engine.launcher WORKERS MODULE,... FOLDER`; it prints the scheduler's address.
 """
 
 import asyncio
@@ -27,6 +27,7 @@ _SETTINGS: dict[str, Any] = {
     "distributed.comm.timeouts.tcp": "8 hours",
     "distributed.scheduler.allowed-failures": 1,
     "distributed.scheduler.idle-timeout": None,
+    "distributed.scheduler.work-stealing-interval": "500ms",  # a third of a batch
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     # What only a dashboard would show is not worth a share of the cores.
@@ -90,7 +91,7 @@ def _ended(sentinels: list[Any]) -> list[Any]:
                 return ended
 
 
-def main(workers: int, module: str, folder: str) -> None:
+def main(workers: int, modules: str, folder: str) -> None:
     # Forked workers share the time and the memory that the imports take; elsewhere forking is not safe.
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     children: dict[Any, tuple[Any, Connection]] = {}
@@ -121,8 +122,9 @@ def main(workers: int, module: str, folder: str) -> None:
     try:
         scheduler, heard = start(None)
         if context.get_start_method() == "fork":
-            with suppress(ImportError):  # the first batch reports it
-                importlib.import_module(module)
+            for module in modules.split(","):
+                with suppress(ImportError):  # the first batch reports it
+                    importlib.import_module(module)
             gc.freeze()
         address = heard.recv()
         for _ in range(workers):

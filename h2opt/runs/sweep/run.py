@@ -7,7 +7,7 @@ import tempfile
 import time
 import weakref
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from h2opt.core.errors import InputError, SolveError
@@ -15,14 +15,19 @@ from h2opt.core.standing import SIZED
 from h2opt.results.folders.folder import check_folder
 from h2opt.results.folders.sweep_files import RECORD, SWEEP_FILES, locked, writing
 from h2opt.results.sweep import Sweep, copy_sweep
-from h2opt.runs.engine.jobs import Finished, check_workers, run_jobs
+from h2opt.runs.engine.cluster import LocalWorkers
+from h2opt.runs.engine.jobs import Finished, Workers, check_workers, run_jobs
 from h2opt.runs.sweep.folder import SweepFolder, draw
 from h2opt.runs.sweep.plan import Plan, make_plan
+from h2opt.runs.sweep.sizer import SiteSizer
+from h2opt.study.build import load_study
 from h2opt.study.load import StudySource
 
 log = logging.getLogger("h2opt")
 # Every input is checked before rows are saved, which takes 0.1 s for a Zarr store of the world's 5,000 files.
 _FILES_A_SECOND, _LONGEST_WAIT_S = 1000, 30
+_LARGE_BYTES = 100_000_000  # about a thousand site-years
+_STORE_READERS = ("xarray", "dask.array", "netCDF4")  # forked workers share one import of these
 _RESTART = ".h2opt-restart"
 
 
@@ -48,19 +53,32 @@ def sweep(
     check_workers(workers, scheduler)
     if out is not None:
         check_folder(Path(out).expanduser(), SWEEP_FILES, "sweep")
-    plan = make_plan(study, method, time_limit_s)
-    if out is not None:
-        return run_plan(plan, Path(out).expanduser(), workers, scheduler, figures=figures, restart=restart)
-    with ExitStack() as stack:
+    with planned(study, method, time_limit_s, workers) as (plan, started), ExitStack() as stack:
+        if out is not None:
+            return run_plan(plan, Path(out).expanduser(), started, scheduler, figures=figures, restart=restart)
         folder = Path(tempfile.mkdtemp(prefix="h2opt-sweep-"))
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
-        result = run_plan(plan, folder, workers, scheduler, figures=False, restart=False)
+        result = run_plan(plan, folder, started, scheduler, figures=False, restart=False)
         weakref.finalize(result, stack.pop_all().close)  # the folder lasts as long as the result
     return result
 
 
+@contextmanager
+def planned(
+    source: StudySource, method: str, time_limit_s: float | None, workers: int | None
+) -> Iterator[tuple[Plan, Workers]]:
+    """The plan of a large store takes seconds, in which the workers start."""
+    study = load_study(source)
+    store = Path(study.sites.store) if study.sites and study.sites.store and not study.sites.only else None
+    with ExitStack() as stack:
+        started: Workers = workers
+        if workers and store and store.is_file() and store.stat().st_size > _LARGE_BYTES:
+            started = stack.enter_context(closing(LocalWorkers(workers, SiteSizer.__module__, *_STORE_READERS)))
+        yield make_plan(study, method, time_limit_s), started
+
+
 def run_plan(
-    plan: Plan, folder: Path, workers: int | None, scheduler: str | None, *, figures: bool, restart: bool
+    plan: Plan, folder: Path, workers: Workers, scheduler: str | None, *, figures: bool, restart: bool
 ) -> Sweep:
     check_folder(folder, SWEEP_FILES, "sweep")
     with locked(folder):
@@ -74,7 +92,7 @@ def run_plan(
         return result
 
 
-def _restart(plan: Plan, folder: Path, workers: int | None, scheduler: str | None) -> Sweep:
+def _restart(plan: Plan, folder: Path, workers: Workers, scheduler: str | None) -> Sweep:
     """The new sweep runs beside the old one, which it replaces only when it is finished and has sized a site."""
     beside = folder / _RESTART
     if not SweepFolder(plan, beside).is_begun and beside.exists():
@@ -93,7 +111,7 @@ def _restart(plan: Plan, folder: Path, workers: int | None, scheduler: str | Non
     return Sweep._read(folder)
 
 
-def _complete(plan: Plan, folder: Path, workers: int | None, scheduler: str | None) -> Sweep:
+def _complete(plan: Plan, folder: Path, workers: Workers, scheduler: str | None) -> Sweep:
     saved, files = SweepFolder(plan, folder), plan.shared_files
     if saved.is_finished:
         log.info("%s already holds this sweep", folder)

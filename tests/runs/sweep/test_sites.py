@@ -70,6 +70,13 @@ def test_sites_of_one_rate_share_nothing_that_is_their_own(tmp_path):
         pd.testing.assert_frame_equal(together.loc[[site], own.columns], own, check_exact=True)
 
 
+def test_workers_that_start_during_the_plan_give_the_same_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr("h2opt.runs.sweep.run._LARGE_BYTES", 0)
+    keys = plant(write_store(dataset(), tmp_path / "a.nc"))
+    for _ in range(2):  # the second time, nothing is left for them
+        assert h2opt.sweep(keys, tmp_path / "out", workers=2, figures=False).table.equals(sweep(keys).table)
+
+
 def test_a_demand_follows_each_sites_own_clock(tmp_path):
     shift = write_series(tmp_path, name="day.csv", kg=[8 <= hour < 16 for hour in range(24)])["kg"] | {"unit": "kg/h"}
     demand = {"hydrogen": {"kg_per_h": shift}}
