@@ -18,7 +18,7 @@ TERMS = {
         "production_credit": {"per_kg": 1},
     },
 }
-TURNS = 25  # the two take turns, so that the machine's load falls on both alike
+TURNS = 15  # the two take turns, so that the machine's load falls on both alike
 
 
 def main():
